@@ -1,0 +1,1 @@
+"""Confidence bounds on system reliability, one file a method."""

@@ -1,0 +1,90 @@
+"""The entry point: picks a command, shows its result and sets the exit status."""
+
+import argparse
+import json
+import os
+import sys
+from collections.abc import Sequence
+from importlib import import_module
+from typing import NoReturn
+
+from surebound._cli.console import progress_line, tolerate_any_console
+from surebound._model.errors import InputError, suggestion
+from surebound._model.result import Result
+from surebound._version import __version__
+from surebound._views.summary import printable
+
+# Each has a module here with `add_flags(parser)` and `run(flags)`. Only the chosen one is imported.
+COMMANDS = {
+    "assess": "what reliability the test results show, and whether it meets the requirement",
+    "life": "the mission length guaranteed at the required reliability",
+    "audit": "how often each method's bound really holds for this study",
+    "size": "how many tests one item needs",
+    "plan": "the cheapest further component tests that show a system's requirement",
+    "growth": "growth curves and a floor from the stages of development",
+    "programme": "the cheapest runs of bench, ground and flight tests, also after a failure",
+    "report": "one HTML page for the review board",
+    "example": "list the bundled examples, or write one into this folder",
+}
+
+NOT_MET, BAD_INPUT, INTERRUPTED = 1, 2, 130
+
+
+class _Parser(argparse.ArgumentParser):
+    def error(self, message: str) -> NoReturn:
+        raise InputError(message, f"See {self.prog} --help.")
+
+
+def main(arguments: Sequence[str] | None = None) -> int:
+    """Run one command and return its exit status."""
+    tolerate_any_console()
+    try:
+        return _run(list(sys.argv[1:] if arguments is None else arguments))
+    except InputError as error:
+        print(f"error: {printable(str(error))}", file=sys.stderr)
+        return BAD_INPUT
+    except KeyboardInterrupt:
+        print("Interrupted.", file=sys.stderr)
+        return INTERRUPTED
+    except BrokenPipeError:
+        # The reader left early, as `head` does. Python would complain again on its last flush.
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        return 0
+
+
+def _run(arguments: list[str]) -> int:
+    chosen = arguments[0] if arguments else "--help"
+    if chosen not in COMMANDS and not chosen.startswith("-"):
+        raise InputError(f"{chosen!r} is not a command", suggestion(chosen, COMMANDS))
+    flags = _parser(chosen).parse_args(arguments or [chosen])
+    with progress_line():
+        result: Result = flags.run(flags)
+    if flags.json:
+        print(json.dumps(result.to_dict(), indent=2, allow_nan=False), flush=True)
+    else:
+        print(result._summary().text(), flush=True)
+    for warning in result.warnings:
+        print(f"warning: {printable(warning)}", file=sys.stderr)
+    return NOT_MET if getattr(flags, "check", False) and not getattr(result, "met", True) else 0
+
+
+def _parser(chosen: str) -> _Parser:
+    parser = _Parser(
+        prog="surebound",
+        description="System reliability from component tests: proved bounds and cheapest plans.",
+        epilog="New here? Run: surebound example",
+        allow_abbrev=False,
+    )
+    parser.add_argument("--version", action="version", version=f"surebound {__version__}")
+    commands = parser.add_subparsers(metavar="COMMAND", required=True)
+    for name, purpose in COMMANDS.items():
+        description = f"{purpose[0].upper()}{purpose[1:]}."
+        command = commands.add_parser(
+            name, help=purpose, description=description, allow_abbrev=False
+        )
+        if name == chosen:
+            module = import_module(f"surebound._cli.{name}")
+            module.add_flags(command)
+            command.add_argument("--json", action="store_true", help="print one JSON object")
+            command.set_defaults(run=module.run)
+    return parser

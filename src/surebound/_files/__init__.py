@@ -1,0 +1,1 @@
+"""File readers. All untrusted input ends here."""

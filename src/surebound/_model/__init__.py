@@ -1,0 +1,1 @@
+"""Frozen data and its validation. No I/O and no NumPy."""

@@ -1,0 +1,64 @@
+"""The one error that bad input raises."""
+
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+
+
+class InputError(ValueError):
+    """Input that cannot be used: what is wrong, where, and how to mend it.
+
+    Attributes:
+        problem: What is wrong.
+        remedy: What to do about it.
+        place: The key, row, cell or flag at fault, where there is one.
+        file: The file at fault, where there is one.
+    """
+
+    def __init__(self, problem: str, remedy: str = "", place: str = "", file: str = "") -> None:
+        super().__init__(problem)
+        self.problem = problem
+        self.remedy = remedy
+        self.place = place
+        self.file = file
+
+    def __str__(self) -> str:
+        fault = ": ".join(part for part in (self.file, self.place, self.problem) if part)
+        return f"{fault}. {self.remedy}" if self.remedy else f"{fault}."
+
+
+class NotApplicableError(InputError):
+    """A method that does not cover this study. A comparison lists it and goes on."""
+
+
+@contextmanager
+def located(*, file: str = "", key: str = "") -> Iterator[None]:
+    """Add the file, and the enclosing key, to any error that does not name a file yet."""
+    try:
+        yield
+    except InputError as error:
+        if not error.file:
+            error.file = file
+            error.place = ".".join(part for part in (key, error.place) if part)
+        raise
+
+
+def shown(value: object) -> str:
+    """A user's value as a message quotes it: on one line, and short."""
+    if isinstance(value, int) and value.bit_length() > 200:
+        return "a number of over 60 digits"
+    text = str(value).lower() if isinstance(value, bool) else repr(value)
+    return text if len(text) <= 80 else f"{text[:77]}..."
+
+
+def suggestion(word: object, choices: Iterable[str]) -> str:
+    """The remedy for an unknown key or name: the nearest choice, or else a list of them."""
+    from difflib import get_close_matches
+
+    by_folded = {choice.casefold(): choice for choice in choices}
+    nearest = get_close_matches(str(word).casefold()[:200], by_folded, n=1)
+    if nearest:
+        return f"Did you mean {shown(by_folded[nearest[0]])}?"
+    names = list(by_folded.values())
+    if not names:
+        return "Define it first."
+    return f"Use one of: {', '.join(names[:15])}{', ...' if len(names) > 15 else '.'}"

@@ -1,0 +1,209 @@
+"""What is known of one component: pass/fail results, time on test, or a stated value."""
+
+import math
+from collections.abc import Callable, Sequence
+from dataclasses import KW_ONLY, dataclass
+
+from surebound._model import checks
+from surebound._model.errors import InputError, shown
+from surebound._model.frozen import settle
+
+Prior = str | tuple[float, float]
+NAMED_PRIORS = ("uniform", "jeffreys")
+
+
+@dataclass(frozen=True)
+class PassFail:
+    """A one-shot component: `failures` in `trials` independent trials.
+
+    Attributes:
+        trials: How many were run. 0 means untested.
+        failures: How many failed. Never assumed where there are trials.
+        cost: The price of one more trial.
+        max_trials: The most trials that a plan may reach, those already run included.
+        batch: Further trials come in multiples of this.
+        prior: For the posterior method: "uniform", "jeffreys", or (a, b) of a beta density of
+            the reliability.
+    """
+
+    trials: int
+    failures: int
+    _: KW_ONLY
+    cost: float = 1.0
+    max_trials: int | None = None
+    batch: int | None = None
+    prior: Prior | None = None
+
+    def __post_init__(self) -> None:
+        _check(self, trials=checks.count, failures=checks.count, cost=checks.non_negative)
+        _check_given(self, max_trials=checks.count, batch=_lot, prior=_prior)
+        check_failures(self.failures, self.trials)
+
+
+@dataclass(frozen=True)
+class TimeOnTest:
+    """A continuously working component: `failures` in some running time.
+
+    Give the running time in one way: `exposure`, or `units` and `duration`, or `times`.
+
+    Attributes:
+        exposure: The total running time of all units. 0 means untested.
+        failures: How many failures there were. Never assumed where there is running time.
+        units: How many units each ran for `duration`.
+        duration: How long each of the `units` ran.
+        times: Each unit's own running time, or pairs of a time and how many units ran for it.
+        shape: The known Weibull shape. 1 is a constant failure rate.
+        operating_time: How long it works in a mission. Default: the mission time.
+        cost: The price of one more unit of exposure.
+        max_exposure: The most exposure that a plan may reach, that already run included.
+        batch: Further exposure comes in multiples of this.
+        prior: For the posterior method: "uniform", "jeffreys", or (shape, exposure) of a gamma
+            density of the failure rate.
+    """
+
+    exposure: float | None = None
+    failures: int | None = None
+    _: KW_ONLY
+    units: int | None = None
+    duration: float | None = None
+    times: Sequence[float | tuple[float, int]] | None = None
+    shape: float = 1.0
+    operating_time: float | None = None
+    cost: float = 1.0
+    max_exposure: float | None = None
+    batch: float | None = None
+    prior: Prior | None = None
+
+    def __post_init__(self) -> None:
+        _check(self, shape=checks.positive, cost=checks.non_negative)
+        _check_given(self, exposure=checks.non_negative, failures=checks.count, times=_times)
+        _check_given(self, units=checks.count, duration=checks.non_negative, prior=_prior)
+        _check_given(self, operating_time=checks.positive, batch=checks.positive)
+        _check_given(self, max_exposure=checks.non_negative)
+        ways = [self.exposure, self.units, self.times]
+        if sum(way is not None for way in ways) != 1 or (
+            (self.units is None) != (self.duration is None)
+        ):
+            remedy = "Give exactly one of: exposure; units and duration; times."
+            raise InputError("the running time is missing or given twice", remedy)
+        if self.shape != 1 and self.exposure:
+            raise InputError(
+                "with a Weibull shape, a total exposure does not say what the test is worth",
+                "Give units and duration, or each unit's time in times.",
+                "shape",
+            )
+        tested = self._total() > 0
+        if self.failures is None:
+            if tested:
+                raise missing_failures()
+            settle(self, failures=0)
+        if self.failures and not tested:
+            remedy = "Give the running time in which they happened."
+            raise InputError("there are failures but no running time", remedy, "failures")
+
+    def _runs(self) -> list[tuple[float, int]]:
+        """Pairs of a running time and how many units ran for it."""
+        if self.times is not None:
+            return [time if isinstance(time, tuple) else (time, 1) for time in self.times]
+        if self.units is not None and self.duration is not None:
+            return [(self.duration, self.units)]
+        return [(self.exposure or 0.0, 1)]
+
+    def _total(self) -> float:
+        """The running time of all units, however it was given."""
+        return sum(time * units for time, units in self._runs())
+
+    def _missions(self, operating_time: float) -> float:
+        """What the test is worth in missions: Σ tᵏ / τᵏ."""
+        try:
+            worth = sum(n * (time / operating_time) ** self.shape for time, n in self._runs())
+        except OverflowError:
+            worth = math.inf
+        if worth > 1e100:
+            remedy = "Check that all times are in one unit, and check the shape."
+            raise InputError("the test is worth over 1e100 missions", remedy)
+        return float(worth)
+
+
+@dataclass(frozen=True)
+class Known:
+    """A component whose reliability is stated, with no uncertainty. Give one of the three.
+
+    Attributes:
+        reliability: The chance that it works for a mission of any length.
+        unreliability: The chance that it fails, for values too small to write as a reliability.
+        failure_rate: A constant failure rate, over the whole mission time.
+    """
+
+    reliability: float | None = None
+    _: KW_ONLY
+    unreliability: float | None = None
+    failure_rate: float | None = None
+
+    def __post_init__(self) -> None:
+        _check_given(self, reliability=_chance, unreliability=_chance)
+        _check_given(self, failure_rate=checks.non_negative)
+        if [self.reliability, self.unreliability, self.failure_rate].count(None) != 2:
+            remedy = "Give exactly one of: reliability; unreliability; failure_rate."
+            raise InputError("the known value is missing or given twice", remedy)
+
+    def _hazard(self, mission_time: float) -> float:
+        """−ln of its reliability."""
+        if self.reliability is not None:
+            return checks.hazard_of(self.reliability)
+        if self.unreliability is not None:
+            return -math.log1p(-self.unreliability) if self.unreliability < 1 else math.inf
+        return (self.failure_rate or 0.0) * mission_time
+
+
+Component = PassFail | TimeOnTest | Known
+
+
+def check_failures(failures: int, trials: int, place: str = "failures") -> None:
+    """Refuse more failures than trials."""
+    if failures > trials:
+        problem = f"{failures} failures are more than the {trials} trials"
+        raise InputError(problem, "Correct one of the two counts.", place)
+
+
+def missing_failures(place: str = "failures") -> InputError:
+    """The error for test results with no failure count."""
+    return InputError("the failure count is missing", "Write failures = 0 if none failed.", place)
+
+
+def _check(instance: object, **rules: Callable[[object, str], object]) -> None:
+    settle(instance, **{key: rule(getattr(instance, key), key) for key, rule in rules.items()})
+
+
+def _check_given(instance: object, **rules: Callable[[object, str], object]) -> None:
+    _check(instance, **{k: rule for k, rule in rules.items() if getattr(instance, k) is not None})
+
+
+def _chance(value: object, place: str) -> float:
+    return checks.probability(value, place, ends=True)
+
+
+def _lot(value: object, place: str) -> int:
+    return checks.count(value, place, least=1)
+
+
+def _prior(value: object, place: str) -> Prior:
+    if isinstance(value, list | tuple) and len(value) == 2:
+        return checks.positive(value[0], place), checks.non_negative(value[1], place)
+    if isinstance(value, str):
+        return checks.choice(value, place, NAMED_PRIORS)
+    remedy = 'Write "uniform", "jeffreys" or two numbers, such as [9, 1].'
+    raise InputError(f"{shown(value)} is not a prior", remedy, place)
+
+
+def _times(value: object, place: str) -> tuple[float | tuple[float, int], ...]:
+    if hasattr(value, "tolist"):
+        value = value.tolist()
+    if not isinstance(value, list | tuple):
+        raise InputError(f"{shown(value)} is not a list", "Write it as [120, 300, 300].", place)
+    return tuple(
+        (checks.non_negative(item[0], place), checks.count(item[1], place))
+        if isinstance(item, list | tuple) and len(item) == 2
+        else checks.non_negative(item, place)
+        for item in value
+    )

@@ -1,0 +1,75 @@
+"""A structure as a flat graph, in terms of what works.
+
+Nodes refer to earlier nodes by index, so every pass over a structure is a loop and no depth of
+nesting can overflow the stack.
+"""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Literal, NamedTuple
+
+SOURCE, SINK = "in", "out"
+
+
+class Node(NamedTuple):
+    """One unit or gate. A node that several gates list is shared between them.
+
+    unit: one physical unit of the component `name`. Units with one name are copies.
+    vote: works while at least `k` of its children do. Series has k = n and parallel k = 1.
+        With no children it is a constant: k = 0 always works and k = 1 never does.
+    network: works while "in" reaches "out". `links[i]` holds while `children[i]` works.
+    not: works while its one child does not. Only fault trees have these.
+
+    A gate's `name` is its block's name, or empty. `copy` marks the root of a copy made by `*`.
+    """
+
+    kind: Literal["unit", "vote", "network", "not"]
+    name: str = ""
+    children: tuple[int, ...] = ()
+    k: int = 0
+    links: tuple[tuple[str, str], ...] = ()
+    directed: bool = False
+    copy: bool = False
+
+
+@dataclass(frozen=True)
+class Logic:
+    """Nodes with children before parents. The last is the system, and reaches all the others."""
+
+    nodes: tuple[Node, ...]
+
+    @classmethod
+    def below(cls, nodes: Sequence[Node], top: int) -> "Logic":
+        """The part of `nodes` that `top` reaches, as a structure of its own."""
+        return cls(tuple(renumbered(nodes, top, 0)))
+
+    @cached_property
+    def components(self) -> tuple[str, ...]:
+        """The components that have a unit here, in order of first appearance."""
+        return tuple(dict.fromkeys(node.name for node in self.nodes if node.kind == "unit"))
+
+    @cached_property
+    def blocks(self) -> dict[str, int]:
+        """A node for each named block or network. Its copies are all alike."""
+        return {n.name: i for i, n in enumerate(self.nodes) if n.name and n.kind != "unit"}
+
+    @cached_property
+    def monotone(self) -> bool:
+        """Whether it has no negation, so that a failure can never help."""
+        return all(node.kind != "not" for node in self.nodes)
+
+
+def renumbered(nodes: Sequence[Node], top: int, start: int) -> list[Node]:
+    """The nodes that `top` reaches, in order, numbered from `start`."""
+    reached, stack = {top}, [top]
+    while stack:
+        for child in nodes[stack.pop()].children:
+            if child not in reached:
+                reached.add(child)
+                stack.append(child)
+    new = {old: index for index, old in enumerate(sorted(reached), start)}
+    return [
+        node._replace(children=tuple(new[c] for c in node.children)) if node.children else node
+        for node in (nodes[old] for old in new)
+    ]

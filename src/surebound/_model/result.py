@@ -1,0 +1,74 @@
+"""What every result shares: it is frozen, turns into JSON and displays itself."""
+
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass, fields, is_dataclass
+from importlib import import_module
+from typing import Any, ClassVar, Literal
+
+from surebound._model.frozen import FrozenMap, settle
+
+Guarantee = Literal["proved", "searched", "approximate", "assumed"]
+
+
+@dataclass(frozen=True, kw_only=True)
+class Record:
+    """Frozen data. Dictionaries and lists given to it become read-only."""
+
+    def __post_init__(self) -> None:
+        settle(self, **{field.name: _frozen(getattr(self, field.name)) for field in fields(self)})
+
+    def to_dict(self) -> dict[str, Any]:
+        """The data as `--json` prints it. A number that is not finite becomes None."""
+        return _public_fields(self)
+
+
+@dataclass(frozen=True, kw_only=True, repr=False)
+class Result(Record):
+    """The answer of one command. Declare subclasses with `repr=False`.
+
+    `_view` names the module of `_views` whose `summarise` words it. That module is looked up
+    only on display, which is the one place where a layer reaches a later one.
+    """
+
+    _view: ClassVar[str]
+    warnings: tuple[str, ...] = ()
+
+    def _summary(self) -> Any:
+        return import_module(f"surebound._views.{self._view}").summarise(self)
+
+    def __repr__(self) -> str:
+        return str(self._summary().text(self.warnings))
+
+    def _repr_html_(self) -> str:
+        return str(self._summary().html(self.warnings))
+
+
+def _frozen(value: object) -> object:
+    if isinstance(value, dict):
+        return FrozenMap((key, _frozen(item)) for key, item in value.items())
+    if isinstance(value, list):
+        return tuple(_frozen(item) for item in value)
+    return value
+
+
+def _public_fields(record: Any) -> dict[str, Any]:
+    names = [field.name for field in fields(record) if not field.name.startswith("_")]
+    names.sort(key=lambda name: name == "warnings")
+    return {name: _plain(getattr(record, name)) for name in names}
+
+
+def _plain(value: Any) -> Any:
+    if isinstance(value, Record):
+        return value.to_dict()
+    if is_dataclass(value):
+        return _public_fields(value)
+    if isinstance(value, Mapping):
+        return {key: _plain(item) for key, item in value.items()}
+    if isinstance(value, tuple | list):
+        return [_plain(item) for item in value]
+    if hasattr(value, "tolist"):  # NumPy scalars and arrays
+        return _plain(value.tolist())
+    if isinstance(value, float) and not math.isfinite(value):
+        return None
+    return value

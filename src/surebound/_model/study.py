@@ -1,0 +1,183 @@
+"""A system, the evidence on its components, and the requirement that it must meet."""
+
+from collections.abc import Mapping
+from dataclasses import KW_ONLY, dataclass, field, replace
+
+from surebound._model import checks
+from surebound._model.assembly import assemble, copy_warnings
+from surebound._model.errors import InputError, located, shown
+from surebound._model.evidence import (
+    Component,
+    Known,
+    TimeOnTest,
+    check_failures,
+    missing_failures,
+)
+from surebound._model.frozen import FrozenMap, settle
+from surebound._model.logic import Logic
+from surebound._model.network import Network
+from surebound._model.origin import Origin
+
+DEFAULT_CONFIDENCE = 0.9
+
+
+@dataclass(frozen=True)
+class Study:
+    """A system and its test results. Every value is checked when the study is made.
+
+    Attributes:
+        components: Each component's evidence, by name.
+        structure: An expression of series, parallel and k_of_n. Default: all in series.
+        blocks: Named expressions, which the structure and each other may use.
+        networks: Named networks, used in the same way.
+        title: A title for answers and reports.
+        reliability: The required reliability.
+        confidence: The one-sided confidence.
+        mission_time: The length of a mission, needed with time on test.
+        floor: A reliability that the system is assumed to have at the least.
+        system_trials: Tests of the whole system.
+        system_failures: How many of those failed. Never assumed where there are trials.
+        system_cost: The price of one more test of the whole system, where a plan may use them.
+
+    Example:
+        >>> from surebound import PassFail, Study
+        >>> Study({"pump": PassFail(30, 1)}, "parallel(pump * 2)", reliability=0.98).confidence
+        0.9
+    """
+
+    components: Mapping[str, Component]
+    structure: str | None = None
+    _: KW_ONLY
+    blocks: Mapping[str, str] = field(default_factory=FrozenMap)
+    networks: Mapping[str, Network] = field(default_factory=FrozenMap)
+    title: str = ""
+    reliability: float | None = None
+    confidence: float = DEFAULT_CONFIDENCE
+    mission_time: float | None = None
+    floor: float | None = None
+    system_trials: int = 0
+    system_failures: int | None = None
+    system_cost: float | None = None
+    _origin: Origin = field(default=Origin(), repr=False, compare=False)
+    _logic: Logic = field(init=False, repr=False)
+
+    def __post_init__(self) -> None:
+        with located(file=self._origin.file):
+            checks.text(self.title, "title")
+            self._check_parts()
+            with located(key="requirement"):
+                self._check_requirement()
+            with located(key="system"):
+                self._check_system()
+            parts = self.structure, self.components, self.blocks, self.networks
+            settle(self, _logic=self._origin.logic or assemble(*parts))
+
+    def _check_parts(self) -> None:
+        for section, kind, remedy in (
+            ("components", Component, "Use PassFail, TimeOnTest or Known."),
+            ("blocks", str, 'Write an expression in quotes: "series(a, b)".'),
+            ("networks", Network, "Use Network."),
+        ):
+            parts = FrozenMap(checks.table(getattr(self, section), section))
+            for name, part in parts.items():
+                if not isinstance(part, kind):
+                    raise InputError(f"{shown(part)} does not fit", remedy, f"{section}.{name}")
+            settle(self, **{section: parts})
+        if not self.components and self._origin.logic is None:
+            remedy = "Add one, with its trials and failures."
+            raise InputError("there are no components", remedy, "components")
+
+    def _check_requirement(self) -> None:
+        settle(self, confidence=checks.probability(self.confidence, "confidence"))
+        if self.reliability is not None:
+            settle(self, reliability=checks.probability(self.reliability, "reliability"))
+        if self.mission_time is not None:
+            settle(self, mission_time=checks.positive(self.mission_time, "mission_time"))
+
+    def _check_system(self) -> None:
+        if self.structure is not None:
+            checks.text(self.structure, "structure")
+        if self.floor is not None:
+            settle(self, floor=0.0 if self.floor == 0 else checks.probability(self.floor, "floor"))
+        if self.system_cost is not None:
+            settle(self, system_cost=checks.non_negative(self.system_cost, "cost"))
+        trials = checks.count(self.system_trials, "trials")
+        if self.system_failures is not None:
+            settle(self, system_failures=checks.count(self.system_failures, "failures"))
+        elif trials:
+            raise missing_failures()
+        check_failures(self.system_failures or 0, trials)
+        settle(self, system_trials=trials)
+
+    def _repr_html_(self) -> str:
+        from importlib import import_module
+
+        return str(import_module("surebound._views.study").study_html(self))
+
+
+def overridden(
+    study: Study,
+    *,
+    reliability: float | str | None = None,
+    confidence: float | str | None = None,
+    mission_time: float | None = None,
+) -> Study:
+    """The study with each requirement that is given here in place of its own."""
+    if not isinstance(study, Study):
+        raise InputError(f"{shown(study)} is not a study", "Read a file with surebound.load first.")
+    if reliability is None and confidence is None and mission_time is None:
+        return study
+    origin = study._origin
+    if mission_time is not None:
+        mission_time = checks.positive(mission_time, "mission_time")
+        timed = [n for n, c in study.components.items() if getattr(c, "operating_time", None)]
+        if timed and study.mission_time not in (None, mission_time):
+            warning = (
+                f"The mission time is {mission_time:g} in place of {study.mission_time:g}, but "
+                f"the stated operating_time of {listed(timed)} has not changed with it."
+            )
+            origin = replace(origin, warnings=(*origin.warnings, warning))
+    return replace(
+        study,
+        reliability=study.reliability
+        if reliability is None
+        else checks.probability(reliability, "reliability"),
+        confidence=study.confidence
+        if confidence is None
+        else checks.probability(confidence, "confidence"),
+        mission_time=mission_time or study.mission_time,
+        _origin=origin,
+    )
+
+
+def needs_mission_time(component: Component) -> bool:
+    """Whether the component's reliability cannot be stated without a mission time."""
+    if isinstance(component, Known):
+        return component.failure_rate is not None
+    return isinstance(component, TimeOnTest) and component.operating_time is None
+
+
+def study_warnings(study: Study) -> tuple[str, ...]:
+    """What every answer about this study should warn of."""
+    warnings = [*study._origin.warnings, *copy_warnings(study._logic)]
+    used = {*study._logic.components, *study._logic.blocks}
+    unused = [n for n in (*study.components, *study.blocks, *study.networks) if n not in used]
+    if unused:
+        warnings.append(f"The structure does not use {listed(unused)}.")
+    cut_short = [
+        name
+        for name, c in study.components.items()
+        if isinstance(c, TimeOnTest) and c.units and c.failures and name in used
+    ]
+    if cut_short:
+        warnings.append(
+            f"Every unit of {listed(cut_short)} is counted for the whole duration, failed ones "
+            "too. Unless they were repaired and ran on, give each unit's own time in times."
+        )
+    return tuple(warnings)
+
+
+def listed(names: list[str], most: int = 6) -> str:
+    """Names for a sentence, cut short where there are many."""
+    rest = len(names) - most
+    return ", ".join(names[:most]) + (f" and {rest:,} more" if rest > 0 else "")

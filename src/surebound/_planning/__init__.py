@@ -1,0 +1,1 @@
+"""Test plans for one item, a system and a programme; reliability growth."""

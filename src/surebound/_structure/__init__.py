@@ -1,0 +1,1 @@
+"""Exact system reliability and its gradient, over arrays of states."""

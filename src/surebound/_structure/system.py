@@ -1,0 +1,98 @@
+"""A structure compiled for exact evaluation over arrays of states."""
+
+from collections import Counter
+from collections.abc import Iterator, Sequence
+
+import numpy as np
+from numpy.typing import NDArray
+
+from surebound._model.logic import Logic
+from surebound._structure.circuit import FAILS, FIRST_INPUT, WORKS, Circuit, CircuitBuilder, Floats
+from surebound._structure.modules import modules
+from surebound._structure.simplify import simplify
+
+_CELLS_AT_ONCE = 1 << 18  # Rows times states in one pass: small enough to stay in the cache.
+
+
+class System:
+    """The reliability of a structure as a function of its components' hazards.
+
+    A hazard is −ln(reliability), from 0 to infinity. Every array has one row for each of
+    `components`, and any further axes run over states.
+    """
+
+    def __init__(self, logic: Logic, components: Sequence[str] | None = None) -> None:
+        self.logic = logic
+        self.components = tuple(logic.components if components is None else components)
+        self._circuit = _compile(simplify(logic), self.components)
+
+    @property
+    def relevant(self) -> NDArray[np.bool_]:
+        """For each component, whether it can matter."""
+        return self._circuit.used
+
+    @property
+    def size(self) -> int:
+        """About how many operations one state takes."""
+        return self._circuit.rows
+
+    def probabilities(self, hazards: Floats) -> tuple[Floats, Floats]:
+        """The reliability and the unreliability, each with all its digits."""
+        output = self._circuit.output
+        both = np.concatenate([values[output].copy() for values in self._passes(hazards)], axis=1)
+        return both[0].reshape(hazards.shape[1:]), both[1].reshape(hazards.shape[1:])
+
+    def hazard(self, hazards: Floats) -> Floats:
+        """−ln of the system's reliability."""
+        return to_hazard(*self.probabilities(hazards))
+
+    def importance(self, hazards: Floats) -> tuple[Floats, Floats, Floats]:
+        """The reliability R, the unreliability, and ∂R/∂p for each component's reliability p."""
+        circuit = self._circuit
+        passes = [(v[circuit.output].copy(), circuit.backward(v)) for v in self._passes(hazards)]
+        both, slope = (np.concatenate(part, axis=1) for part in zip(*passes, strict=True))
+        states = hazards.shape[1:]
+        return both[0].reshape(states), both[1].reshape(states), slope.reshape(hazards.shape)
+
+    def gradient(self, hazards: Floats) -> tuple[Floats, Floats]:
+        """The system's hazard, and its derivative by each component's. 0 where it cannot work."""
+        works, fails, slope = self.importance(hazards)
+        return to_hazard(works, fails), slope * np.exp(-hazards) / np.where(
+            works > 0, works, np.inf
+        )
+
+    def _passes(self, hazards: Floats) -> Iterator[Floats]:
+        states = int(np.prod(hazards.shape[1:]))
+        flat = -hazards.reshape(len(self.components), states)
+        step = max(1, _CELLS_AT_ONCE // self.size)
+        for start in range(0, max(states, 1), step):
+            chunk = flat[:, start : start + step]
+            yield self._circuit.forward(np.exp(chunk), 0.0 - np.expm1(chunk))
+
+
+def to_hazard(works: Floats, fails: Floats) -> Floats:
+    """−ln(works), from whichever of the two probabilities holds more digits."""
+    with np.errstate(divide="ignore"):
+        return 0.0 - np.where(fails < 0.5, np.log1p(-np.minimum(fails, 0.5)), np.log(works))
+
+
+def _compile(logic: Logic, components: Sequence[str]) -> Circuit:
+    builder = CircuitBuilder(len(components))
+    inputs = {name: row for row, name in enumerate(components, FIRST_INPUT)}
+    parents = Counter(child for node in logic.nodes for child in node.children)
+    rows: dict[int, int] = {}
+    for index, (node, is_module) in enumerate(zip(logic.nodes, modules(logic), strict=True)):
+        if not is_module:
+            continue
+        plain = all(child in rows and parents[child] == 1 for child in node.children)
+        if node.kind == "unit":
+            rows[index] = inputs[node.name]
+        elif plain and node.kind == "vote":
+            rows[index] = builder.vote(node.k, [rows[child] for child in node.children])
+        elif plain and node.kind == "not":
+            rows[index] = builder.choose(rows[node.children[0]], FAILS, WORKS)
+        else:
+            from surebound._structure.diagram import add_module
+
+            rows[index] = add_module(builder, logic.nodes, index, rows)
+    return builder.finish(rows[len(logic.nodes) - 1])

@@ -1,0 +1,1 @@
+"""Text, pages, plots and tables for people. No statistics."""

@@ -1,0 +1,46 @@
+import json
+from dataclasses import dataclass
+from pathlib import Path
+
+import pytest
+from hypothesis import settings
+
+from surebound._cli.main import main
+
+settings.register_profile("seeded", derandomize=True, deadline=None, database=None, max_examples=50)
+settings.load_profile("seeded")
+
+
+def pytest_addoption(parser):
+    parser.addoption("--fault-trees", help="a folder of Open-PSA files with an expected.tsv")
+
+
+@pytest.fixture
+def fault_trees(request):
+    folder = request.config.getoption("--fault-trees")
+    if folder is None:
+        pytest.skip("needs --fault-trees=FOLDER")
+    return Path(request.config.invocation_params.dir, folder)
+
+
+@dataclass
+class Run:
+    status: int
+    out: str
+    err: str
+
+    @property
+    def json(self):
+        return json.loads(self.out)
+
+
+@pytest.fixture
+def run(capsys, tmp_path, monkeypatch):
+    """Runs the command in an empty folder: run("assess", path, "--json").json."""
+    monkeypatch.chdir(tmp_path)
+
+    def call(*arguments):
+        status = main([str(argument) for argument in arguments])
+        return Run(status, *capsys.readouterr())
+
+    return call
