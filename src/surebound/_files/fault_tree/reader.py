@@ -1,0 +1,164 @@
+"""From files to a structure, its basic events, and what to tell the user about them."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from os import PathLike
+
+from surebound._files.fault_tree.definitions import Definition, Model
+from surebound._files.fault_tree.document import Parser
+from surebound._files.fault_tree.expressions import (
+    DEVIATE,
+    NOT_HOURS,
+    REPAIRED,
+    TIMED,
+    Expressions,
+    Value,
+)
+from surebound._files.fault_tree.formulas import Formulas
+from surebound._files.fault_tree.vocabulary import check_known
+from surebound._files.text import StrPath, read_bytes
+from surebound._model import checks
+from surebound._model.errors import InputError, located, shown, suggestion
+from surebound._model.evidence import Known
+from surebound._model.frozen import FrozenMap
+from surebound._model.logic import Logic
+from surebound._model.origin import Source
+from surebound._model.study import listed
+
+DEFAULT_MISSION_TIME = 8760.0
+MAX_MEGABYTES = 50
+
+_NOTES = {DEVIATE: "Each random deviate counts as its mean, with no uncertainty, in {}."}
+_WARNINGS = {
+    REPAIRED: "Repair is modelled in {}. So the result is about being down at the end of the "
+    "mission, which is less likely than failing at some time during it.",
+    NOT_HOURS: "Values in years or FIT go into {}. Units are not converted: check that every "
+    "rate and time, the mission time included, ends up in one unit.",
+}
+
+
+@dataclass(frozen=True)
+class FaultTree:
+    """One top event and all that lies under it.
+
+    Attributes:
+        logic: The structure that works while the top event does not occur.
+        events: Each basic event's stated probability, or None where it has none.
+        mission_time: The one used, where any probability depends on it.
+        fixed_mission_time: Whether some probability holds for that mission time only.
+    """
+
+    logic: Logic
+    events: Mapping[str, Known | None]
+    sources: tuple[Source, ...]
+    notes: tuple[str, ...]
+    warnings: tuple[str, ...]
+    mission_time: float | None
+    fixed_mission_time: bool
+
+
+def read_fault_tree(
+    paths: StrPath | Sequence[StrPath], *, top: str | None = None, mission_time: float | None = None
+) -> FaultTree:
+    """Read a model from one file or several. `top` names a gate, where there is a choice."""
+    time = DEFAULT_MISSION_TIME
+    if mission_time is not None:
+        time = checks.positive(mission_time, "mission_time")
+    model, sources = _read([paths] if isinstance(paths, str | PathLike) else paths)
+    formulas = Formulas(model)
+    with located(file=sources[0].path):
+        top = _top(model, formulas, top)
+    logic = Logic.below(formulas.nodes, formulas.gates[top])
+
+    expressions = Expressions(model, time)
+    stated = (model.events.by_name.get(name) for name in logic.components)
+    values = {e.name: _probability(e, expressions) for e in stated if e and e.element.children}
+    timed = [value for value in values.values() if TIMED in value.traits]
+    notes = [_what_was_read(logic, formulas, top, sources), *_remarks(_NOTES, values)]
+    if timed and mission_time is None:
+        notes.append(f"No mission time was given, so it is {time:,g} hours, one year.")
+    warnings = _remarks(_WARNINGS, values)
+    if unset := [name for name in formulas.unset if name in logic.blocks]:
+        warnings.append(f"A house event with no value counts as false: {listed(unset)}.")
+    return FaultTree(
+        logic,
+        FrozenMap((name, _known(values.get(name))) for name in logic.components),
+        sources,
+        tuple(notes),
+        tuple(warnings),
+        time if timed else None,
+        any(value.rate is None for value in timed),
+    )
+
+
+def _read(paths: Sequence[StrPath]) -> tuple[Model, tuple[Source, ...]]:
+    if not paths:
+        raise InputError("no fault-tree file is named", "Name one, or a list of them.")
+    parser = Parser(check_known)
+    roots, sources, size = [], list[Source](), 0
+    for path in paths:
+        data, source = read_bytes(path, megabytes=MAX_MEGABYTES)
+        size += len(data)
+        if source in sources:
+            raise InputError("is listed twice", "List each file once.", file=source.path)
+        if size > MAX_MEGABYTES * 1_000_000:
+            remedy = "Export only the tree that you want to assess."
+            raise InputError(f"takes the model over {MAX_MEGABYTES} MB", remedy, file=source.path)
+        roots.append(parser.parse(data, source.path))
+        sources.append(source)
+    return Model(roots), tuple(sources)
+
+
+def _top(model: Model, formulas: Formulas, top: str | None) -> str:
+    if not formulas.gates:
+        remedy = "If the gates are in another file, list both: fault_tree = [...]."
+        raise InputError("the model has no gate", remedy)
+    if top is not None:
+        gate = model.events.by_name.get(top) or model.events.by_path.get(top)
+        if gate is None or gate.kind != "gate":
+            remedy = suggestion(top, list(formulas.gates)[:5000])
+            raise InputError(f"the top event {shown(top)} is not a gate", remedy)
+        return gate.name
+    tops = [name for name in formulas.gates if name not in formulas.used]
+    if len(tops) > 1:
+        remedy = f'Choose one in a study file, under [system]: top = "{tops[0]}".'
+        raise InputError(f"there are {len(tops):,} top events: {listed(tops)}", remedy)
+    return tops[0]
+
+
+def _probability(event: Definition, expressions: Expressions) -> Value:
+    value = expressions.value(event.element.arguments(0, 1)[0], event.scope)
+    if not 0 <= value.number <= 1:
+        problem = f"the probability of {shown(event.name)} is {value.number:.12g}"
+        remedy = "Write one from 0 to 1. A failure rate goes inside <exponential>."
+        raise event.element.error(problem, remedy)
+    return value
+
+
+def _known(value: Value | None) -> Known | None:
+    if value is None:
+        return None
+    if value.rate is not None:
+        return Known(failure_rate=value.rate)
+    return Known(unreliability=value.number)
+
+
+def _remarks(sentences: Mapping[str, str], values: Mapping[str, Value]) -> list[str]:
+    return [
+        sentence.format(listed(names))
+        for trait, sentence in sentences.items()
+        if (names := [name for name, value in values.items() if trait in value.traits])
+    ]
+
+
+def _what_was_read(logic: Logic, formulas: Formulas, top: str, sources: Sequence[Source]) -> str:
+    gates = sum(name in formulas.gates for name in logic.blocks)
+    files = listed([source.path for source in sources])
+    counts = f"{_counted(gates, 'gate')} and {_counted(len(logic.components), 'basic event')}"
+    outside = len(formulas.gates) - gates
+    rest = f" It does not depend on {_counted(outside, 'other gate')}." if outside else ""
+    return f"Read the top event {top} from {files}: {counts}.{rest}"
+
+
+def _counted(count: int, noun: str) -> str:
+    return f"{count:,} {noun}{'' if count == 1 else 's'}"
