@@ -28,7 +28,11 @@ def posterior_bound(
 
 
 def posterior_hazard(study: Study, problem: Problem, prior: str | None = None) -> float:
-    """The hazard of `posterior_bound`, without the work on components, blocks and warnings."""
+    """The hazard of `posterior_bound`, without the work on components, blocks and warnings.
+
+    Where the system is convolved the two agree to the last digit. Where it is sampled this one
+    takes fewer points and adds no margin, so it may be out by a percent or two either way.
+    """
     from surebound._bounds.posterior.method import hazard_alone
 
     return hazard_alone(study, problem, prior)

@@ -30,7 +30,7 @@ class Distribution(Record):
         sd: The posterior standard deviation.
         lower_bound: The value that the reliability exceeds with the study's confidence.
         beta: The beta density nearest to the posterior. None where nothing is uncertain.
-        equivalent: The tests that this beta stands for. None where no tests could give it.
+        equivalent: The tests that this beta stands for. None where there is no beta.
     """
 
     mean: float

@@ -1,0 +1,92 @@
+"""Finds the posterior of a system and of its named blocks, each by the best means that applies."""
+
+import math
+from dataclasses import replace
+
+from surebound._bounds.posterior.convolve import Convolver
+from surebound._bounds.posterior.fit import fitted_beta, with_system_tests
+from surebound._bounds.posterior.priors import BetaPosterior, posteriors, tabulated
+from surebound._bounds.posterior.reduce import Core, of_system, reduce, remainder
+from surebound._bounds.posterior.sample import sample
+from surebound._bounds.posterior.summary import Posterior
+from surebound._bounds.posterior.table import Grid, Law
+from surebound._bounds.problem import Problem
+from surebound._model.logic import Logic
+from surebound._model.progress import Deadline, report_progress
+from surebound._model.study import Study
+
+FULL_POINTS, QUICK_POINTS, _BLOCK_POINTS = 2**19, 2**13, 2**16
+# Steps of a circuit spent on sampling the system, and as many again on all its blocks.
+_EFFORT = 1.5e8
+# The nodes and gates that may be compiled for blocks, in all.
+_BLOCK_GATES = 400_000
+# A circuit above this size is sampled as it is: compiling its core would cost more than it saves.
+_LARGE_CIRCUIT = 30_000
+
+
+class Solver:
+    """The posteriors of one study under one default prior."""
+
+    def __init__(self, study: Study, problem: Problem, prior: str) -> None:
+        self.problem = problem
+        self.grid = Grid.of(problem.alpha)
+        self.components = posteriors(study, problem, prior)
+        self.laws = tabulated(self.components, self.grid)
+        self._convolver = Convolver(self.grid)
+        reduced = reduce(problem.system.logic, self.laws, self._convolver)
+        self._solved, self._left = reduced[0], reduced[1:]
+
+    def system(self, points: int, *, centred: bool = False) -> Posterior:
+        """The system's posterior from the evidence on its components.
+
+        `centred` drops the margin for sampling error, which with few points would be a bias.
+        """
+        system = self.problem.system
+        logic, laws = self._left
+        if system.size > _LARGE_CIRCUIT and len(logic.nodes) > 1:
+            part = of_system(system, [self.laws[name] for name in system.components])
+        else:
+            part = remainder(logic, laws)
+        posterior = self._finished(part, points, _EFFORT)
+        middle = (posterior.least + posterior.most) / 2
+        if centred and isinstance(part, Core) and math.isfinite(middle):
+            return replace(posterior, least=middle, most=middle)
+        return posterior
+
+    def after_system_tests(self, before: Posterior) -> tuple[Posterior, BetaPosterior | None]:
+        """The system's posterior from all the evidence, and its beta."""
+        trials, failures = self.problem.system_trials, self.problem.system_failures
+        beta = fitted_beta(before, self.grid)
+        if beta is None or not trials:
+            return before, beta
+        return with_system_tests(before, self.grid, beta, trials, failures)
+
+    def blocks(self, system: Posterior, deadline: Deadline) -> dict[str, Posterior]:
+        """The named blocks' posteriors. Those to be sampled go smallest first, while time lasts."""
+        logic = self.problem.system.logic
+        nodes = logic.nodes
+        found = {len(nodes) - 1: system}
+        for index in logic.blocks.values():
+            if index in self._solved and index not in found:
+                found[index] = Posterior.of_law(self._solved[index], self.grid)
+        sizes: list[int] = []
+        for node in nodes:
+            sizes.append(1 + sum(sizes[child] for child in node.children))
+        waiting = sorted(
+            (i for i in logic.blocks.values() if i not in found), key=sizes.__getitem__
+        )
+        gates = 0
+        for done, index in enumerate(waiting):
+            if gates > _BLOCK_GATES or deadline.passed:
+                break
+            report_progress(f"posterior of block {done + 1:,} of {len(waiting):,}")
+            block = Logic.below(nodes, index)
+            part = remainder(*reduce(block, self.laws, self._convolver)[1:])
+            gates += len(block.nodes) + (part.system.size if isinstance(part, Core) else 0)
+            found[index] = self._finished(part, _BLOCK_POINTS, _EFFORT / max(len(waiting), 4))
+        return {name: found[index] for name, index in logic.blocks.items() if index in found}
+
+    def _finished(self, part: Law | Core, points: int, effort: float) -> Posterior:
+        if isinstance(part, Law):
+            return Posterior.of_law(part, self.grid)
+        return sample(part, self.grid, self.problem.alpha, points=points, effort=effort)
