@@ -1,0 +1,44 @@
+"""surebound size"""
+
+import argparse
+
+from surebound._cli.flags import add_requirement, count, positive, probability
+from surebound._model.errors import InputError
+from surebound._model.result import Result
+
+_ARGUMENTS = (
+    *("reliability", "confidence", "mission_time", "mtbf", "failures", "floor", "sequential"),
+    *("good_reliability", "good_mtbf", "producer_risk", "shape", "lifetimes", "units"),
+)
+
+
+def add_flags(parser: argparse.ArgumentParser) -> None:
+    add_requirement(parser)
+    add = parser.add_argument
+    add("--mtbf", type=positive, metavar="T", help="required MTBF, in place of --reliability")
+    add("--failures", type=count, metavar="K", help="failures that the test allows (default 0)")
+    add("--floor", type=_floor, metavar="R", help="a reliability assumed at the least")
+    add = parser.add_argument_group("so that a good item passes").add_argument
+    add("--good-reliability", type=probability, metavar="R", help="reliability that ought to pass")
+    add("--good-mtbf", type=positive, metavar="T", help="MTBF that ought to pass")
+    add("--producer-risk", type=probability, metavar="P", help="its chance to fail (default 0.2)")
+    add("--sequential", action="store_true", help="Wald's test: stop once the results are clear")
+    add = parser.add_argument_group("with a known Weibull shape").add_argument
+    add("--shape", type=positive, metavar="K", help="the shape; give one of the next two with it")
+    add("--lifetimes", type=positive, metavar="L", help="each unit's run, in missions")
+    add("--units", type=count, metavar="N", help="how many units there are")
+
+
+def run(flags: argparse.Namespace) -> Result:
+    from surebound._planning.size import size
+
+    try:
+        return size(**{name: getattr(flags, name) for name in _ARGUMENTS})
+    except InputError as error:
+        if error.place:
+            error.place = f"--{error.place.replace('_', '-')}"
+        raise
+
+
+def _floor(text: str) -> float:
+    return 0.0 if text.strip() in ("0", "0.0", "0%") else probability(text)

@@ -1,0 +1,273 @@
+"""How long one item must be tested, and how that test treats good and bad items."""
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from decimal import Decimal
+from typing import ClassVar
+
+import numpy as np
+
+from surebound._bounds.problem import within
+from surebound._model import checks
+from surebound._model.result import Guarantee, Record, Result
+from surebound._planning.fixed import Exposure, Runs, Trials, two_risk_plan
+from surebound._planning.question import Question
+from surebound._planning.sequential import Lines, SequentialTest, sequential_test
+
+# How many times less often the items in the table of chances fail than the required one.
+_BETTER = (1, 2, 5, 10, 100)
+_BETTER_MTBF = (1, 2, 3, 5, 10)
+
+
+@dataclass(frozen=True, kw_only=True)
+class Chance(Record):
+    """How the test treats an item whose true reliability, or true MTBF, is `value`.
+
+    Attributes:
+        passing: The chance that it passes.
+        average_size: The trials or exposure that a sequential test takes on average.
+    """
+
+    value: float
+    passing: float
+    average_size: float | None = None
+
+
+@dataclass(frozen=True, kw_only=True)
+class Decision(Record):
+    """One row of a sequential test. Sizes are trials or exposure; None means never.
+
+    Attributes:
+        accept_at: Accept on reaching this size with this many failures.
+        reject_until: Reject if this many failures have come at or before this size.
+    """
+
+    failures: int
+    accept_at: float | None
+    reject_until: float | None
+
+
+@dataclass(frozen=True, kw_only=True, repr=False)
+class Sizing(Result):
+    """A test of one item. The fields from `reliability` on echo the question.
+
+    Attributes:
+        trials: The trials, or units, to run. For a sequential test, the most it can take.
+        exposure: The total running time, in place of `trials`.
+        failures: The most failures with which the test passes.
+        lifetimes: With a Weibull shape, how many missions long each unit's run is.
+        consumer_risk: The true chance that an item at just the requirement passes.
+        producer_risk: The true chance that the good item fails, where one was named.
+        guarantee: "proved", or "assumed" with a floor.
+        chances: The chance of passing at the requirement and at a few better values.
+        decisions: The table of a sequential test. Empty for any other.
+    """
+
+    _view: ClassVar[str] = "size"
+
+    trials: int | None
+    exposure: float | None
+    failures: int
+    lifetimes: float | None
+    consumer_risk: float
+    producer_risk: float | None
+    guarantee: Guarantee
+    chances: tuple[Chance, ...]
+    decisions: tuple[Decision, ...]
+    reliability: float | None
+    mtbf: float | None
+    confidence: float
+    mission_time: float | None
+    good_reliability: float | None
+    good_mtbf: float | None
+    shape: float | None
+    floor: float | None
+    # For plots: the operating characteristic, from worse to better, and a sequential test's lines.
+    _curve: tuple[Chance, ...] = field(default=(), compare=False)
+    _lines: Lines | None = None
+
+
+def size(
+    reliability: float | str | None = None,
+    confidence: float | str | None = None,
+    *,
+    failures: int | None = None,
+    floor: float | str | None = None,
+    good_reliability: float | str | None = None,
+    producer_risk: float | str | None = None,
+    shape: float | None = None,
+    lifetimes: float | None = None,
+    units: int | None = None,
+    mission_time: float | None = None,
+    mtbf: float | None = None,
+    good_mtbf: float | None = None,
+    sequential: bool = False,
+) -> Sizing:
+    """The smallest test that shows one item's reliability, or its MTBF.
+
+    Args:
+        reliability: The reliability to show. Give this or `mtbf`.
+        confidence: The one-sided confidence. Default 0.9.
+        failures: How many failures the test allows. Default 0, or as the producer's risk needs.
+        floor: A reliability that the item is assumed to have at the least.
+        good_reliability: The reliability of an item that ought to pass.
+        producer_risk: The greatest chance that the good item may fail. Default 0.2.
+        shape: A known Weibull shape. Give `lifetimes` or `units` with it.
+        lifetimes: How many missions long each unit's run is. The units are then found.
+        units: How many units there are. The length of the run is then found.
+        mission_time: The length of a mission. With no shape, the answer is an exposure.
+        mtbf: The mean time between failures to show, at a constant failure rate.
+        good_mtbf: The MTBF of an item that ought to pass.
+        sequential: Use Wald's test, which stops as soon as the results are clear.
+
+    Raises:
+        InputError: If a value is out of range, or the arguments do not go together.
+
+    Example:
+        >>> size(0.9, 0.95).trials
+        29
+        >>> size(0.9, 0.95, failures=1).trials
+        46
+    """
+    question = Question(
+        reliability=reliability,
+        confidence=confidence,
+        failures=failures,
+        floor=floor,
+        good_reliability=good_reliability,
+        producer_risk=producer_risk,
+        shape=shape,
+        lifetimes=lifetimes,
+        units=units,
+        mission_time=mission_time,
+        mtbf=mtbf,
+        good_mtbf=good_mtbf,
+        sequential=sequential,
+    )
+    return _sequential(question) if question.sequential else _fixed(question)
+
+
+def _fixed(question: Question) -> Sizing:
+    kind, shown, good = question.kind, question.shown_hazard, question.good_hazard
+    failures = question.failures or 0
+    if math.isinf(shown):
+        amount, failures = 0.0, 0
+    elif good is not None and question.failures is None:
+        amount, failures = two_risk_plan(kind, shown, question.alpha, good, question.beta)
+    else:
+        amount = kind.least_size(failures, shown, question.alpha)
+
+    def chance(value: float) -> Chance:
+        return Chance(value=value, passing=kind.passing(amount, failures, question.hazard(value)))
+
+    return _sizing(question, amount, failures, chance)
+
+
+def _sequential(question: Question) -> Sizing:
+    kind, good = question.kind, question.good_hazard
+    assert good is not None
+    assert not isinstance(kind, Runs)
+    test = sequential_test(kind, question.shown_hazard, question.alpha, good, question.beta)
+
+    def chance(value: float) -> Chance:
+        passing, average = test.outcome(question.hazard(value))
+        return Chance(value=value, passing=passing, average_size=average)
+
+    return _sizing(question, float(test.accept[-1]), len(test.accept) - 1, chance, test)
+
+
+def _sizing(
+    question: Question,
+    amount: float,
+    failures: int,
+    chance: Callable[[float], Chance],
+    test: SequentialTest | None = None,
+) -> Sizing:
+    kind = question.kind
+    trials = None if isinstance(kind, Exposure) else int(amount)
+    if isinstance(kind, Runs):
+        trials = kind.units if amount else 0
+    consumer_risk = chance(question.required).passing
+    producer_risk = None if question.good is None else 1 - chance(question.good).passing
+    return Sizing(
+        trials=trials,
+        exposure=amount if trials is None else None,
+        failures=failures,
+        lifetimes=amount if isinstance(kind, Runs) else question.lifetimes,
+        consumer_risk=consumer_risk,
+        producer_risk=producer_risk,
+        guarantee="assumed" if question.floor else "proved",
+        chances=tuple(map(chance, _table_values(question))),
+        decisions=() if test is None else _decisions(test),
+        reliability=question.reliability,
+        mtbf=question.mtbf,
+        confidence=question.confidence,
+        mission_time=question.mission_time,
+        good_reliability=question.good if question.mtbf is None else None,
+        good_mtbf=None if question.mtbf is None else question.good,
+        shape=question.shape,
+        floor=question.floor,
+        warnings=_warnings(question, consumer_risk, producer_risk),
+        _curve=tuple(map(chance, _curve_values(question, chance))),
+        _lines=None if test is None else test.lines,
+    )
+
+
+def _table_values(question: Question) -> list[float]:
+    required = Decimal(repr(question.required))
+    if question.mtbf is None:
+        values = {float(1 - (1 - required) / times) for times in _BETTER} - {1.0}
+    else:
+        values = {float(required * times) for times in _BETTER_MTBF}
+    return sorted({*values, question.good or question.required})
+
+
+def _curve_values(question: Question, chance: Callable[[float], Chance]) -> list[float]:
+    """Values from a little worse than required to where the test is all but sure to pass."""
+    required = question.required
+
+    def better(times: float) -> float:
+        if question.mtbf is None:
+            return min(math.exp(-checks.hazard_of(required) / times), math.nextafter(1, 0))
+        return required * times
+
+    farthest = 100.0 if question.mtbf is None else 20.0
+    spans = np.geomspace(1.02, farthest, 24)
+    span = next((s for s in spans if chance(better(s)).passing > 0.995), farthest)
+    values = {better(float(times)) for times in np.geomspace(max(span**-0.5, 0.5), span, 80)}
+    return sorted(values - {0.0})
+
+
+def _decisions(test: SequentialTest) -> tuple[Decision, ...]:
+    whole = isinstance(test.kind, Trials)
+    number = int if whole else float
+    return tuple(
+        Decision(
+            failures=failures,
+            accept_at=number(test.accept[failures]) if failures < len(test.accept) else None,
+            reject_until=number(until) if until > 0 and until >= whole * failures else None,
+        )
+        for failures, until in enumerate(test.reject)
+    )
+
+
+def _warnings(question: Question, consumer: float, producer: float | None) -> tuple[str, ...]:
+    warnings = []
+    if question.floor:
+        warnings.append(
+            f"The floor of {question.floor} is an assumption, and what rests on it is no "
+            f"confidence bound: an item at just {question.required} passes "
+            f"{math.ceil(round(1000 * consumer, 9)) / 10:g}% of the time."
+        )
+    if producer is not None and producer > 0.5:
+        warnings.append(
+            "The good item fails this test more often than it passes. Allow more failures, or "
+            "give a producer's risk and let the plan choose them."
+        )
+    elif producer is not None and question.sequential and not within(producer, question.beta):
+        warnings.append(
+            f"The true producer's risk is a little above the {question.beta} asked for: Wald's "
+            "lines are approximate, and the cut-off holds the consumer's risk first."
+        )
+    return tuple(warnings)
