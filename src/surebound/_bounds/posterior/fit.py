@@ -22,6 +22,8 @@ def fitted_beta(posterior: Posterior, grid: Grid) -> BetaPosterior | None:
     A density with a spike draws least squares to the spike and away from the tail. Where that
     spoils the fit, the beta with the same mean and variance serves, if it is nearer.
     """
+    if posterior.beta is not None:
+        return posterior.beta
     if len(posterior.table) == 1 or posterior.sd == 0:
         return None
     total = (posterior.works / posterior.sd) * (posterior.fails / posterior.sd) - 1
@@ -39,6 +41,8 @@ def fitted_beta(posterior: Posterior, grid: Grid) -> BetaPosterior | None:
 
 def is_poor(posterior: Posterior, grid: Grid, beta: BetaPosterior) -> bool:
     """Whether the beta misses the posterior's shape or its bound."""
+    if beta == posterior.beta:
+        return False
     bound = float(beta.odds(grid.scores[grid.at : grid.at + 1])[0])
     near = posterior.least - _POOR_BOUND <= bound <= posterior.most + _POOR_BOUND
     return not near or _gap(posterior.table, grid, beta) > _POOR_GAP

@@ -93,8 +93,7 @@ def _components(solver: Solver) -> dict[str, Distribution]:
     for name, conjugate in solver.components.items():
         if conjugate not in described:
             posterior = Posterior.of_conjugate(conjugate, solver.laws[name], solver.grid)
-            exact = conjugate if isinstance(conjugate, BetaPosterior) else None
-            beta = exact or fitted_beta(posterior, solver.grid)
+            beta = fitted_beta(posterior, solver.grid)
             described[conjugate] = _described(posterior, beta, solver.grid)
     return {name: described[conjugate] for name, conjugate in solver.components.items()}
 

@@ -5,11 +5,11 @@ the same digits on a busy machine as on an idle one.
 """
 
 import math
-from functools import lru_cache
 
 import numpy as np
 from scipy import special
 
+from surebound._bounds.posterior.lattice import lattice
 from surebound._bounds.posterior.reduce import Core, system_odds
 from surebound._bounds.posterior.summary import Posterior, moments
 from surebound._bounds.posterior.table import LIMIT, STEP, Floats, Grid, interpolate, rising
@@ -17,7 +17,6 @@ from surebound._bounds.posterior.table import LIMIT, STEP, Floats, Grid, interpo
 _SEED = 2010
 _REPLICATES = 16
 _STANDARD_ERRORS = 4.0  # With 16 replicates, Student's t exceeds this once in 1,700 times.
-FEWEST_POINTS = 512
 _STEPS_PER_DRAW = 10  # What drawing one unknown costs, in steps of the circuit.
 _SUBDIVISIONS = 32  # Draws are read linearly from tables made this much finer.
 _MOVES = 4
@@ -54,17 +53,10 @@ class _Model:
 def sample(core: Core, grid: Grid, alpha: float, *, points: int, effort: float) -> Posterior:
     """The posterior from at most `points` points, and fewer where they cost over `effort`."""
     model = _Model(core, grid)
-    points = max(FEWEST_POINTS, min(points, int(effort / model.cost)))
-    each = points // _REPLICATES
-    shifts = np.random.default_rng(_SEED).random((_REPLICATES, model.unknowns, 1))
-    lattice = _strides(model.unknowns)[:, None] * np.arange(each)
-    together = max(1, 2**16 // lattice.size)  # Small replicates are evaluated in one pass.
-    batches = (shifts[start : start + together] for start in range(0, _REPLICATES, together))
-    draws = np.concatenate([model(_scores(lattice, batch)) for batch in batches])
-    ordered = np.sort(draws)
-
-    least, most = _bracket(draws.reshape(_REPLICATES, each), ordered, alpha)
-    how = f"from {len(draws):,} quasi-random points"
+    draws = _draws(model, min(points, int(effort / model.cost)))
+    ordered, points = np.sort(draws, axis=None), draws.size
+    least, most = _bracket(draws, ordered, alpha)
+    how = f"from {points:,} quasi-random points"
     if alpha < 0.02 and alpha * points < 1000:
         levels = max(1, round(math.log(alpha) / -math.log(_SURVIVORS)) - 1)
         particles = 4 * points // (_REPLICATES * (1 + _MOVES * levels))
@@ -79,21 +71,16 @@ def sample(core: Core, grid: Grid, alpha: float, *, points: int, effort: float) 
     return Posterior(_table(ordered, grid), *spread, min(least, most), most, how)
 
 
-def _scores(lattice: Floats, shifts: Floats) -> Floats:
-    """Normal scores at Richtmyer's points, one shifted set after another."""
-    points = np.concatenate(list(lattice + shifts), axis=1)
-    # Folding the unit interval makes the integrand periodic, which suits these points.
-    return np.asarray(special.ndtri(np.abs(2 * (points - np.floor(points)) - 1)))
-
-
-@lru_cache(maxsize=8)
-def _strides(count: int) -> Floats:
-    """The fractional parts of the square roots of the first primes."""
-    is_prime = np.ones(20 * count + 20, dtype=bool)
-    is_prime[:2] = False
-    for factor in range(2, math.isqrt(len(is_prime)) + 1):
-        is_prime[factor * factor :: factor] = False
-    return np.asarray(np.sqrt(np.flatnonzero(is_prime)[:count]) % 1)
+def _draws(model: _Model, points: int) -> Floats:
+    """The model at the lattice's points, with one row for each random shift of the lattice."""
+    base = lattice(model.unknowns, points // _REPLICATES)[:, None, :]
+    shifts = np.random.default_rng(_SEED).random((model.unknowns, _REPLICATES, 1))
+    together = max(1, 2**16 // base.size)  # Small replicates are evaluated in one pass.
+    draws = []
+    for start in range(0, _REPLICATES, together):
+        shifted = (base + shifts[:, start : start + together]).reshape(model.unknowns, -1)
+        draws.append(model(special.ndtri(shifted - np.floor(shifted))))
+    return np.concatenate(draws).reshape(_REPLICATES, -1)
 
 
 def _bracket(replicates: Floats, ordered: Floats, alpha: float) -> tuple[float, float]:

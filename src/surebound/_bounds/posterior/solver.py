@@ -15,7 +15,7 @@ from surebound._model.logic import Logic
 from surebound._model.progress import Deadline, report_progress
 from surebound._model.study import Study
 
-FULL_POINTS, QUICK_POINTS, _BLOCK_POINTS = 2**19, 2**13, 2**16
+FULL_POINTS, QUICK_POINTS, _BLOCK_POINTS = 700_000, 9_000, 70_000
 # Steps of a circuit spent on sampling the system, and as many again on all its blocks.
 _EFFORT = 1.5e8
 # The nodes and gates that may be compiled for blocks, in all.
@@ -32,6 +32,7 @@ class Solver:
         self.grid = Grid.of(problem.alpha)
         self.components = posteriors(study, problem, prior)
         self.laws = tabulated(self.components, self.grid)
+        self._conjugates = {law: self.components[name] for name, law in self.laws.items()}
         self._convolver = Convolver(self.grid)
         reduced = reduce(problem.system.logic, self.laws, self._convolver)
         self._solved, self._left = reduced[0], reduced[1:]
@@ -68,7 +69,7 @@ class Solver:
         found = {len(nodes) - 1: system}
         for index in logic.blocks.values():
             if index in self._solved and index not in found:
-                found[index] = Posterior.of_law(self._solved[index], self.grid)
+                found[index] = self._of_law(self._solved[index])
         sizes: list[int] = []
         for node in nodes:
             sizes.append(1 + sum(sizes[child] for child in node.children))
@@ -86,7 +87,12 @@ class Solver:
             found[index] = self._finished(part, _BLOCK_POINTS, _EFFORT / max(len(waiting), 4))
         return {name: found[index] for name, index in logic.blocks.items() if index in found}
 
+    def _of_law(self, law: Law) -> Posterior:
+        if law in self._conjugates:
+            return Posterior.of_conjugate(self._conjugates[law], law, self.grid)
+        return Posterior.of_law(law, self.grid)
+
     def _finished(self, part: Law | Core, points: int, effort: float) -> Posterior:
         if isinstance(part, Law):
-            return Posterior.of_law(part, self.grid)
+            return self._of_law(part)
         return sample(part, self.grid, self.problem.alpha, points=points, effort=effort)

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import special
 
-from surebound._bounds.posterior.priors import Conjugate
+from surebound._bounds.posterior.priors import BetaPosterior, Conjugate
 from surebound._bounds.posterior.table import LIMIT, Floats, Grid, Law, hazard_of
 
 
@@ -20,6 +20,7 @@ class Posterior:
         fails: The mean unreliability.
         least, most: The log-odds between which the bound lies, given the numerical error.
         how: The numerical method, in words.
+        beta: The beta that it is exactly, where it is known to be one.
     """
 
     table: Floats
@@ -29,6 +30,7 @@ class Posterior:
     least: float
     most: float
     how: str
+    beta: BetaPosterior | None = None
 
     @classmethod
     def of_law(cls, law: Law, grid: Grid) -> "Posterior":
@@ -44,7 +46,9 @@ class Posterior:
     def of_conjugate(cls, conjugate: Conjugate, law: Law, grid: Grid) -> "Posterior":
         at = 0 if law.certain else grid.at
         odds, error = float(law.fine[at]), float(law.error[at])
-        return cls(law.fine, *conjugate.moments(), odds - error, odds + error, "in closed form")
+        beta = conjugate if isinstance(conjugate, BetaPosterior) else None
+        ends = odds - error, odds + error
+        return cls(law.fine, *conjugate.moments(), *ends, "in closed form", beta)
 
     @property
     def hazard(self) -> float:
