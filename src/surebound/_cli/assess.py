@@ -1,0 +1,56 @@
+"""surebound assess"""
+
+import argparse
+
+from surebound._bounds.methods import METHODS, STAGES
+from surebound._cli.flags import add_time_limit
+from surebound._cli.inputs import add_study_flags, read_study
+from surebound._model.errors import InputError
+from surebound._model.evidence import NAMED_PRIORS
+from surebound._model.progress import Deadline
+from surebound._model.result import Result
+
+
+def add_flags(parser: argparse.ArgumentParser) -> None:
+    add_study_flags(parser)
+    add = parser.add_argument
+    add("--method", choices=METHODS, default="exact", help="default: exact")
+    add("--compare", action="store_true", help="show every method that applies")
+    add(
+        "--stage",
+        choices=STAGES,
+        default="development",
+        help="judge by the lower bound (development, the default) or the upper (production)",
+    )
+    add_prior(parser)
+    add("--check", action="store_true", help="exit with status 1 if the requirement is not met")
+    add_time_limit(parser)
+
+
+def add_prior(parser: argparse.ArgumentParser) -> None:
+    """--prior."""
+    purpose = "the posterior method's prior, for components that name none (default uniform)"
+    parser.add_argument("--prior", choices=NAMED_PRIORS, help=purpose)
+
+
+def time_left(deadline: Deadline) -> float:
+    """What reading the files has left of the limit. With none left, the answer is the quickest."""
+    return max(deadline.remaining, 1e-3)
+
+
+def run(flags: argparse.Namespace) -> Result:
+    deadline = Deadline(flags.time_limit)
+    study = read_study(flags)
+    if flags.check and study.reliability is None:
+        remedy = "Add reliability under [requirement], or give --reliability."
+        raise InputError("there is no requirement to check", remedy, "--check", study._origin.file)
+    from surebound._bounds.assess import assess
+
+    return assess(
+        study,
+        method=flags.method,
+        compare=flags.compare,
+        stage=flags.stage,
+        prior=flags.prior,
+        time_limit=time_left(deadline),
+    )

@@ -1,0 +1,234 @@
+"""An assessment in words: the verdict, what it rests on, and what holds it down."""
+
+import math
+from decimal import ROUND_CEILING, ROUND_FLOOR, Decimal
+
+from surebound._bounds.assessment import Assessment, Limit
+from surebound._model.study import listed
+from surebound._views import numbers
+from surebound._views.components import component_tables, posterior_tables
+from surebound._views.summary import Summary, Table
+
+LABELS = {
+    "proved": "proved",
+    "searched": "searched, not proved",
+    "approximate": "approximate",
+    "assumed": "assumed",
+}
+CAVEATS = {
+    "proved": "",
+    "searched": "No proof backs this figure: if the search has missed the worst case, it is too "
+    "high.",
+    "approximate": "This figure is approximate: it may be too high more often than its confidence "
+    "allows. surebound audit measures how often.",
+    "assumed": "This figure is only as good as its assumption, and is no confidence bound.",
+}
+
+
+def summarise(result: Assessment) -> Summary:
+    if result._certain:
+        parts = [_about(result), result.basis, *component_tables(result), *_comparison(result)]
+        return Summary(_probability_headline(result), [*parts, *result.notes])
+    tables = posterior_tables(result) if result._posterior else component_tables(result)
+    return Summary(
+        _production_headline(result) if result.stage == "production" else _headline(result),
+        [
+            _about(result),
+            _undecided(result),
+            _production(result),
+            _floor(result),
+            *_comparison(result),
+            *tables,
+            *_limits(result),
+            _basis(result),
+            *result.notes,
+        ],
+    )
+
+
+def _claim(result: Assessment) -> str:
+    """The deciding bound rounded down, with the digits to show its side of the requirement."""
+    value, gap = math.exp(-result._hazard), -math.expm1(-result._hazard)
+    text = numbers.bound(value, gap)
+    if result.reliability is None or value < result.reliability or " " in text:
+        return text
+    required = Decimal(repr(result.reliability))
+    if Decimal(text) >= required:
+        return text
+    return f"{(1 - Decimal(f'{gap:.15g}')).quantize(required, ROUND_FLOOR):f}"
+
+
+def _label(result: Assessment) -> str:
+    method = "" if result.method == "exact" else f"{result.method}, "
+    floor = "" if result.floor is None else f" floor of {numbers.plain(result.floor)}"
+    return f"({method}{LABELS[result.guarantee]}{floor})"
+
+
+def _required(result: Assessment) -> str:
+    return "" if result.reliability is None else f"; {Decimal(repr(result.reliability)):f} required"
+
+
+def _headline(result: Assessment) -> str:
+    opening = {True: "Met: reliability", False: "Not met: reliability", None: "Reliability"}
+    kind = "posterior probability" if result.method == "posterior" else "confidence"
+    level = f"{numbers.percent(result.confidence)} {kind}"
+    claim = f"is at least {_claim(result)} with {level} {_label(result)}"
+    return f"{opening[result.met]} {claim}{_required(result)}."
+
+
+def _production_headline(result: Assessment) -> str:
+    opening = {True: "Not refuted: the", False: "Refuted: the", None: "The"}
+    level = f"{numbers.percent(result.confidence)} confidence"
+    claim = f"upper bound is {_claim(result)} at {level} {_label(result)}"
+    return f"{opening[result.met]} {claim}{_required(result)}."
+
+
+def _probability_headline(result: Assessment) -> str:
+    opening = {True: "Met: the", False: "Not met: the", None: "The"}
+    fails = numbers.up(-math.expm1(-result._hazard), 6)
+    values = f"probability of failure is {fails} and the reliability {_claim(result)} (exact)"
+    return f"{opening[result.met]} {values}{_required(result)}."
+
+
+def _about(result: Assessment) -> str:
+    sentences = [result.title.rstrip(".")]
+    if result.mission_time is not None:
+        sentences.append(f"Mission time {numbers.plain(result.mission_time)}")
+    trials, failures = result._system_tests
+    if trials:
+        tests = f"{numbers.counted(failures, 'failure')} in {numbers.counted(trials, 'trial')}"
+        sentences.append(f"Whole-system tests: {tests}")
+    if result.estimate is not None and not result._certain:
+        sentences.append(_estimate(result, result.estimate))
+    return " ".join(f"{sentence}." for sentence in sentences if sentence)
+
+
+def _estimate(result: Assessment, estimate: float) -> str:
+    value = numbers.estimate(estimate, -math.expm1(-result._estimate_hazard))
+    spread = "" if result.sd is None else f", standard deviation {numbers.up(result.sd, 3)}"
+    if result.method == "posterior":
+        return f"Posterior mean {value}{spread}"
+    return f"Point estimate {value}{spread}, which is no claim"
+
+
+def _undecided(result: Assessment) -> str:
+    if result.met is not False or result.reliability is None or result.stage == "production":
+        return ""
+    if math.exp(-result._hazard) < result.reliability:
+        return ""
+    return (
+        "The bound found reaches the requirement, but so narrowly that the proof does not cover "
+        "it, so it counts as not met. A longer --time-limit may settle it."
+    )
+
+
+def _production(result: Assessment) -> str:
+    if result.stage != "production":
+        return ""
+    text = (
+        "The production stage trusts the system until its results refute it. Passing shows only "
+        "that nothing contradicts a qualification already made: one passed test is enough. To see "
+        "what the tests demonstrate, assess the development stage."
+    )
+    if result.consumer_risk is None:
+        return text
+    return (
+        f"{text} Consumer's risk: a system just short of the requirement passes "
+        f"{_share(result.consumer_risk)} of the time."
+    )
+
+
+def _floor(result: Assessment) -> str:
+    if result.floor is None or result.consumer_risk is None:
+        return ""
+    hazard = result._hazard_without_floor
+    event = "the requirement passes" if result.met is not None else "this figure does as well"
+    nominal = numbers.percent(float(1 - Decimal(repr(result.confidence))))
+    return (
+        f"The floor is an assumption that no test here supports: the tests alone show "
+        f"{numbers.bound(math.exp(-hazard), -math.expm1(-hazard))}. Consumer's risk: a system just "
+        f"short of {event} {_share(result.consumer_risk)} of the time, where a confidence bound "
+        f"would allow {nominal}."
+    )
+
+
+def _share(risk: float) -> str:
+    return f"{numbers.up(100 * risk, 3)}%"
+
+
+def _comparison(result: Assessment) -> list[str | Table]:
+    if result.methods is None:
+        return []
+    side = "upper" if result.stage == "production" else "lower"
+    verdicts = {True: "met", False: "not met", None: ""}
+    if result.stage == "production":
+        verdicts |= {True: "not refuted", False: "refuted"}
+    headings = ("method", f"{side} bound", "guarantee", "" if result.met is None else "verdict")
+    rows = [
+        (name, _claim(answer), LABELS[answer.guarantee], verdicts[answer.met])
+        for name, answer in result.methods.items()
+    ]
+    reasons = [
+        f"Left out: {reason}" if reason.startswith(name) else f"Left out: {name}. {reason}"
+        for name, reason in (result.not_applicable or {}).items()
+    ]
+    return [Table(headings, rows, "lrll"), *reasons]
+
+
+def _limits(result: Assessment) -> list[str | Table]:
+    if result.stage == "production":
+        return []
+    parts: list[str | Table] = [_ceiling(result)]
+    if len(result.limiting) == 1 and len(result.components) > 1:
+        parts.append(_one_limit(result.limiting[0]))
+    elif len(result.limiting) > 1:
+        rows = [(listed(list(limit.components)), _doubled(limit)) for limit in result.limiting]
+        parts.append(Table(("holding the bound down", "bound if its tests were doubled"), rows))
+    return parts
+
+
+def _one_limit(limit: Limit) -> str:
+    names = listed(list(limit.components))
+    their = "their" if len(limit.components) > 1 else "its"
+    opening = f"Holding the bound down: {names}"
+    if limit.bound_if_doubled is None:
+        return f"{opening}, with no passed test to {their} name."
+    if len(limit.components) > 1:
+        opening += ", together; more tests of any one alone would hardly help"
+    effect = f"would raise it to {_doubled(limit)}"
+    return f"{opening}. Doubling {their} tests, with no further failure, {effect}."
+
+
+def _doubled(limit: Limit) -> str:
+    if limit.bound_if_doubled is None:
+        return "not tested yet"
+    # Two digits of the unreliability are all that the estimate is good for.
+    gap = Decimal(1 - limit.bound_if_doubled)
+    step = Decimal(1).scaleb(min(-3, gap.adjusted() - 1))
+    return f"about {1 - gap.quantize(step, ROUND_CEILING):f}"
+
+
+def _ceiling(result: Assessment) -> str:
+    """A word where the stated values, which no test can move, are the real limit."""
+    known = result._known_hazard
+    if known == 0 or known < result._hazard_without_floor / 2:
+        hopeless = result.met is False and math.exp(-known) <= (result.reliability or 0)
+        if not hopeless:
+            return ""
+    ceiling = numbers.estimate(math.exp(-known), -math.expm1(-known))
+    return f"The stated reliabilities alone limit the system to {ceiling}, whatever the tests show."
+
+
+def _basis(result: Assessment) -> str:
+    sentences = [result.basis]
+    if result.bracket is not None and result.bracket[0] != result.bracket[1]:
+        low, high = map(numbers.bound, result.bracket)
+        sentences.append(f"Rounding the failures down gives the bracket {low} to {high}.")
+    if result.proved_bound is not None and numbers.bound(result.proved_bound) != _claim(result):
+        proved = numbers.bound(result.proved_bound)
+        sentences.append(f"The proof shows that the exact bound is no lower than {proved}.")
+    if result.numerical_error:
+        sentences.append(f"The numerical error is about {numbers.up(result.numerical_error, 1)}.")
+    if result.floor is None:
+        sentences.append(CAVEATS[result.guarantee])
+    return " ".join(filter(None, sentences))

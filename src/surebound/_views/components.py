@@ -1,0 +1,85 @@
+"""The tables of an assessment's components and blocks."""
+
+from collections.abc import Mapping
+
+from surebound._bounds.assessment import Assessment, ComponentResult
+from surebound._bounds.posterior.records import Distribution
+from surebound._views import numbers
+from surebound._views.summary import Table
+
+MOST_ROWS = 20
+_ROWS_WHEN_FOLDED = 10
+
+
+def component_tables(result: Assessment) -> list[str | Table]:
+    """Each component's own results, estimate and bound."""
+    shown, rest = _folded(result)
+    if result._certain and all(c.failures is None for c in shown.values()):
+        rows = [(name, numbers.up(c._unreliability, 6)) for name, c in shown.items()]
+        return [Table(("component", "probability of failure"), rows), rest]
+    headings = ("component", "results", "estimate", "own lower bound")
+    return [Table(headings, [_row(name, c) for name, c in shown.items()], "ll"), rest]
+
+
+def posterior_tables(result: Assessment) -> list[str | Table]:
+    """The posterior of the system, its named blocks and its components."""
+    shown, rest = _folded(result)
+    blocks = list((result.blocks or {}).items())
+    kept = blocks if len(blocks) <= MOST_ROWS else blocks[:_ROWS_WHEN_FOLDED]
+    parts = [
+        ("system", result._posterior),
+        *((f"block {name}", block) for name, block in kept),
+        *((name, component.posterior) for name, component in shown.items()),
+    ]
+    rows = [_posterior_row(name, part) for name, part in parts if part is not None]
+    headings = ("posterior of", "mean", "sd", "lower bound", "fitted beta", "equivalent tests")
+    more = f"{len(blocks) - len(kept):,} more blocks are in the JSON." * (len(kept) < len(blocks))
+    return [Table(headings, rows, "lrrrll"), rest, more]
+
+
+def results(component: ComponentResult) -> str:
+    """A component's evidence, in a few words."""
+    if component.failures is None:
+        return "stated"
+    failures = numbers.counted(component.failures, "failure")
+    if component.trials:
+        return f"{failures} in {numbers.counted(component.trials, 'trial')}"
+    if component.exposure:
+        return f"{failures} in exposure {numbers.plain(component.exposure)}"
+    return "untested"
+
+
+def _folded(result: Assessment) -> tuple[Mapping[str, ComponentResult], str]:
+    """The components to list, and a sentence on any others."""
+    components = result.components
+    if len(components) <= MOST_ROWS:
+        return components, ""
+    limiting = [name for limit in result.limiting for name in limit.components]
+    weakest = sorted(
+        components, key=lambda n: (not components[n]._relevant, -components[n]._unreliability_bound)
+    )
+    names = list(dict.fromkeys([*limiting, *weakest]))[:_ROWS_WHEN_FOLDED]
+    which = "those that hold the bound down, then the weakest" if limiting else "the weakest"
+    rest = f"These are {len(names)} of {len(components):,} components: {which}. --json lists all."
+    return {name: components[name] for name in names}, rest
+
+
+def _row(name: str, component: ComponentResult) -> tuple[str, ...]:
+    estimate = "-"
+    if component.estimate is not None:
+        estimate = numbers.estimate(component.estimate, component._unreliability)
+    bound = numbers.bound(component.lower_bound, component._unreliability_bound)
+    note = "" if component._relevant else " (cannot matter)"
+    return name, results(component) + note, estimate, bound
+
+
+def _posterior_row(name: str, part: Distribution) -> tuple[str, ...]:
+    beta, tests = part.beta, part.equivalent
+    return (
+        name,
+        numbers.estimate(part.mean, part._unreliability),
+        numbers.up(part.sd, 3),
+        numbers.bound(part.lower_bound, part._unreliability_bound),
+        "-" if beta is None else f"Beta({beta.a:.4g}, {beta.b:.3g})",
+        "-" if tests is None else f"{tests.failures:,} failed of {tests.trials:,}",
+    )
