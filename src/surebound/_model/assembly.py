@@ -62,12 +62,15 @@ def copy_warnings(logic: Logic) -> list[str]:
 
 def _places(*groups: Collection[str]) -> dict[str, str]:
     places: dict[str, str] = {}
+    taken: dict[str, str] = {}  # By the form in which expressions match names.
     for section, names in zip(("components", "blocks", "networks"), groups, strict=True):
         for name in names:
-            if name in places:
-                problem = f"this name is taken by {places[name]}"
+            if not name.strip():
+                raise InputError("a name is blank", "Give it one.", section)
+            if earlier := taken.get(form := normalize("NFC", name)):
+                problem = f"this name is taken by {earlier}"
                 raise InputError(problem, "Rename one of the two.", f"{section}.{name}")
-            places[name] = f"{section}.{name}"
+            places[name] = taken[form] = f"{section}.{name}"
     return places
 
 

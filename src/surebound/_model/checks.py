@@ -17,7 +17,7 @@ def number(value: object, place: str) -> float:
         raise InputError(f"{shown(value)} is not a number", "Write a number, unquoted.", place)
     try:
         result = float(value)
-    except OverflowError:
+    except (OverflowError, ValueError):
         result = math.inf
     if not math.isfinite(result):
         raise InputError(f"{shown(value)} is not a finite number", "Write the real value.", place)

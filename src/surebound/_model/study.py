@@ -98,7 +98,8 @@ class Study:
         if self.structure is not None:
             checks.text(self.structure, "structure")
         if self.floor is not None:
-            settle(self, floor=0.0 if self.floor == 0 else checks.probability(self.floor, "floor"))
+            is_zero = checks.probability(self.floor, "floor", ends=True) == 0
+            settle(self, floor=0.0 if is_zero else checks.probability(self.floor, "floor"))
         if self.system_cost is not None:
             settle(self, system_cost=checks.non_negative(self.system_cost, "cost"))
         trials = checks.count(self.system_trials, "trials")
