@@ -55,5 +55,11 @@ def read_study(flags: argparse.Namespace) -> Study:
     """The study, with every flag applied."""
     from surebound._files.study import load
 
-    study = load(flags.file, structure=flags.structure, mission_time=flags.mission_time)
+    study = load(
+        flags.file,
+        structure=flags.structure,
+        mission_time=flags.mission_time,
+        top=flags.top,
+        **table_settings(flags),
+    )
     return overridden(study, reliability=flags.reliability, confidence=flags.confidence)

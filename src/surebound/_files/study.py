@@ -1,74 +1,241 @@
-"""The study file."""
+"""The study file, and the table or fault tree that may stand beside it or in its place."""
 
-from collections.abc import Mapping
-from dataclasses import fields
-from typing import Any
+import re
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import suppress
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
 
-from surebound._files.text import StrPath
-from surebound._files.toml import read_toml
+from surebound._files.components import check_no_lost_failures, read_components, with_events
+from surebound._files.tables.reader import Results, read_table
+from surebound._files.tables.settings import KEYS, Settings, checked_settings
+from surebound._files.tables.sheet import MAX_MEGABYTES
+from surebound._files.tables.workbook import is_workbook
+from surebound._files.text import StrPath, read_bytes, unicode_encoding
+from surebound._files.toml import parse_toml
 from surebound._model import checks
 from surebound._model.errors import InputError, located
-from surebound._model.evidence import Component, Known, PassFail, TimeOnTest, missing_failures
+from surebound._model.expression import parse
 from surebound._model.network import Network
-from surebound._model.origin import Origin
-from surebound._model.study import Study, overridden
+from surebound._model.origin import Origin, Source
+from surebound._model.study import Study, listed, overridden
 
-_SECTIONS = ("title", "requirement", "system", "blocks", "networks", "components")
-_REQUIREMENT = ("reliability", "confidence", "mission_time")
-_SYSTEM = ("structure", "floor", "trials", "failures", "cost")
+if TYPE_CHECKING:
+    from surebound._files.fault_tree import FaultTree
 
-# Each kind of evidence, its name in messages, and the keys that mark a component as of that kind.
-_KINDS: tuple[tuple[type[Component], str, tuple[str, ...]], ...] = (
-    (PassFail, "pass/fail results", ("trials",)),
-    (TimeOnTest, "time on test", ("exposure", "units", "duration", "times")),
-    (Known, "a known value", ("reliability", "unreliability", "failure_rate")),
-)
-_COMPONENT_KEYS = tuple(field.name for kind, _, _ in _KINDS for field in fields(kind))
+_KEYS = {
+    "": ("format", "title", "tests", "requirement", "system", "blocks", "networks", "components"),
+    "requirement": ("reliability", "confidence", "mission_time"),
+    "system": ("structure", "fault_tree", "top", "floor", "trials", "failures", "cost"),
+}
+_TABLE_SUFFIXES = (".csv", ".tsv", ".tab", ".xlsx", ".xls", ".ods")
+_TOML_LINE = re.compile(r"""^[ \t]*(?:\[[\w."' -]+\][ \t]*\r?$|(?!sep)\w+[ \t]*=)""", re.MULTILINE)
 
 
 def load(
-    path: StrPath, *, structure: str | None = None, mission_time: float | None = None
+    path: StrPath,
+    *,
+    structure: str | None = None,
+    mission_time: float | None = None,
+    top: str | None = None,
+    sheet: str | None = None,
+    columns: Mapping[str, str] | None = None,
+    pass_words: str | Sequence[str] | None = None,
+    fail_words: str | Sequence[str] | None = None,
+    decimal: str | None = None,
 ) -> Study:
-    """Read a study file. `structure` and `mission_time` win over the file's own."""
-    document, source = read_toml(path)
+    """Read a study file, a table of test results, or a fault tree in the Open-PSA format.
+
+    Each argument that is given wins over a study file's own value.
+
+    Args:
+        path: The file.
+        structure: An expression of series, parallel and k_of_n.
+        mission_time: The length of a mission.
+        top: The top gate, where a fault tree has several.
+        sheet: The sheet of a workbook.
+        columns: Headings that are not known by themselves, such as {"component": "Type"}.
+            An empty heading says that no column has that role.
+        pass_words: One or more outcomes that mean a pass.
+        fail_words: One or more outcomes that mean a failure.
+        decimal: A table's decimal mark, "point" or "comma", where its numbers leave that open.
+    """
+    settings = checked_settings(sheet, columns, pass_words, fail_words, decimal)
+    if mission_time is not None:
+        mission_time = checks.positive(mission_time, "mission_time")
+    data, source = read_bytes(path, megabytes=MAX_MEGABYTES)
+    kind = _kind(data, source)
     with located(file=source.path):
-        checks.table(document, "", (*_SECTIONS, "format"))
-        requirement = checks.table(document.get("requirement", {}), "requirement", _REQUIREMENT)
-        system = checks.table(document.get("system", {}), "system", _SYSTEM)
-        components = checks.table(document.get("components", {}), "components")
+        reader = _Reader(parse_toml(data, source.path) if kind == "study" else {}, source)
+        reader.override(structure=structure, top=top)
+        reader.read_tree(mission_time, bare=kind == "tree")
+        reader.read_tests(settings, data if kind == "table" else None)
+        try:
+            return overridden(reader.study(), mission_time=mission_time)
+        except InputError as error:
+            if structure is not None and error.place == "system.structure":
+                error.place = "--structure"
+            raise
+
+
+def _kind(data: bytes, source: Source) -> str:
+    """By the name's ending, or else by the contents: Notepad may have added .txt."""
+    suffix = Path(source.path).suffix.lower()
+    if is_workbook(data) or suffix in _TABLE_SUFFIXES:
+        return "table"
+    start = data[:4000].decode(unicode_encoding(data), "ignore")
+    if suffix == ".xml" or (suffix != ".toml" and start.lstrip().startswith("<")):
+        return "tree"
+    return "study" if suffix == ".toml" or _TOML_LINE.search(start) else "table"
+
+
+class _Reader:
+    """Gathers a study. A bare table or fault tree is a study with nothing else in it."""
+
+    def __init__(self, document: Mapping[str, Any], source: Source) -> None:
+        if "test_types" in document:
+            problem = "this is a programme, not a study"
+            raise InputError(problem, "Use surebound programme, or load_programme in Python.")
+        self.source = source
+        self.document = _section(document, "")
+        self.requirement = _section(document.get("requirement", {}), "requirement")
+        self.system = _section(document.get("system", {}), "system")
+        self.stated = checks.table(document.get("components", {}), "components")
+        self.blocks = checks.table(document.get("blocks", {}), "blocks")
         networks = checks.table(document.get("networks", {}), "networks")
+        self.networks = {name: _network(name, keys) for name, keys in networks.items()}
+        self.tree: FaultTree | None = None
+        self.results: Results | None = None
+
+    def override(self, **given: str | None) -> None:
+        self.system.update((key, value) for key, value in given.items() if value is not None)
+
+    def read_tree(self, mission_time: float | None, *, bare: bool) -> None:
+        top = self.system.get("top")
+        if not bare and "fault_tree" not in self.system:
+            if top is not None:
+                remedy = "Leave it out, or name the file in fault_tree."
+                raise InputError("there is a top gate but no fault tree", remedy, "system.top")
+            return
+        from surebound._files.fault_tree.reader import DEFAULT_MISSION_TIME, read_fault_tree
+
+        if "structure" in self.system or self.blocks or self.networks:
+            remedy = "Keep the fault tree, or else the structure with its blocks and networks."
+            raise InputError("the structure is given in two ways", remedy, "system")
+        top = None if top is None else checks.text(top, "system.top")
+        if bare:
+            self.tree = read_fault_tree(self.source.path, top=top, mission_time=mission_time)
+            if self.tree.mission_time is not None:
+                self.requirement["mission_time"] = self.tree.mission_time
+            return
+        named = self.system["fault_tree"]
+        names = named if isinstance(named, list) else [named]
+        paths = [self._beside(name, "system.fault_tree") for name in names]
+        if mission_time is None and "mission_time" in self.requirement:
+            stated = self.requirement["mission_time"]
+            mission_time = checks.positive(stated, "requirement.mission_time")
+        # A study has no default. Constant failure rates come out the same for any time, and are
+        # left for the command, which either needs a mission time or finds one.
+        time = mission_time or DEFAULT_MISSION_TIME
+        self.tree = read_fault_tree(paths, top=top, mission_time=time)
+        if mission_time is None and self.tree.fixed_mission_time:
+            problem = "the fault tree's probabilities depend on the mission time"
+            remedy = "Give mission_time under [requirement], or --mission-time."
+            raise InputError(problem, remedy, "requirement.mission_time")
+
+    def read_tests(self, settings: Settings, data: bytes | None) -> None:
+        source = self.source
+        if data is None and "tests" in self.document:
+            tests = self.document["tests"]
+            keys = checks.table(tests, "tests", ("file", *KEYS)) if isinstance(tests, dict) else {}
+            if isinstance(tests, dict) and "file" not in keys:
+                raise InputError("no file is named", 'Write file = "tests.csv".', "tests")
+            with located(key="tests"):
+                settings = settings.over(checked_settings(*map(keys.get, KEYS)))
+            path = self._beside(keys.get("file", tests), "tests")
+            data, source = read_bytes(path, megabytes=MAX_MEGABYTES)
+        if data is not None:
+            self.results = read_table(data, source, settings, known=list(self._names()))
+        elif settings != Settings():
+            remedy = "Leave them out, or name a table under tests in a study."
+            raise InputError("there are settings for reading a table, but no table", remedy)
+
+    def study(self) -> Study:
+        components = read_components(self.stated, self.results)
+        replaced = []
+        if self.tree:
+            replaced = [name for name in components if self.tree.events.get(name)]
+            components = with_events(components, self.tree.events, self.results)
         study = Study(
-            {name: _component(name, keys) for name, keys in components.items()},
-            system.get("structure") if structure is None else structure,
-            blocks=document.get("blocks", {}),
-            networks={name: _network(name, keys) for name, keys in networks.items()},
-            title=document.get("title", ""),
-            floor=system.get("floor"),
-            system_trials=system.get("trials", 0),
-            system_failures=system.get("failures"),
-            system_cost=system.get("cost"),
-            _origin=Origin((source,)),
-            **requirement,
+            components,
+            self.system.get("structure"),
+            blocks=self.blocks,
+            networks=self.networks,
+            title=self.document.get("title", ""),
+            floor=self.system.get("floor"),
+            system_trials=self.system.get("trials", 0),
+            system_failures=self.system.get("failures"),
+            system_cost=self.system.get("cost"),
+            _origin=self._origin(replaced),
+            **self.requirement,
         )
-    return overridden(study, mission_time=mission_time)
+        if self.results:
+            check_no_lost_failures(self.results, study._logic.components, self.stated)
+        return study
+
+    def _origin(self, replaced: list[str]) -> Origin:
+        tree, results = self.tree, self.results
+        sources = [self.source, *(tree.sources if tree else ())]
+        sources += [results.source] if results else []
+        read = [part for part in (tree, results) if part]
+        notes = [note for part in read for note in part.notes]
+        if replaced:
+            notes.append(f"The study replaces the fault tree's probability of {listed(replaced)}.")
+        return Origin(
+            tuple(dict.fromkeys(sources)),
+            tuple(notes),
+            tuple(warning for part in read for warning in part.warnings),
+            tree.logic if tree else None,
+            tree.mission_time if tree and tree.fixed_mission_time else None,
+        )
+
+    def _beside(self, name: object, place: str) -> Path:
+        """A path that the study gives, from its own folder. It may have been written on Windows."""
+        if not isinstance(name, str) or not name.strip():
+            raise InputError("this does not name a file", "Write one file's name in quotes.", place)
+        path = Path(self.source.path).parent / name.strip().replace("\\", "/")
+        with suppress(OSError, ValueError):
+            if path.is_file():
+                return path
+        remedy = "Give its path from the study's own folder."
+        raise InputError(f"there is no file {path}", remedy, place)
+
+    def _names(self) -> Iterator[str]:
+        """Every name that a table may mean."""
+        if self.tree:
+            yield from self.tree.events
+            return
+        yield from self.stated
+        links = [link[2] for network in self.networks.values() for link in network.links]
+        for text in (self.system.get("structure"), *self.blocks.values(), *links):
+            if not isinstance(text, str):
+                continue
+            try:
+                names = [step.word for step in parse(text) if not step.inputs]
+            except InputError:  # It may be one name with spaces. If not, the study will refuse it.
+                names = [text]
+            yield from (n for n in names if n not in self.blocks and n not in self.networks)
 
 
-def _component(name: str, keys: Mapping[str, Any]) -> Component:
-    with located(key=f"components.{name}"):
-        keys = checks.table(keys, "", _COMPONENT_KEYS)
-        for kind, description, marks in _KINDS:
-            if any(mark in keys for mark in marks):
-                allowed = {field.name for field in fields(kind)}
-                if strays := [key for key in keys if key not in allowed]:
-                    remedy = "Remove it: a component has one kind of evidence."
-                    raise InputError(f"this key does not go with {description}", remedy, strays[0])
-                if kind is PassFail and "failures" not in keys:
-                    if checks.count(keys["trials"], "trials"):
-                        raise missing_failures()
-                    return PassFail(failures=0, **keys)
-                return kind(**keys)
-        remedy = "Give trials, exposure or reliability. If it is untested, write trials = 0."
-        raise InputError("there is no evidence for it", remedy)
+def _section(value: object, name: str) -> dict[str, Any]:
+    """A section's keys. One that belongs in another section is told where to go."""
+    for key in checks.table(value, name):
+        home = next((home for home, keys in _KEYS.items() if key in keys), None)
+        if home is not None and key not in _KEYS[name]:
+            where = f"under [{home}]" if home else "to the top of the file, above every [section]"
+            place = f"{name}.{key}" if name else key
+            raise InputError("this key does not belong here", f"Move it {where}.", place)
+    return dict(checks.table(value, name, _KEYS[name]))
 
 
 def _network(name: str, keys: object) -> Network:

@@ -1,0 +1,137 @@
+"""Each component's evidence, from a study's keys, a table and a fault tree."""
+
+import re
+from collections.abc import Collection, Mapping
+from dataclasses import fields
+from difflib import get_close_matches
+from typing import Any
+
+from surebound._files.tables.reader import Results
+from surebound._files.tables.tally import Tally
+from surebound._files.tables.vocabulary import folded
+from surebound._model import checks
+from surebound._model.errors import InputError, located, shown, suggestion
+from surebound._model.evidence import Component, Known, PassFail, TimeOnTest, missing_failures
+
+# Each kind of evidence, its name in messages, and the keys that mark a component as of that kind.
+_KINDS: tuple[tuple[type[Component], str, tuple[str, ...]], ...] = (
+    (PassFail, "pass/fail results", ("trials",)),
+    (TimeOnTest, "time on test", ("exposure", "units", "duration", "times")),
+    (Known, "a known value", ("reliability", "unreliability", "failure_rate")),
+)
+_KEYS = tuple(field.name for kind, _, _ in _KINDS for field in fields(kind))
+_RESULT_KEYS = ("failures", *(mark for _, _, marks in _KINDS for mark in marks))
+
+_MOST_COMPARISONS = 1_000_000
+# The end of valve_2 or pump B, which tells it from its siblings.
+_DESIGNATOR = re.compile(r"\d+$|(?<=[\W_\d])[^\W\d_]$")
+
+
+def read_components(stated: Mapping[str, Any], results: Results | None) -> dict[str, Component]:
+    """The components of a study's `[components]`, and those of its table."""
+    components = {}
+    for name in dict.fromkeys((*stated, *(results.tallies if results else ()))):
+        with located(key=f"components.{name}"):
+            keys = checks.table(stated.get(name, {}), "", _KEYS)
+            if results is None or name not in results.tallies:
+                components[name] = _component(keys, results)
+                continue
+            try:
+                components[name] = _component(_joined(keys, name, results), results)
+            except InputError as error:
+                if name not in stated:
+                    error.file, error.place = results.source.path, results.tallies[name].place
+                raise
+    return components
+
+
+def with_events(
+    components: Mapping[str, Component], events: Mapping[str, Known | None], results: Results | None
+) -> dict[str, Component]:
+    """A fault tree's basic events, with test results in place of stated probabilities."""
+    for name in components:
+        # A misspelt name would leave the event's stated probability in force.
+        if name not in events:
+            problem = f"{shown(name)} is not a basic event under the fault tree's top gate"
+            remedy = suggestion(name, events)
+            if results and name in results.tallies:
+                raise InputError(problem, remedy, results.tallies[name].place, results.source.path)
+            raise InputError(problem, remedy, f"components.{name}")
+    every = {}
+    for name, known in events.items():
+        evidence = components.get(name, known)
+        if evidence is None:
+            raise InputError(
+                f"the basic event {shown(name)} has neither a probability nor test results",
+                "State its probability in the fault tree, or give its results in a study.",
+            )
+        every[name] = evidence
+    return every
+
+
+def check_no_lost_failures(
+    results: Results, used: Collection[str], stated: Collection[str]
+) -> None:
+    """Refuse failures under what looks like a misspelling: to drop them would raise the bound."""
+    spelling = {folded(name): name for name in used}
+    meant = {*used, *stated}
+    strays = [n for n, tally in results.tallies.items() if tally.failures and n not in meant]
+    for name in strays[: _MOST_COMPARISONS // (len(used) + 1)]:
+        word = folded(name)[:200]
+        for near in get_close_matches(word, spelling, cutoff=0.75):
+            if not _are_siblings(word, near):
+                raise InputError(
+                    f"{shown(name)} has failures, but the structure does not use this name",
+                    f"Did you mean {shown(spelling[near])}? If it is another component, delete its "
+                    "rows, or name it under [components] in a study.",
+                    results.tallies[name].place,
+                    results.source.path,
+                )
+
+
+def _are_siblings(one: str, other: str) -> bool:
+    """Whether two names end in different designators, so that neither misspells the other."""
+    ends = [_DESIGNATOR.search(name) for name in (one, other)]
+    return all(ends) and len({end[0].lstrip("0") for end in ends if end}) == 2
+
+
+def _joined(keys: Mapping[str, Any], name: str, results: Results) -> dict[str, Any]:
+    tally: Tally = results.tallies[name]
+    table = results.source.path
+    if twice := [key for key in keys if key in _RESULT_KEYS]:
+        remedy = "Keep its results in one of the two."
+        raise InputError(f"{table} has results for this component too", remedy, twice[0])
+    for key, value in tally.details.items():
+        if keys.get(key, value) != value:
+            raise InputError(f"{table} gives {value:g} for this", "Keep one of the two.", key)
+    found: dict[str, Any]
+    if tally.trials or not tally.timed:
+        found = {"trials": tally.trials}
+    elif "shape" in keys and results.by_unit:
+        found = {"times": sorted(tally.runs.items())}
+    elif keys.get("shape", 1) != 1 and tally.runs:
+        raise InputError(
+            f"a Weibull shape needs each unit's own time, and {table} gives totals",
+            "Give it a row a unit, with a status column of failed or running.",
+            "shape",
+        )
+    else:
+        found = {"exposure": tally.exposure}
+    return {**keys, **tally.details, **found, "failures": tally.failures}
+
+
+def _component(keys: Mapping[str, Any], results: Results | None) -> Component:
+    for kind, description, marks in _KINDS:
+        if any(mark in keys for mark in marks):
+            allowed = {field.name for field in fields(kind)}
+            if strays := [key for key in keys if key not in allowed]:
+                remedy = "Remove it: a component has one kind of evidence."
+                raise InputError(f"this key does not go with {description}", remedy, strays[0])
+            if kind is PassFail and "failures" not in keys:
+                if checks.count(keys["trials"], "trials"):
+                    raise missing_failures()
+                return PassFail(failures=0, **keys)
+            return kind(**keys)
+    remedy = "Give trials, exposure or reliability. If it is untested, write trials = 0."
+    where = f" here or in {results.source.path}" if results else ""
+    raise InputError(f"there is no evidence for it{where}", remedy)

@@ -1,0 +1,67 @@
+"""The names in a table, spelt as the study spells them."""
+
+from collections import defaultdict
+from collections.abc import Iterable
+from itertools import islice
+from unicodedata import normalize
+
+from surebound._files.tables.header import RESULTS
+from surebound._files.tables.numbers import check_has_value
+from surebound._files.tables.sheet import MAX_NAMES, Cell, text_of
+from surebound._files.tables.table import Table
+from surebound._files.tables.vocabulary import TOTALS, folded
+from surebound._model.errors import InputError, shown
+
+
+def read_names(table: Table, known: Iterable[str]) -> list[str]:
+    """Each row's name. Spellings that differ only in case, Unicode form or spaces are one name."""
+    spellings: dict[str, list[str]] = defaultdict(list)
+    for name in dict.fromkeys(known):
+        spellings[folded(name)].append(name)
+    room = MAX_NAMES
+
+    def spelt(cell: Cell) -> str:
+        nonlocal room
+        if (room := room - 1) < 0:
+            remedy = "Check that this column holds the names, and not serial numbers."
+            raise InputError(f"the table is over the limit of {MAX_NAMES:,} names", remedy)
+        check_has_value(cell)
+        if table.header.key == "component" and not isinstance(cell, str | float):
+            remedy = "Excel may have changed it: format the cell as text and type it again."
+            raise InputError(f"the name is a date, {cell}", remedy)
+        text = normalize("NFC", text_of(cell))
+        choices = spellings.setdefault(folded(text), [" ".join(text.split())])
+        if len(choices) > 1:
+            exact = [name for name in choices if normalize("NFC", name) == text]
+            if not exact:
+                problem = f"{shown(text)} could be {shown(choices[0])} or {shown(choices[1])}"
+                raise InputError(problem, "Spell it exactly as the study does.")
+            return exact[0]
+        return choices[0]
+
+    return table.read(table[table.header.key], spelt)
+
+
+def subtotal_rows(table: Table, known: Iterable[str]) -> set[int]:
+    """The rows that a spreadsheet adds below each group, with names like "pump Total"."""
+    cells = table[table.header.key].cells
+    names = {cell: folded(text_of(cell)) for cell in islice(dict.fromkeys(cells), MAX_NAMES)}
+    real = set(map(folded, known))
+    groups = {cell: _group(name) for cell, name in names.items() if name not in real}
+    if not any(groups.values()):
+        return set()
+    results = [column.cells for role in RESULTS for column in table.candidates(role)]
+
+    def sums_up(row: int) -> bool:
+        # "Total pressure" below a single row of "pressure" is a component of its own.
+        above = [names.get(cell) == groups[cells[row]] for cell in cells[max(row - 2, 0) : row]]
+        repeats = all(column[row] == column[row - 1] for column in results)
+        return above == [True, True] or (above[-1:] == [True] and repeats)
+
+    return {row for row, cell in enumerate(cells) if groups.get(cell) and sums_up(row)}
+
+
+def _group(name: str) -> str:
+    """The "pump" of "pump total" or "total pump"."""
+    (start, _, last), (first, _, rest) = name.rpartition(" "), name.partition(" ")
+    return start if last in TOTALS else rest if first in TOTALS else ""

@@ -1,0 +1,84 @@
+"""The outcome of one trial, or the state of one unit."""
+
+import re
+from collections.abc import Mapping
+
+from surebound._files.tables.header import Heading
+from surebound._files.tables.numbers import check_has_value
+from surebound._files.tables.sheet import Cell, text_of
+from surebound._files.tables.table import Column, Table
+from surebound._files.tables.vocabulary import (
+    FAIL,
+    NO,
+    OUTCOMES,
+    PASS,
+    RUNNING,
+    RUNNING_HEADINGS,
+    TICKS,
+    YES,
+    folded,
+)
+from surebound._model.errors import InputError, shown
+
+_MEANING_OF_YES = {"failures": FAIL, "successes": PASS}
+
+
+def outcome_word(cell: Cell) -> str:
+    """A cell as it is looked up: 1.0 is 1, and an emoji is its plain sign."""
+    word = folded(text_of(cell)).replace("\ufe0f", "")
+    return re.sub(r"^([01])[.,]0+$", r"\1", word)
+
+
+def read_outcomes(table: Table, role: str) -> list[str]:
+    """PASS, FAIL or RUNNING for each row, from the column in this role."""
+    column = table[role]
+    yes = _meaning_of_yes(column.heading, role)
+    return table.read(column, lambda cell: _outcome(cell, yes, table.settings.outcomes))
+
+
+def is_in_words(table: Table, column: Column) -> bool:
+    """Whether a column headed like a count holds outcomes in words."""
+    words = {outcome_word(cell) for cell in set(column.cells[:1000])}
+    known = {*OUTCOMES, *YES, *NO, *table.settings.outcomes} - {"0", "1"}
+    return not words.isdisjoint(known)
+
+
+def _meaning_of_yes(heading: Heading, role: str) -> str | None:
+    """What 1, yes and true mean, where the heading says."""
+    if "=" in heading.aside:
+        legend = re.search(r"([01]) ?= ?(\w+(?: ok| go)?)", heading.aside)
+        if not legend or legend[2] not in OUTCOMES:
+            return None
+        return OUTCOMES[legend[2]] if legend[1] == "1" else _opposite(OUTCOMES[legend[2]])
+    if heading.word in RUNNING_HEADINGS:
+        return RUNNING
+    return _MEANING_OF_YES.get(role) or _MEANING_OF_YES.get(heading.meaning or "")
+
+
+def _opposite(outcome: str) -> str:
+    return PASS if outcome == FAIL else FAIL
+
+
+def _outcome(cell: Cell, yes: str | None, given: Mapping[str, str]) -> str:
+    word, quoted = outcome_word(cell), shown(text_of(cell))
+    if word in given:
+        return given[word]
+    if not word:
+        raise InputError("the outcome is blank", "Write it, or delete the row if it was not run.")
+    if word in YES or word in NO:
+        if yes is None:
+            one, other = ("1", "0") if word.isdigit() else ("WORD", "WORD")
+            raise InputError(
+                f"the heading does not say whether {quoted} is a pass or a failure",
+                f"Say which, as in --pass {one} --fail {other}, "
+                "or head the column Failed or Passed.",
+            )
+        return yes if word in YES else _opposite(yes)
+    if word in TICKS and yes == FAIL:
+        problem = f"under this heading {quoted} could be a pass or a failure"
+        raise InputError(problem, "Say which sign is which, with --pass and --fail.")
+    if word not in OUTCOMES:
+        check_has_value(cell)
+        remedy = "Write pass or fail, or say what it means with --pass WORD or --fail WORD."
+        raise InputError(f"{quoted} is not a known outcome", remedy)
+    return OUTCOMES[word]

@@ -1,0 +1,160 @@
+"""Sorts a sheet's rows into results, totals and remarks, and refuses rows that are out of shape."""
+
+import re
+from bisect import bisect_right
+from collections.abc import Iterator, Sequence
+
+from surebound._files.tables.header import RESULTS, Header
+from surebound._files.tables.settings import Settings
+from surebound._files.tables.sheet import Cell, Row, text_of
+from surebound._files.tables.vocabulary import NO, OUTCOMES, TOTALS, YES, folded
+from surebound._model.errors import InputError, shown
+
+_TOTAL_CELLS = frozenset(
+    case(word) + end
+    for word in TOTALS
+    for case in (str.lower, str.upper, str.capitalize, str.title)
+    for end in ("", ":", " ", ": ")
+)
+
+
+class Rows:
+    """One pass over the rows of results. The attributes are complete when it ends.
+
+    Attributes:
+        totals: The rows that add up others.
+        maybe_totals: The numbers of rows with a name, and the word "total" in another column.
+        remarks: The numbers of rows that hold no results, though they are not empty.
+    """
+
+    def __init__(self, header: Header, settings: Settings, key: int) -> None:
+        self.totals: list[Row] = []
+        self.maybe_totals: set[int] = set()
+        self.remarks: list[int] = []
+        self._header = header
+        self._key = key
+        self._words = {*OUTCOMES, *YES, *NO, *settings.outcomes}
+        self._results = self._indexes(*RESULTS)
+        self._verdicts = self._indexes("failures", "successes", "outcome")
+        self._merges = sorted(merge[1:] for merge in header.sheet.merges if merge[0] == key)
+        self._merged_names: dict[int, Cell] = {first: "" for first, _ in self._merges}
+        self._below_total = False
+        self._footer: list[Row] = []
+
+    def __iter__(self) -> Iterator[Row]:
+        header, key = self._header, self._key
+        width, is_text = len(header.cells), bool(header.sheet.separator)
+        ordinary_names: set[Cell] = set()  # Rows with these need no second look.
+        lengths: dict[int, int] = {}
+        for number, cells in header.sheet.rows():
+            length = len(cells)
+            if cells.count("") == length or number == header.number:
+                continue
+            if is_text and "\n" in "".join(cells):  # type: ignore[arg-type]
+                self._check_quotes(number, cells)
+            if length < width:
+                cells += [""] * (width - length)
+            if number < header.number:
+                self._check_title(number, cells)
+                continue
+            if number in self._merged_names:
+                self._merged_names[number] = cells[key]
+            if self._below_total or cells[key] not in ordinary_names:
+                if not self._holds_results(number, cells):
+                    continue
+                # More results follow, so what stood below the total was no footer.
+                yield from self._footer
+                self._below_total, self._footer = False, []
+                if cells[key] != header.cells[key]:
+                    ordinary_names.add(cells[key])
+            if is_text:
+                lengths.setdefault(length, number)
+                if length > width and any(map(text_of, cells[width:])):
+                    raise self._too_wide(number)
+            if not _TOTAL_CELLS.isdisjoint(cells):
+                self.maybe_totals.add(number)
+            yield number, cells
+        self.remarks += [number for number, _ in self._footer]
+        self._check_lengths(lengths)
+
+    def _indexes(self, *roles: str) -> list[int]:
+        return [heading.index for role in roles for heading in self._header.roles.get(role, ())]
+
+    def _holds_results(self, number: int, cells: list[Cell]) -> bool:
+        header, key = self._header, self._key
+        name = text_of(cells[key])
+        if _is_total(name) or (not name and any(_is_total(text_of(cell)) for cell in cells)):
+            self.totals.append((number, cells))
+            self._below_total = True
+            return False
+        if cells == header.cells or not any(map(text_of, cells)):
+            return False
+        if not name:
+            cells[key] = self._merged_name(number)
+            name = text_of(cells[key])
+        has_results = any(text_of(cells[index]) for index in self._results)
+        is_comment = re.match(r"#\D", text_of(cells[0]))
+        if (is_comment and not self._resembles_results(cells)) or not (name or has_results):
+            self.remarks.append(number)
+            return False
+        if self._below_total and not has_results:
+            self._footer.append((number, cells))
+            return False
+        if not name:
+            raise InputError(
+                f"the {header.key} is not named",
+                "Name it in every row, or write Total if this row adds up the others. "
+                "A merged cell is read from a workbook, but a CSV file does not record it.",
+                header.sheet.place(number, key, text_of(header.cells[key])),
+            )
+        return True
+
+    def _merged_name(self, number: int) -> Cell:
+        above = bisect_right(self._merges, (number, 0))
+        first, last = self._merges[above - 1] if above else (0, 0)
+        return self._merged_names[first] if number <= last else ""
+
+    def _resembles_results(self, cells: Sequence[Cell]) -> bool:
+        words = (folded(text_of(cells[i])).strip('"') for i in self._verdicts if i < len(cells))
+        return any(word in self._words or re.fullmatch(r"\d[\d.,]*", word) for word in words)
+
+    def _check_title(self, number: int, cells: list[Cell]) -> None:
+        filled = sum(bool(text_of(cells[index])) for index in self._results)
+        name = text_of(cells[self._key])
+        is_full = name and not _is_total(name) and filled >= 2
+        if is_full and self._resembles_results(cells):
+            problem = f"this looks like results, but the headings are in row {self._header.number}"
+            remedy = "Move it below the headings, or delete it."
+            raise InputError(problem, remedy, self._header.sheet.place(number))
+
+    def _check_quotes(self, number: int, cells: list[Cell]) -> None:
+        """A stray quote, such as a ditto mark, would hide the next rows inside one cell."""
+        separator = self._header.sheet.separator
+        lines = separator.join(map(str, cells)).split("\n")[1:]
+        if any(self._resembles_results(line.split(separator)) for line in lines):
+            problem = "a quote opens here, and takes the next rows into one cell"
+            remedy = "Remove the quote or the line break, or close the quote in this row."
+            raise InputError(problem, remedy, self._header.sheet.place(number))
+
+    def _check_lengths(self, lengths: dict[int, int]) -> None:
+        """An unquoted 1,200 shifts its row, and may push no more than a blank off the end."""
+        width = len(self._header.cells)
+        ends_in_results = width - 1 in self._indexes("failures", "outcome")
+        is_ragged = len(lengths) > 1 and max(lengths) > width
+        if self._header.sheet.separator == "," and is_ragged and not ends_in_results:
+            raise self._too_wide(lengths[max(lengths)])
+
+    def _too_wide(self, number: int) -> InputError:
+        sheet = self._header.sheet
+        return InputError(
+            "the row has more cells than there are headings",
+            f"Put quotes round a number or name with {shown(sheet.separator)} in it, "
+            "or give every column a heading.",
+            sheet.place(number),
+        )
+
+
+def _is_total(name: str) -> bool:
+    """Whether a name is a label such as "Total:" or "Total (all parts)"."""
+    word = folded(name[:200]).partition("(")[0].strip(" :.*")
+    return word in TOTALS or word.startswith(("итого ", "всего ", "total for ", "total of "))

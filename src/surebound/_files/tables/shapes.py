@@ -1,0 +1,117 @@
+"""Decides what a row stands for: a component's totals, one trial, or one unit."""
+
+from surebound._files.tables.numbers import is_date
+from surebound._files.tables.outcomes import is_in_words, outcome_word
+from surebound._files.tables.table import Column, Table, column_flag
+from surebound._files.tables.times import names_units
+from surebound._files.tables.vocabulary import (
+    OUTCOMES,
+    PASS,
+    VAGUE_TIME_HEADINGS,
+    YES_OR_NO_HEADINGS,
+)
+from surebound._model.errors import shown
+
+
+def outcome_role(table: Table) -> str | None:
+    """The role of the column with each row's outcome. None where rows hold totals."""
+    _set_aside_lookalikes(table)
+    counted = [role for role in ("failures", "successes") if role in table]
+    role: str | None = None
+    if "outcome" in table and (not counted or table.candidates("outcome")[0].heading.chosen):
+        role = "outcome"
+    elif len(counted) == 1 and _holds_outcomes(table, table[counted[0]]):
+        role = counted[0]
+        if "outcome" in table:
+            other = table.candidates("outcome")[0]
+            texts = table[role].heading.text, other.heading.text
+            problem = f"both {shown(texts[0])} and {shown(texts[1])} could hold the outcome"
+            remedy = f"Say which does, as in {column_flag('outcome', texts[1])}."
+            raise table.heading_error(other, problem, remedy)
+    if role:
+        _check_log(table, table[role])
+    else:
+        _check_totals(table, counted)
+    return role
+
+
+def _set_aside_lookalikes(table: Table) -> None:
+    """A "time" may be the time of day, and "units" may be those of time."""
+    headings = (column.heading.word for column in table.candidates("failures"))
+    needs_time = not any(role in table for role in ("trials", "successes", "outcome"))
+    if not (needs_time and YES_OR_NO_HEADINGS.isdisjoint(headings)):
+        table.recast("exposure", [c for c in table.candidates("exposure") if not _is_clock(c)])
+    units = [column for column in table.candidates("count") if names_units(column)]
+    table.recast("time_unit", [*table.candidates("time_unit"), *units])
+    table.recast("count", [c for c in table.candidates("count") if c not in units])
+
+
+def _is_clock(column: Column) -> bool:
+    heading = column.heading
+    is_open = heading.word in ("time", "время") and not heading.chosen
+    return is_open and all(is_date(cell) for cell in column.cells if cell != "")
+
+
+def _holds_outcomes(table: Table, column: Column) -> bool:
+    """Whether a column such as "failed" says yes or no, rather than how many."""
+    if is_in_words(table, column):
+        return True
+    heading = column.heading
+    may_be = heading.word in YES_OR_NO_HEADINGS or (heading.chosen and "exposure" not in table)
+    if "trials" in table or not may_be:
+        return False
+    if not all(outcome_word(cell) in ("0", "1", "") for cell in set(column.cells)):
+        return False
+    names = table[table.header.key].cells
+    if "count" in table:
+        return table["count"].heading.word != "units" or len(set(names)) < len(names)
+    if "exposure" in table:
+        word = table["exposure"].heading.word
+        if word == "exposure" or word.startswith(("total", "суммарная")):
+            return False
+    return len(set(names)) < len(names) or not (table.ignored() or "exposure" in table)
+
+
+def _check_log(table: Table, outcomes: Column) -> None:
+    if "exposure" in table:
+        column = table["exposure"]
+        heading = column.heading
+        is_vague = heading.word in VAGUE_TIME_HEADINGS and not (heading.aside or heading.chosen)
+        words = {outcome_word(cell) for cell in set(outcomes.cells)} - {"s", "survived"}
+        if is_vague and any(OUTCOMES.get(word) == PASS for word in words):
+            raise table.heading_error(
+                column,
+                f"{shown(heading.text)} could be each unit's running time, or a detail of a trial",
+                f"For running times give {column_flag('exposure', heading.text)}. "
+                f"For pass/fail trials give {column_flag('exposure')} with no heading.",
+            )
+    if "trials" in table and "count" not in table:
+        column = table["trials"]
+        pairs = list(zip(table[table.header.key].cells, column.cells, strict=True))
+        # A serial number never repeats within a component.
+        if not column.heading.chosen and ("exposure" not in table or len(set(pairs)) == len(pairs)):
+            raise table.heading_error(
+                column,
+                f"{shown(column.heading.text)} could count the rows' trials or just number them",
+                f"If it counts them give {column_flag('count', column.heading.text)}. "
+                f"If not, give {column_flag('trials')} with no heading.",
+            )
+        table.recast("count", [column])
+        table.recast("trials", [])
+
+
+def _check_totals(table: Table, counted: list[str]) -> None:
+    if "trials" not in table and len(counted) < 2:
+        if "exposure" not in table or counted != ["failures"]:
+            remedy = "Head a column trials, or say which it is: --column trials=HEADING."
+            if table.header.key == "component":
+                remedy += " For running time: --column exposure=HEADING."
+            problem = "no column is known to hold the trials that go with these"
+            raise table.heading_error(table[counted[0]], problem, remedy)
+        if "count" in table:
+            raise table.heading_error(
+                table["count"],
+                "the times and failures could be those of each unit, or of all together",
+                f"If they are totals give {column_flag('count')} with no heading. If each row is "
+                f"of like units give {column_flag('outcome', table['failures'].heading.text)}.",
+            )

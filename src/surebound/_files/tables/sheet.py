@@ -1,0 +1,61 @@
+"""Rows of cells, whatever kind of file they came from, and the limits on them."""
+
+import datetime
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass
+
+from surebound._model.errors import InputError
+
+MAX_MEGABYTES = 200
+MAX_ROWS = 3_000_000
+MAX_ROW_CHARACTERS = 100_000
+MAX_TITLE_ROWS = 100
+MAX_NAMES = 100_000
+
+Moment = datetime.date | datetime.time | datetime.timedelta
+Cell = str | float | Moment
+Row = tuple[int, list[Cell]]  # Its number, from 1, and its cells.
+Merge = tuple[int, int, int]  # A column's index, and the numbers of the first and last rows.
+
+
+@dataclass(frozen=True)
+class Sheet:
+    """One sheet of a workbook, or a text file as one separator divides it.
+
+    Attributes:
+        rows: Starts a pass over the rows.
+        name: The sheet's name. Empty for a text file.
+        separator: What stands between the cells of a text file. Empty for a workbook.
+        merges: The cells that are merged downward.
+    """
+
+    rows: Callable[[], Iterator[Row]]
+    name: str = ""
+    separator: str = ""
+    merges: Sequence[Merge] = ()
+
+    def place(self, row: int, column: int | None = None, heading: str = "") -> str:
+        """A row or a cell, as a message names it."""
+        parts = [f"sheet {self.name!r}"] if self.name else []
+        parts.append(f"row {row}")
+        if column is not None:
+            parts.append(f"cell {letters(column)}{row}" + (f" ({heading})" if heading else ""))
+        return ", ".join(parts)
+
+
+def letters(column: int) -> str:
+    """A column's name in a spreadsheet: A for 0, AA for 26."""
+    return (letters(column // 26 - 1) if column >= 26 else "") + chr(ord("A") + column % 26)
+
+
+def text_of(cell: Cell) -> str:
+    """A cell as a person would type it."""
+    if isinstance(cell, float):
+        return f"{cell:.15g}"
+    return str(cell).strip().strip("\ufeff\u200b\u200e\u200f\x1a").strip()
+
+
+def too_many_rows() -> InputError:
+    """The error for a table over the limit."""
+    remedy = "Add up the trials and failures of each component, and give those."
+    return InputError(f"the table is over the limit of {MAX_ROWS:,} rows", remedy)

@@ -1,0 +1,175 @@
+"""Adds up the rows of each component."""
+
+import math
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, field
+from itertools import repeat
+
+from surebound._files.tables.numbers import Numbers
+from surebound._files.tables.outcomes import outcome_word, read_outcomes
+from surebound._files.tables.table import Table, column_flag
+from surebound._files.tables.times import Times
+from surebound._files.tables.vocabulary import FAIL, OUTCOMES, RUNNING
+from surebound._model.errors import InputError, shown
+
+
+@dataclass
+class Tally:
+    """The results of one component or stage.
+
+    Attributes:
+        place: Where the table first names it.
+        runs: How many rows or units had each running time.
+        timed: Whether it has a running time, even one of 0.
+        details: Its operating_time and cost, where the table gives them.
+    """
+
+    place: str
+    trials: int = 0
+    failures: int = 0
+    runs: dict[float, int] = field(default_factory=dict)
+    timed: bool = False
+    details: dict[str, float] = field(default_factory=dict)
+
+    @property
+    def exposure(self) -> float:
+        """The total running time, the same in any order of the rows."""
+        return math.fsum(time * units for time, units in self.runs.items())
+
+
+class Adder:
+    """Adds each row of a table to the tally of its name."""
+
+    def __init__(self, table: Table, names: list[str], tallies: Mapping[str, Tally]) -> None:
+        self.numbers = Numbers(table)
+        self.times = Times(table, self.numbers)
+        self._table = table
+        self._names = names
+        self._tallies = list(map(tallies.__getitem__, names))
+
+    def add_totals(self) -> None:
+        """Rows of trials or exposure, with their failures."""
+        counts = [self._counts(role) for role in ("trials", "failures", "successes")]
+        rows = zip(self._tallies, *counts, self._times(), strict=False)
+        for row, (tally, trials, failures, successes, time) in enumerate(rows):
+            if time is None or (not time and (trials is not None or successes is not None)):
+                trials, failures = self._pass_fail(row, trials, failures, successes)
+                tally.trials += trials
+            elif trials or successes:
+                raise self._both_kinds(row, "the row has both trials and running time")
+            elif failures is None and time:
+                raise self._blank_failures(row)
+            else:
+                tally.timed = True
+                if time or failures:
+                    tally.runs[time] = tally.runs.get(time, 0) + 1
+            tally.failures += failures or 0
+            if tally.trials and tally.runs:
+                raise self._both_kinds(row)
+        self._check_verdicts(counts[1])
+
+    def add_log(self, role: str) -> None:
+        """Rows of one trial or one unit, or of a count of like ones."""
+        table = self._table
+        outcomes = read_outcomes(table, role)
+        counts = self._counts("count") if "count" in table else repeat(1)
+        rows = zip(self._tallies, outcomes, counts, self._times(), strict=False)
+        for row, (tally, outcome, count, time) in enumerate(rows):
+            if count is None:
+                remedy = "Write how many the row stands for: 1 for one."
+                raise table.error(row, table["count"], "the count is blank", remedy)
+            if time is not None:
+                tally.timed = True
+                tally.runs[time] = tally.runs.get(time, 0) + count
+            elif outcome == RUNNING:
+                remedy = "Give its running time. If a column has it: --column exposure=HEADING."
+                column = table["exposure" if "exposure" in table else role]
+                raise table.error(row, column, "this unit has no running time", remedy)
+            else:
+                tally.trials += count
+            if outcome == FAIL:
+                tally.failures += count
+            if tally.trials and tally.runs:
+                raise self._both_kinds(row)
+
+    def add_details(self) -> None:
+        """The values that belong to a component, on which its rows must agree."""
+        table = self._table
+        for role in ("operating_time", "cost"):
+            if role not in table:
+                continue
+            column = table[role]
+            values = table.read(column, self.numbers.cost) if role == "cost" else self._times(role)
+            for row, (tally, value) in enumerate(zip(self._tallies, values, strict=True)):
+                if value is None or (role != "cost" and not value and not tally.runs):
+                    continue
+                if role != "cost" and not tally.timed:
+                    problem = "an operating time in a mission goes only with time on test"
+                    flag = column_flag("exposure", column.heading.text)
+                    remedy = f"Clear the cell. If this is the time on test, give {flag}."
+                    raise table.error(row, column, problem, remedy)
+                if (earlier := tally.details.setdefault(role, value)) != value:
+                    problem = f"an earlier row gives {shown(self._names[row])} {earlier:g} here"
+                    remedy = f"Make them agree, or ignore the column with {column_flag(role)}."
+                    raise table.error(row, column, problem, remedy)
+
+    def _counts(self, role: str) -> Iterable[int | None]:
+        table = self._table
+        return table.read(table[role], self.numbers.count) if role in table else repeat(None)
+
+    def _times(self, role: str = "exposure") -> Iterable[float | None]:
+        return self.times.read(role) if role in self._table else repeat(None)
+
+    def _pass_fail(
+        self, row: int, trials: int | None, failures: int | None, successes: int | None
+    ) -> tuple[int, int]:
+        table = self._table
+        if trials is None and successes is None:
+            role = next(role for role in ("trials", "successes", "exposure") if role in table)
+            what = "running time" if role == "exposure" else f"count of {role}"
+            remedy = "Write it: 0 if there has been no test. Delete a row that holds no results."
+            raise table.error(row, table[role], f"the {what} is blank", remedy)
+        if failures is None:
+            if trials != 0 and ("failures" in table or successes is None or trials is None):
+                raise self._blank_failures(row)
+            failures = (trials or 0) - (successes or 0)
+        if trials is None:
+            if "failures" not in table:
+                raise self._blank_failures(row)
+            trials = failures + (successes or 0)
+        for role, count in (("successes", successes or 0), ("failures", failures)):
+            if count > trials:
+                problem = f"{count} {role} are more than the {trials} trials"
+                raise table.error(row, table[role], problem, "Correct one of the two counts.")
+        if successes is not None and successes + failures != trials:
+            problem = f"{successes} successes and {failures} failures do not add up to {trials}"
+            raise table.error(row, table["trials"], f"{problem} trials", "Correct the counts.")
+        return trials, failures
+
+    def _check_verdicts(self, failures: Iterable[int | None]) -> None:
+        """Beside counts an outcome is only a remark, unless it tells of a failure not counted."""
+        for column in self._table.candidates("outcome"):
+            failed = {c for c in set(column.cells) if OUTCOMES.get(outcome_word(c)) == FAIL}
+            for row, (cell, count) in enumerate(zip(column.cells, failures, strict=False)):
+                if count == 0 and cell in failed:
+                    remedy = f"Correct one, or ignore this column with {column_flag('outcome')}."
+                    problem = "this tells of a failure, but the row's failure count is 0"
+                    raise self._table.error(row, column, problem, remedy)
+
+    def _blank_failures(self, row: int) -> InputError:
+        table = self._table
+        if "failures" in table:
+            problem = "the failure count is blank"
+            return table.error(row, table["failures"], problem, "Write 0 if none failed.")
+        problem = "the failures cannot be worked out from this row"
+        remedy = "Give both trials and successes, or add a column of failures."
+        return table.error(row, table["successes"], problem, remedy)
+
+    def _both_kinds(self, row: int, problem: str = "") -> InputError:
+        return self._table.error(
+            row,
+            self._table["exposure"],
+            problem or f"{shown(self._names[row])} has rows with a running time and rows without",
+            "A component has one kind of results. Mend the row, or ignore a column with "
+            f"{column_flag('exposure')} or {column_flag('trials')} and no heading.",
+        )

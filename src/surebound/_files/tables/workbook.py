@@ -1,0 +1,54 @@
+"""XLSX, XLS and ODS workbooks.
+
+A small or damaged workbook can make the library that reads it take gigabytes, or abort. So it
+runs in a process of its own (see unpack.py), and whatever becomes of that is an ordinary error.
+"""
+
+import os
+import pickle
+import subprocess
+import sys
+from collections.abc import Iterator
+from functools import partial
+
+from surebound._files.tables.sheet import Row, Sheet
+from surebound._model.errors import InputError
+
+MAX_SECONDS = 120
+
+_SIGNATURES = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
+
+
+def is_workbook(data: bytes) -> bool:
+    """By its first bytes, since many a file named .xls is really text."""
+    return data.startswith(_SIGNATURES)
+
+
+def workbook_sheets(data: bytes, wanted: str | None) -> tuple[list[Sheet], list[str]]:
+    """The wanted sheet, or else all visible ones; and the names of all sheets."""
+    remedy = "Save the sheet with the results as CSV, or as a new workbook."
+    try:
+        child = subprocess.run(
+            [sys.executable, "-P", "-m", "surebound._files.tables.unpack"],
+            input=pickle.dumps((data, wanted)),
+            capture_output=True,
+            timeout=MAX_SECONDS,
+            env={**os.environ, "PYTHONPATH": os.pathsep.join(filter(None, map(str, sys.path)))},
+            check=False,
+        )
+    except subprocess.TimeoutExpired:
+        raise InputError(f"the workbook takes over {MAX_SECONDS} s to read", remedy) from None
+    except OSError as error:
+        raise InputError(f"the workbook reader cannot start ({error})", remedy) from None
+    if child.returncode:
+        raise InputError("the workbook is damaged, or needs too much memory", remedy)
+    answer = pickle.loads(child.stdout)
+    if isinstance(answer, InputError):
+        raise answer
+    sheets, names = answer
+    return [Sheet(partial(_rows, rows), name, merges=m) for name, rows, m in sheets], names
+
+
+def _rows(batches: list[bytes]) -> Iterator[Row]:
+    for batch in batches:
+        yield from pickle.loads(batch)
