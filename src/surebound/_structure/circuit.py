@@ -1,23 +1,40 @@
 """Reliability as a circuit of one kind of gate: if a works then b, else c.
 
 Every row carries both the chance of working and the chance of failing. Each is a sum of products
-of non-negative numbers, so neither loses digits however small it is.
+of non-negative numbers, so neither loses digits however small it is. A large decision diagram
+stands in the circuit as one row.
 """
 
+from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
 from surebound._model.errors import InputError
+from surebound._structure.diagram import (
+    FAILS,
+    MAX_DIAGRAM_NODES,
+    WORKS,
+    Diagram,
+    Floats,
+    Indices,
+    too_large,
+)
 
-Floats = NDArray[np.float64]
-Indices = NDArray[np.intp]
-
-FAILS, WORKS, FIRST_INPUT = 0, 1, 2
+FIRST_INPUT = 2
 MAX_GATES = 4_000_000
+_MOST_NODES_AS_GATES = 500  # Small diagrams are quicker as gates, which share their layers.
+
+
+class Embedded(NamedTuple):
+    """A diagram, and the row that each of its levels tests."""
+
+    diagram: Diagram
+    tests: Indices
 
 
 class CircuitBuilder:
@@ -27,6 +44,9 @@ class CircuitBuilder:
         self._inputs = inputs
         self._gates: dict[tuple[int, int, int], int] = {}
         self._depth = [0] * (FIRST_INPUT + inputs)
+        self._embedded: dict[int, Embedded] = {}
+        self._diagram_nodes = 0
+        self._large_votes: dict[tuple[int, ...], int] = {}
 
     def choose(self, test: int, then: int, otherwise: int) -> int:
         """The row of "if `test` works", where `test` is independent of both branches."""
@@ -60,46 +80,108 @@ class CircuitBuilder:
         if k * (n - k + 1) + len(self._gates) > MAX_GATES:
             problem = f"k_of_n with {k:,} of {n:,} needs more than {MAX_GATES:,} steps"
             raise InputError(problem, "Split it into smaller groups.")
+        if k * (n - k + 1) > _MOST_NODES_AS_GATES:
+            key = (k, *rows)
+            if key not in self._large_votes:
+                self._large_votes[key] = self.decide(Diagram.of_vote(k, n), rows)
+            return self._large_votes[key]
         at_least = [WORKS] + [FAILS] * k
         for seen, row in enumerate(rows, 1):
             for need in range(min(k, seen), max(0, k - (n - seen) - 1), -1):
                 at_least[need] = self.choose(row, at_least[need - 1], at_least[need])
         return at_least[k]
 
+    def decide(self, diagram: Diagram, tests: Sequence[int]) -> int:
+        """The row of a diagram whose levels test these rows, which are independent."""
+        self._diagram_nodes += diagram.size
+        if self._diagram_nodes > MAX_DIAGRAM_NODES:
+            raise too_large()
+        if diagram.size <= _MOST_NODES_AS_GATES:
+            rows = [FAILS, WORKS]
+            for test, level in zip(tests, diagram.levels, strict=True):
+                rows += [self.choose(test, rows[a], rows[b]) for a, b in level.T.tolist()]
+            return rows[-1]
+        row = len(self._depth)
+        self._gates[row, FAILS, FAILS] = row  # Holds its place: no real gate has equal branches.
+        self._depth.append(1 + max(self._depth[test] for test in tests))
+        self._embedded[row] = Embedded(diagram, np.array(tests, dtype=np.intp))
+        return row
+
     def finish(self, output: int) -> "Circuit":
-        """The gates that `output` needs, sorted into layers."""
+        """The gates and diagrams that `output` needs, sorted into layers."""
         base = FIRST_INPUT + self._inputs
-        gates = np.array(list(self._gates), dtype=np.intp).reshape(-1, 3)
-        depth = np.array(self._depth[base:], dtype=np.intp)
-        order = np.argsort(depth, kind="stable")
-        layers = np.split(order, np.flatnonzero(np.diff(depth[order])) + 1)
-        needed = np.zeros(len(self._depth), dtype=bool)
+        gates = list(self._gates)
+        needed = [False] * len(self._depth)
         needed[output] = True
-        for index in reversed(range(len(layers))):
-            layers[index] = layers[index][needed[base + layers[index]]]
-            needed[gates[layers[index]]] = True
-        new = np.arange(len(self._depth))
-        kept = np.concatenate(layers)
-        new[base + kept] = base + np.arange(len(kept))
-        sources = tuple(np.ascontiguousarray(new[gates[lay]].T) for lay in layers if len(lay))
-        return Circuit(needed[FIRST_INPUT:base], sources, base + len(kept), int(new[output]))
+        layers = defaultdict(list)  # A diagram is a layer of its own.
+        for row in reversed(range(base, len(needed))):
+            if needed[row]:
+                embedded = self._embedded.get(row)
+                layers[self._depth[row], row if embedded else 0].append(row)
+                for source in embedded.tests.tolist() if embedded else gates[row - base]:
+                    needed[source] = True
+        new = np.arange(len(needed))
+        result: list[Indices | Embedded] = []
+        count = base
+        for (_, diagram_row), rows in sorted(layers.items()):
+            if embedded := self._embedded.get(diagram_row):
+                result.append(embedded._replace(tests=new[embedded.tests]))
+            else:
+                result.append(new.take(np.array([gates[row - base] for row in rows]).T))
+            new[rows] = np.arange(count, count + len(rows))
+            count += len(rows)
+        used = np.array(needed[FIRST_INPUT:base], dtype=bool)
+        return Circuit(used, tuple(result), count, int(new[output]))
 
 
 @dataclass(frozen=True, eq=False)
 class Circuit:
-    """Layers of gates, each an array of three rows: the test and its two branches.
+    """Layers, each one diagram or an array of gates in three rows: the test and two branches.
 
     Attributes:
         used: For each input, whether the output depends on it.
     """
 
     used: NDArray[np.bool_]
-    layers: tuple[Indices, ...]
+    layers: tuple[Indices | Embedded, ...]
     rows: int
     output: int
 
-    def forward(self, works: Floats, fails: Floats) -> Floats:
-        """Every row's (works, fails), shaped (rows, 2, states), from inputs by states."""
+    @cached_property
+    def size(self) -> int:
+        return self.rows + sum(s.diagram.size for s in self.layers if isinstance(s, Embedded))
+
+    def probabilities(self, works: Floats, fails: Floats) -> Floats:
+        """The output's (works, fails) by states, from inputs by states."""
+        return np.array(self.forward(works, fails)[self.output])
+
+    def importance(self, works: Floats, fails: Floats) -> tuple[Floats, Floats]:
+        """The same, and the derivative of the output's reliability by each input's."""
+        diagram_slopes: list[Floats] = []
+        values = self.forward(works, fails, diagram_slopes)
+        slope = np.zeros((self.rows, values.shape[2]))
+        slope[self.output] = 1
+        end = self.rows
+        for layer, (order, starts, targets) in zip(self.layers[::-1], self._sums, strict=True):
+            if isinstance(layer, Embedded):
+                end -= 1
+                shares = slope[end] * diagram_slopes.pop()
+            else:
+                test, then, otherwise = values.take(layer, axis=0)
+                # Subtract whichever pair is smaller, so that the difference keeps its digits.
+                gain = np.where(
+                    then[:, 0] < otherwise[:, 1],
+                    then[:, 0] - otherwise[:, 0],
+                    otherwise[:, 1] - then[:, 1],
+                )
+                own = slope[end - len(test) : end]
+                end -= len(test)
+                shares = np.concatenate([own * gain, own * test[:, 0], own * test[:, 1]])
+            slope[targets] += np.add.reduceat(shares.take(order, axis=0), starts)
+        return values[self.output].copy(), slope[FIRST_INPUT:end].copy()
+
+    def forward(self, works: Floats, fails: Floats, slopes: list[Floats] | None = None) -> Floats:
+        """Every row's (works, fails), shaped (rows, 2, states). `slopes` gets each diagram's."""
         values = np.empty((self.rows, 2, works.shape[1]))
         values[FAILS, 0] = values[WORKS, 1] = 0
         values[FAILS, 1] = values[WORKS, 0] = 1
@@ -107,38 +189,27 @@ class Circuit:
         values[FIRST_INPUT:start, 0] = works
         values[FIRST_INPUT:start, 1] = fails
         for layer in self.layers:
-            test, then, otherwise = values[layer]
+            if isinstance(layer, Embedded):
+                if slopes is not None:
+                    slopes.append(np.zeros((len(layer.tests), works.shape[1])))
+                parts = values[layer.tests]
+                values[start] = layer.diagram.evaluate(parts, slopes[-1] if slopes else None)
+                start += 1
+                continue
+            test, then, otherwise = values.take(layer, axis=0)
             then *= test[:, :1]
             otherwise *= test[:, 1:]
             np.add(then, otherwise, out=values[start : start + len(test)])
             start += len(test)
         return values
 
-    def backward(self, values: Floats) -> Floats:
-        """The derivative of the output's reliability by each input's, from `forward`'s values."""
-        slope = np.zeros((self.rows, values.shape[2]))
-        slope[self.output] = 1
-        end = self.rows
-        for layer, (order, starts, targets) in zip(self.layers[::-1], self._sums, strict=True):
-            test, then, otherwise = values[layer]
-            # Subtract whichever pair is smaller, so that the difference keeps its digits.
-            gain = np.where(
-                then[:, 0] < otherwise[:, 1],
-                then[:, 0] - otherwise[:, 0],
-                otherwise[:, 1] - then[:, 1],
-            )
-            own = slope[end - len(test) : end]
-            shares = np.concatenate([own * gain, own * test[:, 0], own * test[:, 1]])
-            slope[targets] += np.add.reduceat(shares[order], starts)
-            end -= len(test)
-        return slope[FIRST_INPUT:end]
-
     @cached_property
     def _sums(self) -> list[tuple[Indices, Indices, Indices]]:
         """For each layer from the last: how to add up its shares by the row that they go to."""
         sums = []
         for layer in reversed(self.layers):
-            order = np.argsort(layer.ravel(), kind="stable")
-            targets, starts = np.unique(layer.ravel()[order], return_index=True)
+            sources = layer.tests if isinstance(layer, Embedded) else layer.ravel()
+            order = np.argsort(sources, kind="stable")
+            targets, starts = np.unique(sources[order], return_index=True)
             sums.append((order, starts, targets))
         return sums

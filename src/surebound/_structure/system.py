@@ -1,13 +1,15 @@
 """A structure compiled for exact evaluation over arrays of states."""
 
+import math
 from collections import Counter
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 
 import numpy as np
 from numpy.typing import NDArray
 
-from surebound._model.logic import Logic
-from surebound._structure.circuit import FAILS, FIRST_INPUT, WORKS, Circuit, CircuitBuilder, Floats
+from surebound._model.logic import Logic, Node
+from surebound._structure.circuit import FIRST_INPUT, Circuit, CircuitBuilder
+from surebound._structure.diagram import FAILS, WORKS, Floats
 from surebound._structure.modules import modules
 from surebound._structure.simplify import simplify
 
@@ -34,12 +36,12 @@ class System:
     @property
     def size(self) -> int:
         """About how many operations one state takes."""
-        return self._circuit.rows
+        return self._circuit.size
 
     def probabilities(self, hazards: Floats) -> tuple[Floats, Floats]:
         """The reliability and the unreliability, each with all its digits."""
-        output = self._circuit.output
-        both = np.concatenate([values[output].copy() for values in self._passes(hazards)], axis=1)
+        passes = [self._circuit.probabilities(*inputs) for inputs in self._passes(hazards)]
+        both = np.concatenate(passes, axis=1)
         return both[0].reshape(hazards.shape[1:]), both[1].reshape(hazards.shape[1:])
 
     def hazard(self, hazards: Floats) -> Floats:
@@ -48,8 +50,7 @@ class System:
 
     def importance(self, hazards: Floats) -> tuple[Floats, Floats, Floats]:
         """The reliability R, the unreliability, and ∂R/∂p for each component's reliability p."""
-        circuit = self._circuit
-        passes = [(v[circuit.output].copy(), circuit.backward(v)) for v in self._passes(hazards)]
+        passes = [self._circuit.importance(*inputs) for inputs in self._passes(hazards)]
         both, slope = (np.concatenate(part, axis=1) for part in zip(*passes, strict=True))
         states = hazards.shape[1:]
         return both[0].reshape(states), both[1].reshape(states), slope.reshape(hazards.shape)
@@ -61,13 +62,13 @@ class System:
             works > 0, works, np.inf
         )
 
-    def _passes(self, hazards: Floats) -> Iterator[Floats]:
-        states = int(np.prod(hazards.shape[1:]))
+    def _passes(self, hazards: Floats) -> Iterator[tuple[Floats, Floats]]:
+        states = math.prod(hazards.shape[1:])
         flat = -hazards.reshape(len(self.components), states)
-        step = max(1, _CELLS_AT_ONCE // self.size)
+        step = max(1, _CELLS_AT_ONCE // self._circuit.rows)
         for start in range(0, max(states, 1), step):
             chunk = flat[:, start : start + step]
-            yield self._circuit.forward(np.exp(chunk), 0.0 - np.expm1(chunk))
+            yield np.exp(chunk), 0.0 - np.expm1(chunk)
 
 
 def to_hazard(works: Floats, fails: Floats) -> Floats:
@@ -81,6 +82,7 @@ def _compile(logic: Logic, components: Sequence[str]) -> Circuit:
     inputs = {name: row for row, name in enumerate(components, FIRST_INPUT)}
     parents = Counter(child for node in logic.nodes for child in node.children)
     rows: dict[int, int] = {}
+    solved: dict[Logic, int] = {}  # Copies of a module are solved once.
     for index, (node, is_module) in enumerate(zip(logic.nodes, modules(logic), strict=True)):
         if not is_module:
             continue
@@ -92,7 +94,30 @@ def _compile(logic: Logic, components: Sequence[str]) -> Circuit:
         elif plain and node.kind == "not":
             rows[index] = builder.choose(rows[node.children[0]], FAILS, WORKS)
         else:
-            from surebound._structure.diagram import add_module
+            from surebound._structure.shared import add_module
 
-            rows[index] = add_module(builder, logic.nodes, index, rows)
+            module = _module(logic.nodes, index, rows)
+            if module not in solved:
+                solved[module] = add_module(builder, module)
+            rows[index] = solved[module]
     return builder.finish(rows[len(logic.nodes) - 1])
+
+
+def _module(nodes: Sequence[Node], root: int, rows: Mapping[int, int]) -> Logic:
+    """The module at `root`, with each module below it as one unit that is named by its row."""
+    reached, stack = {root}, [root]
+    while stack:
+        index = stack.pop()
+        if index not in rows:
+            stack += set(nodes[index].children) - reached
+            reached.update(nodes[index].children)
+    new = {old: index for index, old in enumerate(sorted(reached))}
+
+    def own(old: int) -> Node:
+        if old not in rows:
+            return nodes[old]._replace(children=tuple(new[c] for c in nodes[old].children))
+        if rows[old] < FIRST_INPUT:
+            return Node("vote", k=int(rows[old] == FAILS))
+        return Node("unit", str(rows[old]))
+
+    return Logic(tuple(map(own, new)))
