@@ -45,7 +45,7 @@ def rows(options: object) -> Iterator[tuple[str, str, str]]:
     yield (
         f"The same against NumPy sampling, to a standard error of {ERROR:g}",
         "faster",
-        f"{theirs / seconds:.1f} times as fast ({draws:,} draws gave {value:.5f} in {theirs:.2f} s)",
+        f"{theirs / seconds:.1f} times as fast ({draws:,} draws: {value:.5f} in {theirs:.2f} s)",
     )
 
     measured = "not run: install the peers extra"

@@ -9,7 +9,7 @@ from surebound._bounds.posterior.fit import fitted_beta, is_poor
 from surebound._bounds.posterior.priors import BetaPosterior, Certain, GammaPosterior
 from surebound._bounds.posterior.solver import QUICK_POINTS, Solver
 from surebound._bounds.posterior.summary import Posterior
-from surebound._bounds.problem import Problem, within
+from surebound._bounds.problem import within
 from surebound._model import checks
 from surebound._model.study import Study, listed
 from surebound._structure.system import to_hazard
@@ -47,7 +47,6 @@ def prior_warnings(
     study: Study, solver: Solver, prior: str, before: Posterior, after: Posterior
 ) -> Iterator[str]:
     """Whether the priors, and not the tests, decide the estimate or the verdict."""
-    problem = solver.problem
     if before.sd == 0:
         return
     works, fails = _from_tests_alone(solver)
@@ -61,7 +60,7 @@ def prior_warnings(
             f"{before.sd:.2g}. The exact method needs no prior."
         )
     elif study.reliability is not None:
-        yield from _verdict_warning(study, problem, prior, after)
+        yield from _verdict_warning(study, solver, prior, after)
 
 
 def fit_warnings(solver: Solver, before: Posterior) -> Iterator[str]:
@@ -82,8 +81,10 @@ def fit_warnings(solver: Solver, before: Posterior) -> Iterator[str]:
         )
 
 
-def error_warnings(after: Posterior) -> Iterator[str]:
+def error_warnings(before: Posterior, after: Posterior) -> Iterator[str]:
     """Whether the numerical error takes a noticeable share of the bound."""
+    if before.hurried:
+        yield "The time limit cut the sampling short. A longer limit would give a tighter bound."
     if after.error > _LARGE_ERROR * -math.expm1(-after.hazard):
         yield (
             f"The numerical error is large: the bound may lie as much as {after.error:.2g} below "
@@ -110,10 +111,10 @@ def _from_tests_alone(solver: Solver) -> tuple[float, float]:
     return float(works), float(fails)
 
 
-def _verdict_warning(study: Study, problem: Problem, prior: str, after: Posterior) -> Iterator[str]:
+def _verdict_warning(study: Study, solver: Solver, prior: str, after: Posterior) -> Iterator[str]:
     assert study.reliability is not None
     other = "jeffreys" if prior == "uniform" else "uniform"
-    solver = Solver(study, problem, other)
+    solver = Solver(study, solver.problem, other, solver.deadline)
     rival = solver.after_system_tests(solver.system(QUICK_POINTS))[0]
     required = checks.hazard_of(study.reliability)
     met = within(after.hazard, required)

@@ -18,7 +18,7 @@ _ROOTS |= {12289: 11, 18433: 5, 40961: 3}
 def lattice(dimensions: int, most: int) -> Floats:
     """Points shaped (dimensions, count), for the largest count up to `most`, and at least 37."""
     count = max((prime for prime in _ROOTS if prime <= most), default=min(_ROOTS))
-    return np.array(_strides(dimensions, count))[:, None] * np.arange(count) % count / count
+    return np.asarray(np.outer(_strides(dimensions, count), np.arange(count)) % count / count)
 
 
 @lru_cache(maxsize=32)

@@ -29,19 +29,19 @@ def full_answer(
     deadline = deadline or Deadline(DEFAULT_TIME_LIMIT)
     report_progress("posterior of the system")
     with located(file=study._origin.file):
-        solver = Solver(study, problem, prior)
+        solver = Solver(study, problem, prior, deadline)
     before = solver.system(FULL_POINTS)
     after, beta = solver.after_system_tests(before)
     warnings = [
         *cautions.component_warnings(study, solver),
         *cautions.prior_warnings(study, solver, prior, before, after),
         *cautions.fit_warnings(solver, before),
-        *cautions.error_warnings(after),
+        *cautions.error_warnings(before, after),
     ]
     grid = solver.grid
     blocks = {
         name: _described(block, fitted_beta(block, grid), grid)
-        for name, block in solver.blocks(before, deadline).items()
+        for name, block in solver.blocks(before).items()
     }
     if missing := [name for name in problem.system.logic.blocks if name not in blocks]:
         warnings.append(
@@ -70,7 +70,7 @@ def hazard_alone(study: Study, problem: Problem, prior: str | None) -> float:
     """See `posterior_hazard`."""
     prior = _named(prior)
     with located(file=study._origin.file):
-        solver = Solver(study, problem, prior)
+        solver = Solver(study, problem, prior, Deadline())
     posterior = solver.system(QUICK_POINTS, centred=True)
     return (solver.after_system_tests(posterior)[0] if problem.system_trials else posterior).hazard
 

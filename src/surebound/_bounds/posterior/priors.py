@@ -161,4 +161,4 @@ def _nearly_normal_odds(a: float, b: float, z: Floats) -> Floats:
     )
     skew, excess = third / variance**1.5, fourth / variance**2
     second_order = excess * (z**3 - 3 * z) / 24 - skew**2 * (2 * z**3 - 5 * z) / 36
-    return mean + math.sqrt(variance) * (z + skew * (z**2 - 1) / 6 + second_order)
+    return np.asarray(mean + math.sqrt(variance) * (z + skew * (z**2 - 1) / 6 + second_order))

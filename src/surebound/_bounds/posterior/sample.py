@@ -1,7 +1,7 @@
 """Seeded sampling, for the parts of a structure that cannot be convolved.
 
 Effort is counted in steps of the structure's circuit and never in seconds, so the same input gives
-the same digits on a busy machine as on an idle one.
+the same digits on a busy machine as on an idle one. Only a costly circuit heeds the time limit.
 """
 
 import math
@@ -13,13 +13,18 @@ from surebound._bounds.posterior.lattice import lattice
 from surebound._bounds.posterior.reduce import Core, system_odds
 from surebound._bounds.posterior.summary import Posterior, moments
 from surebound._bounds.posterior.table import LIMIT, STEP, Floats, Grid, interpolate, rising
+from surebound._model.progress import Deadline
 
 _SEED = 2010
 _REPLICATES = 16
-_STANDARD_ERRORS = 4.0  # With 16 replicates, Student's t exceeds this once in 1,700 times.
+_FEWEST_REPLICATES = 4
+_RISK = 0.0005  # Of the true quantile lying beyond one end of the stated range.
+_COSTLY = 20_000  # Steps for one point. Anything cheaper ends within seconds.
 _STEPS_PER_DRAW = 10  # What drawing one unknown costs, in steps of the circuit.
 _SUBDIVISIONS = 32  # Draws are read linearly from tables made this much finer.
 _MOVES = 4
+_FEWEST_PARTICLES = 32
+_SPLITTING_EFFORT = 8  # How many times the usual effort a far tail may take.
 _SURVIVORS = 4  # Splitting keeps one particle in this many at each level.
 
 
@@ -50,37 +55,53 @@ class _Model:
         return np.clip(system_odds(self._system, odds), -LIMIT, LIMIT)
 
 
-def sample(core: Core, grid: Grid, alpha: float, *, points: int, effort: float) -> Posterior:
+def sample(
+    core: Core, grid: Grid, alpha: float, *, points: int, effort: float, deadline: Deadline
+) -> Posterior:
     """The posterior from at most `points` points, and fewer where they cost over `effort`."""
     model = _Model(core, grid)
-    draws = _draws(model, min(points, int(effort / model.cost)))
+    if model.cost < _COSTLY:
+        deadline = Deadline()
+    draws = _draws(model, min(points, int(effort / model.cost)), deadline)
     ordered, points = np.sort(draws, axis=None), draws.size
     least, most = _bracket(draws, ordered, alpha)
     how = f"from {points:,} quasi-random points"
-    if alpha < 0.02 and alpha * points < 1000:
+    hurried = len(draws) < _REPLICATES
+    if alpha < 0.02 and alpha * points < 1000:  # Too few points lie beyond the bound.
         levels = max(1, round(math.log(alpha) / -math.log(_SURVIVORS)) - 1)
-        particles = 4 * points // (_REPLICATES * (1 + _MOVES * levels))
-        if 64 * _REPLICATES * (1 + _MOVES * levels) * model.cost <= 8 * effort:
-            least, most = _split(model, alpha, levels, max(64, particles))
-            how += " and multilevel splitting"
+        passes = _REPLICATES * (1 + _MOVES * levels)
+        if _FEWEST_PARTICLES * passes * model.cost <= _SPLITTING_EFFORT * effort:
+            particles = max(_FEWEST_PARTICLES, 3 * points // passes)
+            if ends := _split(model, alpha, levels, particles, deadline):
+                (least, most), how = ends, f"{how} and multilevel splitting"
+            hurried |= ends is None
     if core.system.logic.monotone:
         # The chance that any unknown is beyond its 1 − α/n quantile is at most α.
         corner = np.full((model.unknowns, 1), -special.ndtri(alpha / model.unknowns))
         most = min(most, float(model(corner)[0]))
     spread = moments(ordered, np.ones(len(ordered)))
-    return Posterior(_table(ordered, grid), *spread, min(least, most), most, how)
+    return Posterior(_table(ordered, grid), *spread, min(least, most), most, how, hurried=hurried)
 
 
-def _draws(model: _Model, points: int) -> Floats:
+def _draws(model: _Model, points: int, deadline: Deadline) -> Floats:
     """The model at the lattice's points, with one row for each random shift of the lattice."""
     base = lattice(model.unknowns, points // _REPLICATES)[:, None, :]
     shifts = np.random.default_rng(_SEED).random((model.unknowns, _REPLICATES, 1))
-    together = max(1, 2**16 // base.size)  # Small replicates are evaluated in one pass.
+    together = max(
+        1, 2**19 // (base.shape[2] * model.cost)
+    )  # Small replicates are evaluated in one pass.
     draws = []
     for start in range(0, _REPLICATES, together):
+        if start >= _FEWEST_REPLICATES and deadline.passed:
+            break
         shifted = (base + shifts[:, start : start + together]).reshape(model.unknowns, -1)
         draws.append(model(special.ndtri(shifted - np.floor(shifted))))
-    return np.concatenate(draws).reshape(_REPLICATES, -1)
+    return np.concatenate(draws).reshape(-1, base.shape[2])
+
+
+def _standard_errors(replicates: int) -> float:
+    """The width of the margin, by Student's t: 4.07 for 16 replicates."""
+    return -float(special.stdtrit(replicates - 1, _RISK))
 
 
 def _bracket(replicates: Floats, ordered: Floats, alpha: float) -> tuple[float, float]:
@@ -91,17 +112,19 @@ def _bracket(replicates: Floats, ordered: Floats, alpha: float) -> tuple[float, 
     levels = ordered[np.clip(near.astype(np.intp), 0, count - 1)]
     # Averaging over nearby levels steadies a variance that rests on few replicates.
     variance = np.mean([(replicates > level).mean(axis=1).var(ddof=1) for level in levels])
-    margin = _STANDARD_ERRORS * (math.sqrt(variance / _REPLICATES) * count + 1)
+    margin = _standard_errors(len(replicates)) * (math.sqrt(variance / len(replicates)) * count + 1)
     low, high = math.floor(rank - margin), math.ceil(rank + margin)
     least = float(ordered[low]) if low >= 0 else -math.inf
     return least, float(ordered[high]) if high < count else math.inf
 
 
-def _split(model: _Model, alpha: float, levels: int, particles: int) -> tuple[float, float]:
+def _split(
+    model: _Model, alpha: float, levels: int, particles: int, deadline: Deadline
+) -> tuple[float, float] | None:
     """The range of a bound far in the tail, by subset simulation (Au and Beck, 2001).
 
     Each level keeps the worst particles, copies them, and moves the copies by steps that leave
-    the normal distribution beyond that level as it is.
+    the normal distribution beyond that level as it is. None if time runs out.
     """
     rng = np.random.default_rng(_SEED)
     kept = particles // _SURVIVORS
@@ -111,6 +134,8 @@ def _split(model: _Model, alpha: float, levels: int, particles: int) -> tuple[fl
     starts = particles * np.arange(_REPLICATES)[:, None]
     stride = 0.6
     for _ in range(levels):
+        if deadline.passed:
+            return None
         order = np.argsort(-odds.reshape(_REPLICATES, -1), axis=1, kind="stable") + starts
         level = np.repeat(odds[order[:, kept]], particles)
         survivors = np.repeat(order[:, :kept].ravel(), _SURVIVORS)
@@ -125,7 +150,7 @@ def _split(model: _Model, alpha: float, levels: int, particles: int) -> tuple[fl
     log_share = float(special.digamma(kept + 1) - special.digamma(particles + 1))
     share = math.exp(math.log(alpha) - levels * log_share)
     bounds = np.quantile(odds.reshape(_REPLICATES, -1), 1 - share, axis=1, method="hazen")
-    margin = _STANDARD_ERRORS * float(bounds.std(ddof=1)) / math.sqrt(_REPLICATES)
+    margin = _standard_errors(_REPLICATES) * float(bounds.std(ddof=1)) / math.sqrt(_REPLICATES)
     return float(bounds.mean()) - margin, float(bounds.mean()) + margin
 
 

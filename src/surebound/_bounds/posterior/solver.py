@@ -1,6 +1,5 @@
 """Finds the posterior of a system and of its named blocks, each by the best means that applies."""
 
-import math
 from dataclasses import replace
 
 from surebound._bounds.posterior.convolve import Convolver
@@ -27,7 +26,8 @@ _LARGE_CIRCUIT = 30_000
 class Solver:
     """The posteriors of one study under one default prior."""
 
-    def __init__(self, study: Study, problem: Problem, prior: str) -> None:
+    def __init__(self, study: Study, problem: Problem, prior: str, deadline: Deadline) -> None:
+        self.deadline = deadline
         self.problem = problem
         self.grid = Grid.of(problem.alpha)
         self.components = posteriors(study, problem, prior)
@@ -50,7 +50,7 @@ class Solver:
             part = remainder(logic, laws)
         posterior = self._finished(part, points, _EFFORT)
         middle = (posterior.least + posterior.most) / 2
-        if centred and isinstance(part, Core) and math.isfinite(middle):
+        if centred and isinstance(part, Core) and posterior.most - posterior.least < 1:
             return replace(posterior, least=middle, most=middle)
         return posterior
 
@@ -62,7 +62,7 @@ class Solver:
             return before, beta
         return with_system_tests(before, self.grid, beta, trials, failures)
 
-    def blocks(self, system: Posterior, deadline: Deadline) -> dict[str, Posterior]:
+    def blocks(self, system: Posterior) -> dict[str, Posterior]:
         """The named blocks' posteriors. Those to be sampled go smallest first, while time lasts."""
         logic = self.problem.system.logic
         nodes = logic.nodes
@@ -78,7 +78,7 @@ class Solver:
         )
         gates = 0
         for done, index in enumerate(waiting):
-            if gates > _BLOCK_GATES or deadline.passed:
+            if gates > _BLOCK_GATES or self.deadline.passed:
                 break
             report_progress(f"posterior of block {done + 1:,} of {len(waiting):,}")
             block = Logic.below(nodes, index)
@@ -95,4 +95,11 @@ class Solver:
     def _finished(self, part: Law | Core, points: int, effort: float) -> Posterior:
         if isinstance(part, Law):
             return self._of_law(part)
-        return sample(part, self.grid, self.problem.alpha, points=points, effort=effort)
+        return sample(
+            part,
+            self.grid,
+            self.problem.alpha,
+            points=points,
+            effort=effort,
+            deadline=self.deadline,
+        )

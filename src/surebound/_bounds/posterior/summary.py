@@ -21,6 +21,7 @@ class Posterior:
         least, most: The log-odds between which the bound lies, given the numerical error.
         how: The numerical method, in words.
         beta: The beta that it is exactly, where it is known to be one.
+        hurried: Whether the time limit cut the sampling short.
     """
 
     table: Floats
@@ -31,6 +32,7 @@ class Posterior:
     most: float
     how: str
     beta: BetaPosterior | None = None
+    hurried: bool = False
 
     @classmethod
     def of_law(cls, law: Law, grid: Grid) -> "Posterior":

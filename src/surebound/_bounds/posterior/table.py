@@ -94,7 +94,7 @@ def hazard_of(odds: Floats) -> Floats:
 def odds_of(hazard: Floats) -> Floats:
     """The inverse of `hazard_of`."""
     with np.errstate(divide="ignore"):
-        return hazard + np.log(-np.expm1(-hazard))
+        return np.asarray(hazard + np.log(-np.expm1(-hazard)))
 
 
 def slopes(values: Floats) -> Floats:
@@ -134,4 +134,4 @@ def _cubic(t: Floats, rise: Floats | float, start: Floats, end: Floats) -> Float
     """Hermite's cubic from 0 to `rise` with the given end slopes; a line outside 0 ≤ t ≤ 1."""
     inside = np.minimum(np.maximum(t, 0), 1)
     rest = 1 - inside
-    return t * rise + inside * rest * ((start - rise) * rest - (end - rise) * inside)
+    return np.asarray(t * rise + inside * rest * ((start - rise) * rest - (end - rise) * inside))
