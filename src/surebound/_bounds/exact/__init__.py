@@ -1,0 +1,1 @@
+"""Buehler's exact bound. docs/exact.md gives the method and the argument for each step."""

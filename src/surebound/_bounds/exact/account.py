@@ -1,0 +1,36 @@
+"""Names what an extreme state guarantees, according to how it was found."""
+
+from surebound._bounds.exact.question import LOWER, Extreme, Question
+from surebound._bounds.problem import Bound, within
+from surebound._model.result import Guarantee
+
+
+def account(question: Question, found: Extreme, required: float | None) -> Bound:
+    """The bound at `found`, with the strongest guarantee that holds."""
+    guarantee: Guarantee
+    warnings = []
+    if found.proved is not None:
+        guarantee = "proved"
+        basis = "Buehler's exact bound, from a closed form."
+        if found.proved != found.hazard:
+            basis = "Buehler's exact bound, found by search and proved to 1 % of its hazard."
+        if required is not None and within(found.hazard, required) != within(
+            found.proved, required
+        ):
+            warnings.append(
+                "The bound is so close to the requirement that the verdict could not be proved "
+                "in time, so the requirement counts as not met."
+            )
+    elif found.simulated:
+        guarantee = "approximate"
+        basis = "Buehler's bound by simulation along the weakest cut sets, with no proof."
+    elif not found.complete:
+        guarantee = "approximate"
+        basis = "Buehler's bound from a partial search, with no proof."
+        if question.sign == LOWER:
+            warnings.append("The search ran out of time, so the bound may be too high.")
+    else:
+        guarantee = "searched"
+        basis = "Buehler's exact bound, from a global search with no proof."
+    state = question.filled(found.state)
+    return Bound(found.hazard, guarantee, basis, found.proved, state, tuple(warnings))

@@ -1,0 +1,57 @@
+"""The exact upper bound: the mirror image of the lower one."""
+
+import sys
+
+import numpy as np
+
+from surebound._bounds.exact.account import account
+from surebound._bounds.exact.lower import most_system_failures
+from surebound._bounds.exact.question import UPPER, Extreme, Question
+from surebound._bounds.exact.ranking import TIE, observed_score
+from surebound._bounds.exact.solve import solve
+from surebound._bounds.problem import Bound, Floats, Problem
+from surebound._model.progress import DEFAULT_TIME_LIMIT, Deadline
+
+
+def upper_bound(
+    problem: Problem, *, required: float | None = None, deadline: Deadline | None = None
+) -> Bound:
+    """The most reliable system that would give results ranked this badly with probability α."""
+    question = strictly_better(problem, observed_score(problem))
+    best = best_case(question, required, deadline or Deadline(DEFAULT_TIME_LIMIT), prove=True)
+    return account(question, best, required)
+
+
+def strictly_better(problem: Problem, score: float) -> Question:
+    """The question for the outcomes that rank above `score`, ties left out."""
+    threshold = min(score * (1 - TIE), sys.float_info.max) if score else -1.0
+    return Question.of(problem, threshold, UPPER)
+
+
+def best_case(
+    question: Question, required: float | None, deadline: Deadline, prove: bool
+) -> Extreme:
+    """The most reliable plausible state."""
+    perfect = np.zeros(len(question.axes))
+    if question.whole and not question.weight:
+        fewer = most_system_failures(question)
+        least = question.whole.limit(fewer, 1 - question.alpha) if fewer >= 0 else 0.0
+        return Extreme.closed(max(least, question.least_hazard), perfect)
+    if question.least_score > question.threshold or not len(question.axes):
+        return Extreme.closed(question.least_hazard, perfect)
+    spare = _spare(question)
+    if question.score(np.maximum(spare, question.ranked_rest[question.axes])) > question.threshold:
+        return Extreme.closed(question.least_hazard, spare)
+    return solve(question, required, deadline, prove)
+
+
+def _spare(question: Question) -> Floats:
+    """A state with as many axes dead as redundancy hides, which gives bad results at no cost."""
+    state = np.zeros(len(question.axes))
+    for axes in (part.axes for part in question.parts if len(part.axes) > 1):
+        part = question.restricted(axes)
+        for axis in axes[np.argsort(-part.sizes, kind="stable")]:
+            state[axis] = np.inf
+            if part.hazard(state[axes]) > part.hazard(np.zeros(len(axes))):
+                state[axis] = 0
+    return state
