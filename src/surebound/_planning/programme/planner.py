@@ -1,0 +1,223 @@
+"""`programme`: finds the plan, and the figures that go with it, within one time limit."""
+
+import math
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, replace
+from decimal import Decimal
+
+from surebound._model import checks
+from surebound._model.errors import InputError, located, shown, suggestion
+from surebound._model.programme import DEFAULT_SENSITIVITY_TIME, RULES, Programme
+from surebound._model.progress import DEFAULT_TIME_LIMIT, Deadline, report_progress
+from surebound._model.study import listed
+from surebound._planning.programme import obstacles
+from surebound._planning.programme.detection import consumer_risk
+from surebound._planning.programme.problem import (
+    Problem,
+    exact,
+    money_spent,
+    pose,
+    time_spent,
+    total,
+)
+from surebound._planning.programme.result import Optimum, ProgrammePlan, Requirement, Variation
+from surebound._planning.programme.search import Found, cheapest
+from surebound._planning.programme.sensitivity import variations
+from surebound._planning.programme.standing import Runs
+from surebound._planning.programme.ties import first_cheapest
+
+
+def programme(
+    programme: Programme,
+    *,
+    rule: str = "significance",
+    evaluate: Mapping[str, int] | None = None,
+    reliability: float | str | None = None,
+    confidence: float | str | None = None,
+    time_limit: float = DEFAULT_TIME_LIMIT,
+    sensitivity_time: float = DEFAULT_SENSITIVITY_TIME,
+) -> ProgrammePlan:
+    """The cheapest further runs of each type of test that meet every parameter's requirement.
+
+    The significance rule is that of Tsarev and others (2019), doi:10.21515/1990-4665-146-002. It
+    is an engineering convention. The detection rule holds the consumer's risk to 1 − confidence.
+
+    Args:
+        programme: The types of test, the requirements and the log.
+        rule: "significance" or "detection".
+        evaluate: Further runs of your own choice, by type, to score against the optimum.
+        reliability: Wins over the programme's, but not over a parameter's own.
+        confidence: Likewise.
+        time_limit: Seconds after which the best plan so far is the answer.
+        sensitivity_time: How many of those may go on varying the significances and ceilings.
+
+    Raises:
+        InputError: On bad input or, without `evaluate`, where there is no plan.
+
+    Example:
+        >>> import surebound
+        >>> flight = surebound.TestType(cost=5, significance=1, parameters=["thrust"])
+        >>> surebound.programme(surebound.Programme({"flight": flight}, reliability=0.9)).additional
+        {'flight': 22}
+    """
+    deadline = Deadline(checks.positive(time_limit, "time_limit"))
+    sensitivity_time = checks.non_negative(sensitivity_time, "sensitivity_time")
+    checks.choice(rule, "rule", RULES)
+    programme = _overridden(programme, reliability, confidence)
+    own = None if evaluate is None else _own_runs(programme, evaluate)
+    with located(file=programme._origin.file):
+        problem = pose(programme, rule)
+        work = _work_out(programme, rule, problem, deadline, sensitivity_time)
+        runs = own or work.best.runs
+        if runs is None:
+            raise _refusal(programme, work)
+    return _answer(programme, rule, problem, work, runs, evaluated=own is not None)
+
+
+@dataclass(frozen=True)
+class _Work:
+    best: Found
+    ties_broken: bool
+    obstacle: InputError | None
+    restart_cost: float | None
+    restart_floor: float
+    sensitivity: tuple[Variation, ...]
+
+
+def _work_out(
+    programme: Programme, rule: str, problem: Problem, deadline: Deadline, sensitivity_time: float
+) -> _Work:
+    """The plan comes first, and leaves a little time for the rest even if it cannot finish."""
+    report_progress("Finding the cheapest plan")
+    best, ties_broken = Found(None, math.inf), True
+    obstacle = obstacles.out_of_reach(programme, problem)
+    if obstacle is None:
+        best, ties_broken = first_cheapest(problem, deadline.share(0.75 if programme.log else 0.9))
+        if best.floor == math.inf:
+            obstacle = obstacles.out_of_time(programme, problem, deadline)
+    afresh, restart = problem, best
+    if programme.log:
+        report_progress("Costing a restart")
+        afresh, restart = pose(replace(programme, log=()), rule), Found(None, math.inf)
+        if obstacles.out_of_reach(programme, afresh) is None:
+            restart = cheapest(afresh, deadline.share(0.8))
+    restart_cost = None if restart.runs is None else float(afresh.cost(restart.runs))
+    sensitivity = []
+    if best.runs is not None and sensitivity_time:
+        deadline = Deadline(min(sensitivity_time, deadline.remaining))
+        sensitivity = variations(programme, rule, problem, best, deadline)
+    return _Work(best, ties_broken, obstacle, restart_cost, restart.floor, tuple(sensitivity))
+
+
+def _answer(
+    programme: Programme, rule: str, problem: Problem, work: _Work, runs: Runs, *, evaluated: bool
+) -> ProgrammePlan:
+    names, none, judge = list(programme.test_types), [0] * len(runs), problem.rule
+    cost, spent, floor = problem.cost(runs), money_spent(programme), work.best.floor
+    breaches = list(obstacles.breaches(programme, problem, runs))
+    valid = not breaches and not problem.failing(runs)
+    best = work.best.runs
+    if valid and (best is None or cost < problem.cost(best)):  # The search ran out of time.
+        best, floor = runs, min(floor, float(cost))
+    left = None if programme.budget is None else exact(programme.budget) - spent
+    return ProgrammePlan(
+        title=programme.title,
+        rule=rule,
+        requirements=_requirements(problem, runs),
+        additional=dict(zip(names, runs, strict=True)),
+        cost=float(cost),
+        duration=float(total(problem.durations, runs)),
+        spent=float(spent),
+        restart_cost=work.restart_cost,
+        budget=programme.budget,
+        within_budget=None if left is None else cost <= left,
+        current_bounds={s.name: judge.bound(s, none) for s in problem.standings},
+        bounds={s.name: judge.bound(s, runs) for s in problem.standings},
+        consumer_risk={s.name: consumer_risk(s, runs) for s in problem.standings},
+        met=valid and (left is None or cost <= left),
+        optimal=valid and float(cost) <= floor,
+        cost_lower_bound=floor,
+        gap=(1 - floor / float(cost) if cost else 0.0) if valid else None,
+        optimum=_optimum(names, problem, best, cost) if evaluated and best else None,
+        sensitivity=work.sensitivity,
+        notes=programme._origin.notes,
+        warnings=(*breaches, *_warnings(programme, work)),
+        _programme=programme,
+        _evaluated=evaluated,
+        _costs={
+            name: float(problem.prices[j] * runs[j] + (problem.setups[j] if runs[j] else 0))
+            for j, name in enumerate(names)
+        },
+        _time_spent=float(time_spent(programme)),
+        _restart_floor=work.restart_floor,
+        _budget_lost=left is not None and float(left) < floor < math.inf,
+    )
+
+
+def _requirements(problem: Problem, runs: Runs) -> dict[str, Requirement]:
+    return {
+        standing.name: Requirement(
+            reliability=standing.reliability,
+            confidence=standing.confidence,
+            _ceiling=standing.ceiling,
+            _alpha=standing.alpha,
+            _met_now=problem.rule.passes(standing, [0] * len(runs)),
+            _met=problem.rule.passes(standing, runs),
+        )
+        for standing in problem.standings
+    }
+
+
+def _optimum(names: list[str], problem: Problem, best: Runs, own_cost: Decimal) -> Optimum:
+    cost = problem.cost(best)
+    additional = dict(zip(names, best, strict=True))
+    return Optimum(additional=additional, cost=float(cost), saving=float(own_cost - cost))
+
+
+def _warnings(programme: Programme, work: _Work) -> Iterator[str]:
+    yield from programme._origin.warnings
+    yield from obstacles.log_overruns(programme)
+    if work.obstacle:
+        yield f"No plan can pass. {work.obstacle.problem}. {work.obstacle.remedy}"
+    elif not work.best.optimal:
+        yield "The search stopped before it proved the least cost. Raise the time limit."
+    elif not work.ties_broken:
+        yield "The search stopped while breaking ties. Another plan may cost the same."
+    if programme.log and work.restart_floor not in (work.restart_cost, math.inf):
+        yield "The search stopped before it proved the least cost of a restart."
+
+
+def _refusal(programme: Programme, work: _Work) -> InputError:
+    if work.obstacle is None:
+        remedy = "Raise the time limit, or loosen max_duration."
+        return InputError("the search stopped before it found a plan that fits", remedy)
+    if programme.log:
+        first = next(iter(programme.test_types))
+        work.obstacle.remedy += f" To see where the log stands, pass --evaluate {first}=0."
+    return work.obstacle
+
+
+def _overridden(
+    programme: Programme, reliability: float | str | None, confidence: float | str | None
+) -> Programme:
+    if not isinstance(programme, Programme):
+        remedy = "Read a file with surebound.load_programme first."
+        raise InputError(f"{shown(programme)} is not a programme", remedy)
+    if reliability is not None:
+        programme = replace(programme, reliability=checks.probability(reliability, "reliability"))
+    if confidence is not None:
+        programme = replace(programme, confidence=checks.probability(confidence, "confidence"))
+    warnings = list(programme._origin.warnings)
+    for key, given in (("reliability", reliability), ("confidence", confidence)):
+        own = [name for name, parameter in programme.parameters.items() if getattr(parameter, key)]
+        if own and given is not None:
+            warnings.append(f"The {key} given does not replace the one set for {listed(own)}.")
+    return replace(programme, _origin=replace(programme._origin, warnings=tuple(warnings)))
+
+
+def _own_runs(programme: Programme, evaluate: Mapping[str, int]) -> Runs:
+    for name in checks.table(evaluate, "evaluate"):
+        if name not in programme.test_types:
+            remedy = suggestion(name, programme.test_types)
+            raise InputError(f"{shown(name)} is not a type of test", remedy, "evaluate")
+    return [checks.count(evaluate.get(n, 0), f"evaluate.{n}") for n in programme.test_types]

@@ -1,0 +1,36 @@
+"""What the planner needs from a rule."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Protocol
+
+from surebound._planning.programme.standing import Runs, Standing
+
+
+class Gain(Protocol):
+    """What further runs of one type add toward one parameter. It never falls with more runs."""
+
+    def at(self, runs: int) -> float: ...
+
+    def line(self, first: int, last: int) -> tuple[float, float]:
+        """A line that is nowhere below the gain on first..last: its value at first, and slope."""
+
+
+@dataclass(frozen=True)
+class Row:
+    """In every plan that passes, the types' gains add up to `need` or more."""
+
+    need: float
+    gains: Mapping[int, Gain]
+
+
+class Rule(Protocol):
+    """A way to judge a parameter. Further runs never turn a pass into a failure."""
+
+    CURVED: bool  # Whether `Gain.line` comes closer on a shorter range.
+
+    def passes(self, standing: Standing, runs: Runs) -> bool: ...
+
+    def bound(self, standing: Standing, runs: Runs) -> float: ...
+
+    def row(self, standing: Standing) -> Row: ...

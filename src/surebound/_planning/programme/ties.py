@@ -1,0 +1,137 @@
+"""Of the cheapest plans, the one with fewest runs of the dearest type, then of the next, and so on.
+
+A solve for each type would take several times as long as finding the least cost. So each solve
+settles several types: it minimises one whole number whose leading digits are the cost, and whose
+later digits are those types' runs.
+"""
+
+import math
+from dataclasses import dataclass, replace
+from decimal import Decimal
+from fractions import Fraction
+
+from surebound._model.progress import Deadline
+from surebound._planning.programme.problem import Problem, total
+from surebound._planning.programme.relaxation import Grid, Relaxation
+from surebound._planning.programme.search import Found, Search, cheapest, common_step
+from surebound._planning.programme.standing import Runs
+
+_LARGEST_OBJECTIVE = 10**9  # HiGHS tells whole numbers apart well up to here.
+_LARGEST_GROUP = 10**5  # Combinations of runs that one solve settles.
+
+
+@dataclass(frozen=True)
+class _Group:
+    """The next types to settle. `size` exceeds any difference in their weighted runs."""
+
+    problem: Problem
+    weights: tuple[Decimal, ...]
+    size: int
+
+
+def first_cheapest(problem: Problem, deadline: Deadline) -> tuple[Found, bool]:
+    """The least-cost plan, and whether there was time to break every tie."""
+    found = cheapest(problem, deadline, prove=False)
+    if found.runs is None:
+        found = cheapest(problem, deadline)
+    while found.runs is not None and not deadline.passed:
+        if found.optimal and problem.fewest == problem.most:
+            return found, True
+        problem = replace(problem, cost_limit=problem.cost(found.runs))
+        settle = _settle_runs if found.optimal else _settle_cost
+        found, narrower = settle(problem, found, found.runs, deadline)
+        if narrower is None:
+            break
+        problem = narrower
+    return found, False
+
+
+def _settle_cost(
+    problem: Problem, found: Found, runs: Runs, deadline: Deadline
+) -> tuple[Found, Problem | None]:
+    """Find the least cost, and settle as many types as there are digits to spare for."""
+    step = common_step([*problem.prices, *problem.setups])
+    room = int(_LARGEST_OBJECTIVE * step / Fraction(problem.cost(runs)))
+    group = _next_group(problem, runs, min(room, _LARGEST_GROUP), deadline)
+    # One step of cost outweighs any difference in runs.
+    scale = Decimal(group.size * step.denominator) / step.numerator
+    # The known plan's cost goes into the caps. As a row it would only slow the solver.
+    best, narrower = _solve(replace(group.problem, cost_limit=None), group, scale, runs, deadline)
+    runs = best.runs or runs
+    cost = float(problem.cost(runs))
+    most_weight = float(total(group.weights, group.problem.most))
+    steps = math.ceil((best.floor - most_weight) / group.size * (1 - 1e-12))
+    floor = max(found.floor, float(steps * step))
+    if best.optimal or floor >= cost:
+        return Found(runs, cost, optimal=True), narrower
+    return Found(runs, floor), None
+
+
+def _settle_runs(
+    problem: Problem, found: Found, runs: Runs, deadline: Deadline
+) -> tuple[Found, Problem | None]:
+    """Settle more types. Every plan left costs the same, but the cost still guides the solver."""
+    group = _next_group(problem, runs, _LARGEST_GROUP, deadline, cost_known=True)
+    scale = Decimal(10) ** (7 - problem.cost(runs).adjusted())
+    best, narrower = _solve(group.problem, group, scale, runs, deadline)
+    return replace(found, runs=best.runs), narrower
+
+
+def _solve(
+    problem: Problem, group: _Group, scale: Decimal, runs: Runs, deadline: Deadline
+) -> tuple[Found, Problem | None]:
+    """The best plan and, if it is proved best, the problem with the group's runs fixed at it."""
+    rates = [scale * price + w for price, w in zip(problem.prices, group.weights, strict=True)]
+    search = Search(problem, rates, [scale * setup for setup in problem.setups])
+    search.offer(runs)
+    search.focus(runs)
+    search.prove(deadline)
+    best = search.found()
+    if best.runs is None or not best.optimal:
+        return best, None
+    for kind, count in enumerate(best.runs):
+        if group.weights[kind]:
+            problem = problem.confined(kind, count, count)
+    return best, problem
+
+
+def _next_group(
+    problem: Problem, runs: Runs, room: int, deadline: Deadline, *, cost_known: bool = False
+) -> _Group:
+    """The dearest open types whose combinations of runs number at most `room`.
+
+    Once the cost is known, there is always room for one.
+    """
+    weights, size = [0] * len(runs), 1
+    for kind in problem.dearest_first:
+        if problem.fewest[kind] < problem.most[kind]:
+            problem = _narrowed(problem, runs, kind, deadline)
+        if cost_known and size == 1:  # All dearer types are settled, so more runs lose the tie.
+            problem = problem.confined(kind, problem.fewest[kind], runs[kind])
+        choices = problem.most[kind] - problem.fewest[kind] + 1
+        if size * choices > room and not (cost_known and size == 1):
+            break
+        if choices > 1:
+            weights = [weight * choices for weight in weights]
+            weights[kind], size = 1, size * choices
+    return _Group(problem, tuple(map(Decimal, weights)), size)
+
+
+def _narrowed(problem: Problem, runs: Runs, kind: int, deadline: Deadline) -> Problem:
+    """One type confined to the runs that a linear programme allows within the cost limit."""
+    caps = problem.caps()
+    model = Relaxation(problem, caps, Grid.coarse(problem, runs))
+    nothing = [Decimal(0)] * len(runs)
+    fewest, most = problem.fewest[kind], caps[kind]
+
+    def least(sign: int) -> float:
+        rates = [Decimal(sign * (j == kind)) for j in problem.types]
+        floor = model.minimise(rates, nothing, deadline, whole=False).floor
+        # The margin is far beyond the solver's tolerance.
+        return floor - 0.01 - 1e-5 * abs(floor) if math.isfinite(floor) else -caps[kind]
+
+    if runs[kind] > fewest:
+        fewest = max(fewest, math.ceil(least(1)))
+    if runs[kind] < most and model.counts_runs(kind):
+        most = min(most, math.floor(-least(-1)))
+    return problem.confined(kind, min(fewest, runs[kind]), max(most, runs[kind]))
