@@ -173,7 +173,7 @@ def _with_floor(request: Request, method: str, floor: float) -> Assessment:
         risk = _risk(request, method, hazard, bound.hazard)
     else:
         risk = _risk(request, method, checks.hazard_of(request.study.reliability), request.required)
-    bracket = result.bracket and tuple(floor + (1 - floor) * end for end in result.bracket)
+    bracket = [floor + (1 - floor) * end for end in result.bracket or ()]
     return replace(
         result,
         guarantee="assumed",
@@ -182,7 +182,7 @@ def _with_floor(request: Request, method: str, floor: float) -> Assessment:
         proved_bound=None,
         floor=floor,
         consumer_risk=risk,
-        bracket=bracket and (bracket[0], bracket[1]),
+        bracket=(bracket[0], bracket[1]) if bracket else None,
         _hazard=hazard,
     )
 
@@ -193,7 +193,7 @@ def _risk(request: Request, method: str, true_hazard: float, passing_hazard: flo
     if passing_hazard == math.inf:
         return 1.0
     if method != "exact":
-        from surebound._bounds.audit.coverage import chance_of_passing
+        from surebound._bounds.audit.search import chance_of_passing
 
         return chance_of_passing(request, method, true_hazard, passing_hazard)
     from surebound._bounds.exact.risk import consumer_risk

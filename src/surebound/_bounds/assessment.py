@@ -10,14 +10,10 @@ from surebound._bounds.posterior.records import Beta, Distribution, Equivalent
 from surebound._model.result import Guarantee, Record, Result
 
 
-def _optional() -> Any:
-    """A field that only some answers have. The JSON leaves it out where it is None."""
-    return field(default=None, metadata={"optional": True})
-
-
 def _without_absent(record: Record, data: dict[str, Any]) -> dict[str, Any]:
-    absent = {f.name for f in fields(record) if f.metadata and getattr(record, f.name) is None}
-    return {key: value for key, value in data.items() if key not in absent}
+    """A field that defaults to None is one that only some answers have. The rest leave it out."""
+    optional = {part.name for part in fields(record) if part.default is None}
+    return {key: value for key, value in data.items() if value is not None or key not in optional}
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -33,12 +29,12 @@ class ComponentResult(Record):
         posterior: Its posterior, for that method.
     """
 
-    trials: int | None = _optional()
-    exposure: float | None = _optional()
-    failures: int | None = _optional()
+    trials: int | None = None
+    exposure: float | None = None
+    failures: int | None = None
     estimate: float | None
     lower_bound: float
-    posterior: Distribution | None = _optional()
+    posterior: Distribution | None = None
     # 1 − estimate and 1 − lower_bound, with all their digits.
     _unreliability: float = field(repr=False)
     _unreliability_bound: float = field(repr=False)
@@ -110,25 +106,25 @@ class Assessment(Result):
     lower_bound: float | None
     unreliability_bound: float | None
     proved_bound: float | None
-    upper_bound: float | None = _optional()
+    upper_bound: float | None = None
     estimate: float | None
     reliability: float | None
     confidence: float
     mission_time: float | None
-    floor: float | None = _optional()
-    consumer_risk: float | None = _optional()
+    floor: float | None = None
+    consumer_risk: float | None = None
     basis: str
     limiting: tuple[Limit, ...] = ()
     worst_case: Mapping[str, float] | None
     components: Mapping[str, ComponentResult]
-    bracket: tuple[float, float] | None = _optional()
-    sd: float | None = _optional()
-    numerical_error: float | None = _optional()
-    beta: Beta | None = _optional()
-    equivalent: Equivalent | None = _optional()
-    blocks: Mapping[str, Distribution] | None = _optional()
-    methods: Mapping[str, Assessment] | None = _optional()
-    not_applicable: Mapping[str, str] | None = _optional()
+    bracket: tuple[float, float] | None = None
+    sd: float | None = None
+    numerical_error: float | None = None
+    beta: Beta | None = None
+    equivalent: Equivalent | None = None
+    blocks: Mapping[str, Distribution] | None = None
+    methods: Mapping[str, Assessment] | None = None
+    not_applicable: Mapping[str, str] | None = None
     notes: tuple[str, ...] = ()
     # Hazards, which keep all their digits: of the bound that decides, and of the estimate.
     _hazard: float

@@ -142,9 +142,9 @@ class _StandIn:
             total = np.bincount(parts, pull)[parts]
             share = pull / np.where(total > 0, total, 1)
             hazards = centre + a * np.sqrt(share) + b * share
-            slope = self._system.importance(hazards)
-            # Against the change in its reliability, so that a dead component has a weight too.
-            weights: Floats = slope[2] * -np.expm1(-hazards) / max(slope[0], 1e-300)
+            works, _, slope = self._system.importance(hazards)
+            # By its unreliability and not its hazard, so that a dead component has a weight too.
+            weights: Floats = np.maximum(slope, 0) * -np.expm1(-hazards) / np.maximum(works, 1e-300)
             pull = weights * (a + b > 0)
         return weights
 

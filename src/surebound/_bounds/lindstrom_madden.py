@@ -35,7 +35,7 @@ def hazards(problem: Problem, outcomes: Floats) -> Floats:
     trials, failures = _one_item(problem, outcomes)
     distinct, index = np.unique(failures, return_inverse=True)
     limits = np.array([binomial_hazard(trials, m, problem.alpha) for m in distinct])
-    return limits[index] + known_hazard(problem)
+    return np.asarray(limits[index] + known_hazard(problem))
 
 
 def _one_item(problem: Problem, outcomes: Floats) -> tuple[float, Floats]:

@@ -7,7 +7,7 @@ duplicated ones. The life t solves f₁t + f₂t² = −ln q.
 
 import math
 from collections import Counter
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 
 from surebound._bounds.binomial import poisson_mean
@@ -66,6 +66,12 @@ def guaranteed_life(study: Study, elements: Elements, required_hazard: float) ->
     return 2 * required_hazard / (single + root)
 
 
+def untested(study: Study, elements: Elements) -> list[str]:
+    """The elements with no time on test."""
+    tests = _tests(study, {**elements.single, **elements.duplicated})
+    return [name for name, test in tests.items() if not test._total()]
+
+
 def duty(study: Study, name: str) -> float:
     """The fraction of a mission for which a component works, whatever the mission's length."""
     operating_time: float | None = getattr(study.components[name], "operating_time", None)
@@ -96,9 +102,13 @@ def _is_pair(member: Logic) -> bool:
     return alike and len(units) == 2 and is_parallel(top)
 
 
+def _tests(study: Study, names: Iterable[str]) -> dict[str, TimeOnTest]:
+    return {name: c for name in names if isinstance(c := study.components[name], TimeOnTest)}
+
+
 def _rate_bound(study: Study, divisors: Mapping[str, float]) -> float:
     """Λ(D)/V for the elements of one kind."""
-    tests = {n: c for n in divisors if isinstance(c := study.components[n], TimeOnTest)}
+    tests = _tests(study, divisors)
     if not tests:
         return 0.0
     least = min(test._total() / divisors[name] for name, test in tests.items())

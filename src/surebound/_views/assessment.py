@@ -1,6 +1,7 @@
 """An assessment in words: the verdict, what it rests on, and what holds it down."""
 
 import math
+from collections.abc import Mapping
 from decimal import ROUND_CEILING, ROUND_FLOOR, Decimal
 
 from surebound._bounds.assessment import Assessment, Limit
@@ -168,11 +169,15 @@ def _comparison(result: Assessment) -> list[str | Table]:
         (name, _claim(answer), LABELS[answer.guarantee], verdicts[answer.met])
         for name, answer in result.methods.items()
     ]
-    reasons = [
+    return [Table(headings, rows, "lrll"), *left_out(result.not_applicable or {})]
+
+
+def left_out(reasons: Mapping[str, str]) -> list[str]:
+    """A line for each method that does not apply."""
+    return [
         f"Left out: {reason}" if reason.startswith(name) else f"Left out: {name}. {reason}"
-        for name, reason in (result.not_applicable or {}).items()
+        for name, reason in reasons.items()
     ]
-    return [Table(headings, rows, "lrll"), *reasons]
 
 
 def _limits(result: Assessment) -> list[str | Table]:

@@ -1,0 +1,24 @@
+"""surebound life"""
+
+import argparse
+
+from surebound._bounds.methods import LIFE_METHODS
+from surebound._cli.assess import time_left
+from surebound._cli.flags import add_time_limit
+from surebound._cli.inputs import add_study_flags, read_study
+from surebound._model.progress import Deadline
+from surebound._model.result import Result
+
+
+def add_flags(parser: argparse.ArgumentParser) -> None:
+    add_study_flags(parser)
+    parser.add_argument("--method", choices=LIFE_METHODS, default="exact", help="default: exact")
+    add_time_limit(parser)
+
+
+def run(flags: argparse.Namespace) -> Result:
+    deadline = Deadline(flags.time_limit)
+    study = read_study(flags)
+    from surebound._bounds.life import life
+
+    return life(study, method=flags.method, time_limit=time_left(deadline))

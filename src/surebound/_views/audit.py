@@ -1,0 +1,71 @@
+"""An audit in words."""
+
+from surebound._bounds.audit.records import Audit, Coverage
+from surebound._views import numbers
+from surebound._views.assessment import left_out
+from surebound._views.summary import Summary, Table
+
+_MOST_NAMED = 5
+
+
+def summarise(result: Audit) -> Summary:
+    headings = ("method", "lowest coverage", "standard error", "true reliability", "states", "")
+    rows = [_row(name, found, result.confidence) for name, found in result.methods.items()]
+    states = [(name, _state(found)) for name, found in result.methods.items() if found.at]
+    return Summary(
+        _headline(result),
+        [
+            _about(result),
+            Table(headings, rows, "lrrrrl"),
+            *left_out(result.not_applicable),
+            Table(("method", "worst true state found"), states, "ll") if states else "",
+            "A search can show that a method falls short, but not that it never does. A simulated "
+            "coverage falls short only if it is over three standard errors below the confidence.",
+            *result.notes,
+        ],
+    )
+
+
+def _headline(result: Audit) -> str:
+    level = f"{numbers.percent(result.confidence)} confidence"
+    measured = {n: c for n, c in result.methods.items() if c.lowest_coverage is not None}
+    short = [name for name, found in measured.items() if found._falls_short(result.confidence)]
+    kept = [name for name in measured if name not in short]
+    if not measured:
+        return "No coverage could be measured in the time allowed."
+    if not kept:
+        return f"Short of {level}: {', '.join(short)}."
+    rest = f" Short of it: {', '.join(short)}." if short else ""
+    return f"Holding {level} at every state tried: {', '.join(kept)}.{rest}"
+
+
+def _about(result: Audit) -> str:
+    title = f"{result.title.rstrip('.')}. " if result.title else ""
+    simulated = any(found.draws for found in result.methods.values())
+    return (
+        f"{title}Coverage is how often tests of these sizes give a bound at or below the true "
+        f"reliability.{f' Simulated with seed {result.seed}.' * simulated}"
+    )
+
+
+def _row(name: str, found: Coverage, confidence: float) -> tuple[str, ...]:
+    if found.lowest_coverage is None or found.true_reliability is None:
+        return name, "-", "-", "-", "0", "not measured"
+    return (
+        name,
+        numbers.bound(found.lowest_coverage, max(1 - found.lowest_coverage, 1e-12)),
+        numbers.up(found.standard_error, 2) if found.standard_error else "exact sum",
+        numbers.estimate(found.true_reliability),
+        f"{found.states:,}",
+        "falls short" if found._falls_short(confidence) else "holds",
+    )
+
+
+def _state(found: Coverage) -> str:
+    """The components' reliabilities, or where they are many, the lowest."""
+    values = list((found.at or {}).items())
+    if len(values) <= _MOST_NAMED:
+        return ", ".join(f"{name} {numbers.estimate(value)}" for name, value in values)
+    lowest = sorted(values, key=lambda item: item[1])[: _MOST_NAMED - 1]
+    named = ", ".join(f"{name} {numbers.estimate(value)}" for name, value in lowest)
+    return f"{named}, and {len(values) - len(lowest):,} more that are no worse"

@@ -1,0 +1,48 @@
+"""A guaranteed life in words."""
+
+import math
+
+from surebound._bounds.life import Life
+from surebound._views import numbers
+from surebound._views.assessment import CAVEATS, LABELS
+from surebound._views.summary import Summary
+
+
+def summarise(result: Life) -> Summary:
+    basis = " ".join(filter(None, [result.basis, _proof(result)]))
+    return Summary(_headline(result), [_about(result), basis, *result.notes])
+
+
+def _headline(result: Life) -> str:
+    goal = f"at reliability {numbers.plain(result.reliability)}"
+    method = "" if result.method == "exact" else f"{result.method}, "
+    level = f" with {numbers.percent(result.confidence)} confidence"
+    label = f"{level} ({method}{LABELS[result.guarantee]})"
+    if result.proved_confidence == 1:
+        label = " (exact)"
+    if result.life == 0:
+        return f"The guaranteed life is 0: no mission, however short, is shown {goal}{label}."
+    length = "unlimited" if math.isinf(result.life) else numbers.down(result.life)
+    return f"The guaranteed life is {length} {goal}{label}."
+
+
+def _about(result: Life) -> str:
+    sentences = [f"{result.title.rstrip('.')}."] if result.title else []
+    if result.mission_time is not None and 0 < result.life < math.inf:
+        side = "covers" if result.life >= result.mission_time else "falls short of"
+        sentences.append(f"This {side} the mission time of {numbers.plain(result.mission_time)}.")
+    return " ".join(sentences)
+
+
+def _proof(result: Life) -> str:
+    if result.life == 0:
+        return ""
+    if result.method == "pavlov" and result.proved_confidence is not None:
+        proved = f"Its proved confidence is {numbers.down(100 * result.proved_confidence, 9)}%"
+        if result.proved_confidence < result.confidence:
+            proved += ", less than was asked for, since the bounds of both kinds must hold at once"
+        return f"It is meant for missions much shorter than the elements' lives. {proved}."
+    if result.proved_life is not None and result.proved_life < result.life:
+        length = numbers.down(result.proved_life)
+        return f"The proof shows that a mission of {length} meets the requirement."
+    return CAVEATS[result.guarantee]
