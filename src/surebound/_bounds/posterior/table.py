@@ -88,7 +88,7 @@ def rising(odds: Floats) -> Floats:
 
 def hazard_of(odds: Floats) -> Floats:
     """−ln p from the log-odds of failure. From their negative it gives −ln q."""
-    return np.logaddexp(0.0, odds)
+    return np.asarray(np.logaddexp(0.0, odds))
 
 
 def odds_of(hazard: Floats) -> Floats:
