@@ -78,7 +78,7 @@ class Law:
         gap = np.abs(self.fine[::2] - self.coarse)
         gap = np.concatenate([gap[:1], gap, gap[-1:]])
         widest = np.maximum(gap[1:-1], np.maximum(gap[:-2], gap[2:]))
-        return np.repeat(widest, 2)[:-1] + _ROUNDING
+        return np.asarray(np.repeat(widest, 2)[:-1] + _ROUNDING)
 
 
 def rising(odds: Floats) -> Floats:
@@ -88,7 +88,7 @@ def rising(odds: Floats) -> Floats:
 
 def hazard_of(odds: Floats) -> Floats:
     """−ln p from the log-odds of failure. From their negative it gives −ln q."""
-    return np.asarray(np.logaddexp(0.0, odds))
+    return np.logaddexp(0.0, odds)
 
 
 def odds_of(hazard: Floats) -> Floats:
