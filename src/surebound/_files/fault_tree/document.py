@@ -133,8 +133,6 @@ class Parser:
 
 def _text(data: bytes) -> str:
     """An editor that saves as Unicode leaves the old declaration, so that is believed last."""
-    if data[:2] in (b"<\0", b"\0<"):
-        data = (b"\xff\xfe" if data[0] else b"\xfe\xff") + data
     try:
         return decode(data)
     except InputError:

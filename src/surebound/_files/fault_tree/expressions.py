@@ -156,6 +156,10 @@ def _applied(element: Element, function: Callable[..., float], values: Sequence[
     traits = frozenset[str]().union(*(value.traits for value in values))
     if tag.endswith("-deviate") or tag == "histogram":
         traits |= {DEVIATE}
+    if tag == "histogram" and numbers[-2] <= 1:
+        # The format weighs each bin's value by its width. SCRAM weighs its middle by its value.
+        problem = "programs differ on whether this histogram's bins hold values or weights"
+        raise element.error(problem, "Write its mean as a <float>.")
     if tag == "periodic-test" or (tag == "GLM" and numbers[2] > 0):
         traits |= {REPAIRED}
     if tag in LAWS and len({_CLOCKS[v.unit] for v in values if v.unit in _CLOCKS}) > 1:

@@ -121,7 +121,7 @@ def _top(model: Model, formulas: Formulas, top: str | None) -> str:
         return gate.name
     tops = [name for name in formulas.gates if name not in formulas.used]
     if len(tops) > 1:
-        remedy = f'Choose one in a study file, under [system]: top = "{tops[0]}".'
+        remedy = f'Choose one with --top, or with top = "{tops[0]}" under [system].'
         raise InputError(f"there are {len(tops):,} top events: {listed(tops)}", remedy)
     return tops[0]
 
