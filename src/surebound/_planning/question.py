@@ -4,6 +4,7 @@ import math
 from collections.abc import Callable
 from typing import TypeVar
 
+from surebound._bounds import floor as floors
 from surebound._model import checks
 from surebound._model.errors import InputError
 from surebound._model.study import DEFAULT_CONFIDENCE
@@ -49,7 +50,7 @@ class Question:
         self.mtbf = read("mtbf", _time)
         self.confidence = read("confidence", checks.probability) or DEFAULT_CONFIDENCE
         self.failures = read("failures", _failures)
-        self.floor = read("floor", floor)
+        self.floor = read("floor", _floor)
         self.shape = read("shape", checks.positive)
         self.lifetimes = read("lifetimes", checks.positive)
         self.units = read("units", lambda value, place: checks.count(value, place, least=1))
@@ -82,7 +83,7 @@ class Question:
         """What the test itself must show. A floor eases it, to infinity where it is enough."""
         if not self.floor:
             return self.hazard(self.required)
-        return hazard_above_floor(self.required, self.floor) / self._unit_of_time
+        return floors.needed(self.required, self.floor) / self._unit_of_time
 
     @property
     def _unit_of_time(self) -> float:
@@ -96,14 +97,7 @@ class Question:
         return Trials(power(self.lifetimes or 1.0, self.shape))
 
 
-def hazard_above_floor(reliability: float, floor: float) -> float:
-    """The hazard of the bound b at which floor + (1 − floor)·b reaches the reliability."""
-    if floor >= reliability:
-        return math.inf
-    return -math.log1p(-checks.complement(reliability) / checks.complement(floor))
-
-
-def floor(value: object, place: str) -> float:
+def _floor(value: object, place: str) -> float:
     """A floor: a probability, or 0 for none."""
     return 0.0 if value == 0 and value is not False else checks.probability(value, place)
 

@@ -11,6 +11,7 @@ import numpy as np
 from surebound._bounds.problem import within
 from surebound._model import checks
 from surebound._model.result import Guarantee, Record, Result
+from surebound._planning.cautions import floor_warning
 from surebound._planning.fixed import Exposure, Runs, Trials, two_risk_plan
 from surebound._planning.question import Question
 from surebound._planning.sequential import Lines, SequentialTest, sequential_test
@@ -255,11 +256,7 @@ def _decisions(test: SequentialTest) -> tuple[Decision, ...]:
 def _warnings(question: Question, consumer: float, producer: float | None) -> tuple[str, ...]:
     warnings = []
     if question.floor:
-        warnings.append(
-            f"The floor of {question.floor} is an assumption, and what rests on it is no "
-            f"confidence bound: an item at just {question.required} passes "
-            f"{math.ceil(round(1000 * consumer, 9)) / 10:g}% of the time."
-        )
+        warnings.append(floor_warning(question.floor, question.required, consumer))
     if producer is not None and producer > 0.5:
         warnings.append(
             "The good item fails this test more often than it passes. Allow more failures, or "

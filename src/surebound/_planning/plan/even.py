@@ -1,0 +1,34 @@
+"""The usual practice, for comparison: split the requirement evenly among the elements."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from surebound._bounds.problem import Floats
+from surebound._model.errors import InputError
+from surebound._planning.fixed import Exposure, Trials
+from surebound._planning.plan.goal import Goal
+from surebound._planning.plan.parts import onto_requirement
+
+
+def even_split(goal: Goal) -> Floats | None:
+    """The amounts with which each component alone shows an equal share of the requirement.
+
+    The share is the reliability that, given to every unit under test, just meets it: R^(1/m) for
+    m in series. Limits are set aside. None where there is no such share, or no such test.
+    """
+    problem, offers = goal.problem, goal.offers
+    dead = np.where(problem.under_test, 40.0 + goal.required, problem.known)[:, None]
+    rows = np.flatnonzero(problem.under_test & problem.system.relevant)
+    if not rows.size or problem.system.hazard(dead)[0] < goal.required:
+        return None
+    share = float(onto_requirement(problem, dead, goal.required)[rows[0], 0])
+    sizes = offers.nothing
+    for row in rows:
+        kind = Exposure() if problem.timed[row] else Trials()
+        failures = int(problem.failures[row]) + goal.allowed
+        try:
+            sizes[row] = kind.least_size(failures, share, problem.alpha)
+        except InputError:
+            return None
+    return replace(offers, most=np.where(sizes > 0, np.inf, 0.0)).reaching(sizes)

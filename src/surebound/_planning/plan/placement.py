@@ -1,0 +1,74 @@
+"""Where the allowed failures would do most harm.
+
+For given sizes the exact bound depends on the results only through their ranking, and never rises
+as the ranking worsens. So a plan that passes with the worst-ranked placement passes with all.
+"""
+
+import itertools
+import math
+from dataclasses import replace
+
+import numpy as np
+
+from surebound._bounds.exact.ranking import score
+from surebound._bounds.problem import Floats, Problem
+from surebound._model.errors import InputError
+from surebound._planning.plan.parts import Part
+
+_MOST_CELLS = 20_000_000  # Placements times components, in one part.
+
+
+def with_failures(problem: Problem, placed: Floats) -> Problem:
+    """The problem with more failures: an entry for each component, and last for the system."""
+    return replace(
+        problem,
+        failures=problem.failures + placed[:-1],
+        system_failures=problem.system_failures + int(placed[-1]),
+    )
+
+
+def worst_placement(problem: Problem, parts: list[Part], amounts: Floats, allowed: int) -> Floats:
+    """The worst way for up to `allowed` failures to fall among a plan's tests.
+
+    `problem` already holds the planned tests. The parts' scores add, so the worst sharing of the
+    failures between parts is found one part at a time.
+    """
+    if not allowed:
+        return np.zeros(len(amounts))
+    room = np.where(np.append(problem.timed, False), allowed * (amounts > 0), amounts)
+    totals, placed = np.zeros(allowed + 1), np.zeros((allowed + 1, len(amounts)))
+    for part in parts:
+        if not room[part.rows].any():
+            continue
+        scores, own = _worst_in_part(part.problem(problem), room[part.rows], allowed)
+        for count in reversed(range(allowed + 1)):
+            here = int(np.argmax(totals[count::-1] + scores[: count + 1]))
+            totals[count] = totals[count - here] + scores[here]
+            placed[count] = placed[count - here]
+            placed[count, part.rows] = own[here]
+    placed[:, -1] = np.minimum(allowed - np.arange(allowed + 1), room[-1])
+    options = [with_failures(problem, option) for option in placed]
+    ranks = [float(score(o, o.failures[:, None], o.system_failures)[0]) for o in options]
+    worst: Floats = placed[np.lexsort((placed.sum(axis=1), ranks))[-1]]
+    return worst
+
+
+def _worst_in_part(problem: Problem, room: Floats, allowed: int) -> tuple[Floats, Floats]:
+    """For 0 to `allowed` failures, the worst score and a placement that has it."""
+    rows = np.flatnonzero(room)
+    if math.comb(len(rows) + allowed, allowed) * len(room) > _MOST_CELLS:
+        raise InputError(
+            f"{allowed} failures can fall among {len(rows)} linked components in too many ways",
+            "Allow fewer.",
+            "allow_failures",
+        )
+    scores, placements = [], []
+    for count in range(allowed + 1):
+        ways = np.array(list(itertools.combinations_with_replacement(rows, count)), dtype=np.intp)
+        extra = np.zeros((len(room), len(ways)))
+        np.add.at(extra, (ways, np.arange(len(ways))[:, None]), 1)
+        extra = np.minimum(extra, room[:, None])
+        ranks = score(problem, problem.failures[:, None] + extra, 0)
+        scores.append(ranks.max())
+        placements.append(extra[:, ranks.argmax()])
+    return np.array(scores), np.array(placements)
