@@ -17,7 +17,8 @@ from surebound._planning.programme.standing import Runs, Standing
 
 CURVED = False
 _BELOW_ONE = 1 - 1e-15
-_CELLS = 256
+_MOST_CELLS = 4096
+_MOST_TERMS = 100_000  # Cells × failures. Fewer cells only weaken the condition.
 _ROUNDS = 200
 
 
@@ -108,11 +109,12 @@ def _linear_condition(
     """
     odds = np.array(chances) / (1 - np.array(chances))
     ends = np.array([odds.min(), odds.max()])
-    means = np.linspace(ends[0], ends[1], _CELLS + 1)
+    cells = min(_MOST_CELLS, _MOST_TERMS // failures)
+    means = np.linspace(ends[0], ends[1], cells + 1)
     # Each cell of m takes the end that favours a pass, in each inequality.
     chord = np.interp(means[:-1], ends, np.log1p(ends) / ends)
     k = np.arange(failures, dtype=float)
-    least = np.full(_CELLS, poisson_mean(failures, alpha))
+    least = np.full(cells, poisson_mean(failures, alpha))
     for _ in range(_ROUNDS):  # Each round turns a lower limit of T into a higher one.
         ratios = np.maximum(least[:, None] - k * means[1:, None], 1e-300) / (k + 1)
         logs = np.logaddexp.reduce(np.cumsum(np.log(ratios), axis=1), axis=1, initial=0.0)

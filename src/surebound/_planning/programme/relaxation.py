@@ -60,9 +60,9 @@ class Grid:
         """Ranges that grow by a constant ratio to well past `runs`. The last goes on to the cap."""
         reach = 1000 + 8 * max(runs or [0])
         steps, step = {0, 1}, 1 if problem.rule.CURVED else _LONGEST_WHOLE
-        while step < reach:
-            step += 1 + step // (4 if problem.rule.CURVED else 1)
+        while max(steps) < reach:
             steps.add(step)
+            step += 1 + step // (4 if problem.rule.CURVED else 1)
         return cls([{fewest + step for step in steps} for fewest in problem.fewest])
 
     def refine(self, kind: int, count: int, singles: int) -> None:
