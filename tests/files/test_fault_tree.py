@@ -358,6 +358,8 @@ def test_a_parameter_that_is_used_twice_is_worked_out_once(read):
 
 def test_limits(read, monkeypatch):
     with pytest.raises(InputError, match="over 1,000 characters"):
+        read(model(gate("g" * 1000, "a")))
+    with pytest.raises(InputError, match="nested more than 50 deep"):
         read(model('<define-component name="part">' * 300 + "</define-component>" * 300))
     monkeypatch.setattr(reader, "MAX_MEGABYTES", 1)
     with pytest.raises(InputError, match="takes the model over 1 MB"):

@@ -9,6 +9,7 @@ from surebound._files.fault_tree.vocabulary import EVENT_KINDS, INCLUDES
 from surebound._model.errors import shown
 
 MAX_PATH = 1_000  # Characters in a name, with those of the containers around it.
+MAX_CONTAINERS = 50  # One inside another. Every name is looked for in each.
 
 Scope = tuple[str, ...]  # The paths of the containers around a definition, innermost first.
 
@@ -99,10 +100,13 @@ class Model:
 
 
 def _path(element: Element, scope: Scope) -> str:
+    if len(scope) > MAX_CONTAINERS:
+        problem = f"components are nested more than {MAX_CONTAINERS} deep"
+        raise element.error(problem, "Nest fewer. Gates may be nested to any depth.")
     path = ".".join((*scope[:1], element.get("name")))
     if len(path) > MAX_PATH:
         problem = f"this name, with its containers' names, has over {MAX_PATH:,} characters"
-        raise element.error(problem, "Shorten the names, or nest fewer components.")
+        raise element.error(problem, "Shorten the names.")
     return path
 
 
