@@ -180,19 +180,6 @@ def test_deep_nesting_with_shared_units():
     assert sum(len(part.components) for part in series_parts(logic)) == 2001
 
 
-@pytest.mark.parametrize("side", [2, 3, 5])
-def test_the_least_importance_holds_throughout_a_box_and_is_exact_at_a_point(side):
-    system = System(grid(side, side))
-    rng = np.random.default_rng(side)
-    low = rng.random((len(system.components), 20)) * 0.5
-    high = low * (1 + rng.random(low.shape) * np.linspace(0, 0.5, 20))
-    least = system.least_importance(low, high)
-    assert least[:, 0] == pytest.approx(system.importance(low[:, 0])[2], rel=1e-9)
-    for _ in range(30):
-        inside = np.where(rng.random(low.shape) < 0.5, low, high)
-        assert (least <= system.importance(inside)[2] * (1 + 1e-12)).all()
-
-
 def test_a_system_pickles_and_takes_any_shape_of_states():
     system = System(grid(5, 5))
     hazards = np.random.default_rng(0).random((40, 2, 3))

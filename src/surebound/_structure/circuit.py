@@ -6,7 +6,7 @@ stands in the circuit as one row.
 """
 
 from collections import defaultdict
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from typing import NamedTuple
@@ -153,49 +153,34 @@ class Circuit:
 
     def probabilities(self, works: Floats, fails: Floats) -> Floats:
         """The output's (works, fails) by states, from inputs by states."""
-        return np.array(self.forward(works, fails)[self.output])
+        return np.array(self._forward(works, fails)[self.output])
 
     def importance(self, works: Floats, fails: Floats) -> tuple[Floats, Floats]:
         """The same, and the derivative of the output's reliability by each input's."""
-        slopes: list[Floats] = []
-        values = self.forward(works, fails, slopes)
-
-        def parts(layer: Indices) -> tuple[Floats, Floats, Floats]:
-            test, then, otherwise = values.take(layer, axis=0)
-            return _gain(then, otherwise), test[:, 0], test[:, 1]
-
-        return values[self.output].copy(), self._backward(parts, slopes, works.shape[1])
-
-    def least_importance(self, best: Floats, worst: Floats) -> Floats:
-        """A lower bound on each derivative, from `forward`'s values at two opposite corners."""
-        diagrams = (layer for layer in self.layers if isinstance(layer, Embedded))
-        slopes = [diagram.least_slopes(best[tests], worst[tests]) for diagram, tests in diagrams]
-
-        def parts(layer: Indices) -> tuple[Floats, Floats, Floats]:
-            test, then, otherwise = layer
-            return _gain(worst[then], best[otherwise]).clip(0), worst[test, 0], best[test, 1]
-
-        return self._backward(parts, slopes, best.shape[2])
-
-    def _backward(
-        self, parts: Callable[[Indices], Sequence[Floats]], diagrams: list[Floats], states: int
-    ) -> Floats:
-        """The chain rule. `parts` gives each gate's slope by its test and by its two branches."""
-        slope = np.zeros((self.rows, states))
+        diagram_slopes: list[Floats] = []
+        values = self._forward(works, fails, diagram_slopes)
+        slope = np.zeros((self.rows, values.shape[2]))
         slope[self.output] = 1
         end = self.rows
         for layer, (order, starts, targets) in zip(self.layers[::-1], self._sums, strict=True):
             if isinstance(layer, Embedded):
                 end -= 1
-                shares = slope[end] * diagrams.pop()
+                shares = slope[end] * diagram_slopes.pop()
             else:
-                own = slope[end - layer.shape[1] : end]
-                end -= len(own)
-                shares = np.concatenate([own * part for part in parts(layer)])
+                test, then, otherwise = values.take(layer, axis=0)
+                # Subtract whichever pair is smaller, so that the difference keeps its digits.
+                gain = np.where(
+                    then[:, 0] < otherwise[:, 1],
+                    then[:, 0] - otherwise[:, 0],
+                    otherwise[:, 1] - then[:, 1],
+                )
+                own = slope[end - len(test) : end]
+                end -= len(test)
+                shares = np.concatenate([own * gain, own * test[:, 0], own * test[:, 1]])
             slope[targets] += np.add.reduceat(shares.take(order, axis=0), starts)
-        return slope[FIRST_INPUT:end].copy()
+        return values[self.output].copy(), slope[FIRST_INPUT:end].copy()
 
-    def forward(self, works: Floats, fails: Floats, slopes: list[Floats] | None = None) -> Floats:
+    def _forward(self, works: Floats, fails: Floats, slopes: list[Floats] | None = None) -> Floats:
         """Every row's (works, fails), shaped (rows, 2, states). `slopes` gets each diagram's."""
         values = np.empty((self.rows, 2, works.shape[1]))
         values[FAILS, 0] = values[WORKS, 1] = 0
@@ -228,10 +213,3 @@ class Circuit:
             targets, starts = np.unique(sources[order], return_index=True)
             sums.append((order, starts, targets))
         return sums
-
-
-def _gain(then: Floats, otherwise: Floats) -> Floats:
-    """How much more reliable `then` is. It subtracts the smaller pair, to keep the digits."""
-    return np.where(
-        then[:, 0] < otherwise[:, 1], then[:, 0] - otherwise[:, 0], otherwise[:, 1] - then[:, 1]
-    )

@@ -73,18 +73,6 @@ class Diagram:
             states = np.flatnonzero(both[1] > 0.75)
         return both
 
-    def least_slopes(self, best: Floats, worst: Floats) -> Floats:
-        """A lower bound on each slope while the parts lie between these. It needs no negation."""
-        slopes = np.empty((len(self.levels), best.shape[2]))
-        margin = 1 + 1e-15 * len(self.levels)  # Rounding must not pass for a gain.
-        for chunk in self._chunks(np.arange(best.shape[2])):
-            ends = best.take(chunk, axis=2), worst.take(chunk, axis=2)
-            least, most = (self._forward(parts, FAILS, keep=True)[1] for parts in ends)
-            gains = [(a[1:] - margin * b[:1]).clip(0) for a, b in zip(least, most, strict=True)]
-            rarest = np.stack([ends[1][:, 0], ends[0][:, 1]], axis=1)
-            slopes[:, chunk] = self._backward(rarest, gains)[:, 0]
-        return slopes
-
     def _chunks(self, states: Indices) -> Iterator[Indices]:
         step = max(1, _CELLS_AT_ONCE // self.size)
         return (states[start : start + step] for start in range(0, len(states), step))
@@ -106,7 +94,7 @@ class Diagram:
     def _backward(self, parts: Floats, branches: list[Floats]) -> Floats:
         """For each level and branch, the chance of coming to that level and then to the end."""
         states = parts.shape[2]
-        result = np.empty((len(parts), len(branches[0]), states))
+        result = np.empty(parts.shape)
         flow = np.empty((2 * self.size, states))  # The chance of passing along each edge.
         stop = len(flow)
         reach: Floats = np.ones((1, states))  # The chance of coming to each node of a level.

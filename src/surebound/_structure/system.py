@@ -55,15 +55,6 @@ class System:
         states = hazards.shape[1:]
         return both[0].reshape(states), both[1].reshape(states), slope.reshape(hazards.shape)
 
-    def least_importance(self, low: Floats, high: Floats) -> Floats:
-        """A lower bound on each ∂R/∂p over all hazards from `low` to `high`, with no negation."""
-        circuit = self._circuit
-        passes = [
-            circuit.least_importance(circuit.forward(*best), circuit.forward(*worst))
-            for best, worst in zip(self._passes(low), self._passes(high), strict=True)
-        ]
-        return np.concatenate(passes, axis=1).reshape(low.shape)
-
     def gradient(self, hazards: Floats) -> tuple[Floats, Floats]:
         """The system's hazard, and its derivative by each component's. 0 where it cannot work."""
         works, fails, slope = self.importance(hazards)
