@@ -51,7 +51,7 @@ def run(flags: argparse.Namespace) -> Result:
 
 
 def _seconds(text: str) -> float:
-    return 0.0 if text == "0" else positive(text)
+    return 0.0 if text in ("0", "0.0") else positive(text)
 
 
 def _runs(text: str) -> dict[str, int]:
