@@ -1,5 +1,9 @@
 """The study file: what it accepts, and the file, key and remedy of what it refuses."""
 
+import os
+import subprocess
+import sys
+
 import pytest
 
 from surebound import InputError, Known, PassFail, TimeOnTest, example, load
@@ -208,10 +212,17 @@ def test_table_flags(write, run):
     assert "given twice" in run("assess", path, *flags, "--column", "outcome=X").err
 
 
+def test_output_survives_a_console_that_is_not_utf8(write):
+    path = write("элемент;испытаний;отказов|насос;5;0", "t.csv", "cp1251")
+    command = [sys.executable, "-m", "surebound", "assess", path, "--method", "weakest-link"]
+    output = subprocess.check_output(command, env={**os.environ, "PYTHONIOENCODING": "cp1252"})
+    assert "насос".encode("ascii", "backslashreplace") in output
+
+
 def test_the_bundled_study_with_a_table(tmp_path):
     study = load(example("pump-station", folder=tmp_path).files[0])
     assert study.components["controller"] == TimeOnTest(2200 + 5 * 3000, 1)
-    assert study.components["check valve"] == PassFail(240, 1, cost=4)
+    assert study.components["check valve"] == PassFail(180, 1, cost=4)
     assert not study_warnings(study)
 
 

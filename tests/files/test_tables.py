@@ -3,7 +3,7 @@
 import pytest
 
 from surebound import InputError, PassFail, TimeOnTest, load, load_stages
-from surebound._files.tables import delimited, names
+from surebound._files.tables import delimited, rows
 from surebound._model.study import study_warnings
 
 PLAIN = "component,trials,failures|"
@@ -129,6 +129,8 @@ def test_what_the_file_settles(table, text, expected):
         ("part,tests,passed|a,5,", "C2", "cannot be worked out"),
         ("part,tests,passed|a,5,6", "C2", "more than the 5 trials"),
         ("part,tests,passed,failed|a,10,8,1", "B2", "do not add up to 10"),
+        ("part,total,passed,failed|a,10,8,1", "B2", "do not add up to 10"),
+        ("id,part,result|#A7,a,exploded", "C2", "not a known outcome"),
         (PLAIN + "a,5,6|a,50,0", "C2", "more than the 5 trials"),
         (PLAIN + "a,-5,0", "B2", "negative"),
         (PLAIN + "a,2.500,0", "B2", "not a valid count"),
@@ -229,6 +231,12 @@ def test_a_name_that_only_starts_with_total_is_a_component(table):
     assert list(study.components) == ["pressure", "Total pressure"]
 
 
+def test_names_that_look_alike(table):
+    study = load(table(PLAIN + '"main|valve",5,0|main valve,5,0|main_valve,5,1'))
+    assert study.components == {"main valve": PassFail(10, 0), "main_valve": PassFail(5, 1)}
+    assert "read as different names" in study_warnings(study)[0]
+
+
 def test_names_follow_the_structure(table):
     path = table(PLAIN + "DU\u0308SE ,5,0|\u00a0düse,5,1|main  valve,4,0")
     study = load(path, structure="series(Düse, 'Main valve')")
@@ -256,8 +264,9 @@ def test_code_pages(table, name, page):
     assert f"Windows-{page}" in study._origin.notes[-1]
 
 
-def test_a_file_in_two_encodings_is_refused(table):
-    path = table(PLAIN + "Düse,5,0|")
+@pytest.mark.parametrize("start", ["Düse,5,0|", "a,5,0|Größe "])
+def test_a_file_in_two_encodings_is_refused(table, start):
+    path = table(PLAIN + start)
     path.write_bytes(path.read_bytes() + "Düse,5,1".encode("cp1252"))
     with pytest.raises(InputError, match=r"line 3.*UTF-8"):
         load(path)
@@ -266,7 +275,13 @@ def test_a_file_in_two_encodings_is_refused(table):
 def test_limits(table, monkeypatch):
     with pytest.raises(InputError, match=r"row 2.*100,000 characters"):
         load(table(PLAIN + "a,5,0" + "," * 100_000))
-    monkeypatch.setattr(names, "MAX_NAMES", 2)
+    with pytest.raises(InputError, match="1,000 headings"):
+        load(table("x,;\t" * 1001 + PLAIN + "a,5,0"))
+    with monkeypatch.context() as patch:
+        patch.setattr("surebound._files.tables.table.MAX_CELLS", 50_000)
+        with pytest.raises(InputError, match="50,000 cells"):
+            load(table(PLAIN + "a,5,0|" * 20_000))
+    monkeypatch.setattr(rows, "MAX_NAMES", 2)
     with pytest.raises(InputError, match="limit of 2 names"):
         load(table(PLAIN + "a,5,0|b,5,0|c,5,0"))
     with pytest.raises(InputError, match="3,000,000 rows"):

@@ -82,7 +82,9 @@ def any_encoding(data: bytes) -> str:
 
 
 def _is_utf8(line: bytes) -> bool:
-    return "\ufffd" not in line[:_CHUNK].decode("utf-8", "replace")
+    """Whether most of what is not ASCII in a line is valid UTF-8, which chance seldom makes it."""
+    text = line[:10_000].decode("utf-8", "replace")
+    return sum(not character.isascii() for character in text) > 2 * text.count("\ufffd")
 
 
 def _code_page(sample: bytes) -> str:

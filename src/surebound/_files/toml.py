@@ -19,6 +19,7 @@ _DEEP_KEY = re.compile(rf"(?:^|[\[{{,])(?:{_PART}\.){{{MAX_KEY_PARTS}}}", re.MUL
 
 # What a line at fault often holds, and how to mend it.
 _SLIPS = (
+    (r"\xa0", "Type an ordinary space in place of the no-break space."),
     (r"[“”„«»‘’]", 'Use straight quotes: "text".'),
     (r"=\s*[\d.]+\s*%", 'Put a percentage in quotes: "90%".'),
     (r"=\s*\d+,\d", "Write decimals with a point, and no commas inside a number."),
@@ -61,7 +62,7 @@ def _syntax_error(message: str, text: str) -> InputError:
     where = re.search(r" \(at line (\d+), column \d+\)$", message)
     if not where:
         return InputError(f"not valid TOML: {message[:200]}", remedy)
-    line = text.split("\n")[int(where[1]) - 1].strip()[:200]
+    line = text.split("\n")[int(where[1]) - 1].strip(" \t")[:200]
     remedy = next((advice for slip, advice in _SLIPS if re.search(slip, line)), remedy)
     if re.search("twice|overwrite|Duplicate", message):
         remedy = "Give each key and section once."

@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 from itertools import islice
 
 from surebound._files.tables.settings import Settings
-from surebound._files.tables.sheet import MAX_TITLE_ROWS, Cell, Sheet, text_of
+from surebound._files.tables.sheet import MAX_HEADINGS, MAX_TITLE_ROWS, Cell, Sheet, text_of
 from surebound._files.tables.vocabulary import (
     COUNTS,
     FALLBACKS,
@@ -93,6 +93,11 @@ def best_header(sheet: Sheet, key: str, settings: Settings) -> Header:
     best = Header(sheet, 0, [], {}, key)
     filled = (row for row in sheet.rows() if row[1].count("") < len(row[1]))
     for number, cells in islice(filled, MAX_TITLE_ROWS + 1):
+        if len(cells) - cells.count("") > MAX_HEADINGS:
+            problem = f"the row is over the limit of {MAX_HEADINGS:,} headings"
+            raise InputError(
+                problem, "Delete the columns that are not needed.", sheet.place(number)
+            )
         header = Header(sheet, number, cells, _roles(cells, key, settings), key)
         if header.complete:
             return header
@@ -138,6 +143,8 @@ def _roles(cells: list[Cell], key: str, settings: Settings) -> dict[str, list[He
     if not named and key not in settings.columns:
         named = [heading for heading in free.values() if heading.word in FALLBACKS[key]]
     roles[key] = named
+    if not any(role in (*roles, *settings.columns) for role in ("trials", "exposure", "outcome")):
+        roles["trials"] = [h for h in free.values() if h.word in FALLBACKS["trials"]]
     return {role: headings for role, headings in roles.items() if headings}
 
 

@@ -1,13 +1,13 @@
 """The names in a table, spelt as the study spells them."""
 
+import re
 from collections import defaultdict
-from collections.abc import Iterable
-from itertools import islice
+from collections.abc import Collection, Iterable
 from unicodedata import normalize
 
 from surebound._files.tables.header import RESULTS
 from surebound._files.tables.numbers import check_has_value
-from surebound._files.tables.sheet import MAX_NAMES, Cell, text_of
+from surebound._files.tables.sheet import Cell, text_of
 from surebound._files.tables.table import Table
 from surebound._files.tables.vocabulary import TOTALS, folded
 from surebound._model.errors import InputError, shown
@@ -18,13 +18,8 @@ def read_names(table: Table, known: Iterable[str]) -> list[str]:
     spellings: dict[str, list[str]] = defaultdict(list)
     for name in dict.fromkeys(known):
         spellings[folded(name)].append(name)
-    room = MAX_NAMES
 
     def spelt(cell: Cell) -> str:
-        nonlocal room
-        if (room := room - 1) < 0:
-            remedy = "Check that this column holds the names, and not serial numbers."
-            raise InputError(f"the table is over the limit of {MAX_NAMES:,} names", remedy)
         check_has_value(cell)
         if table.header.key == "component" and not isinstance(cell, str | float):
             remedy = "Excel may have changed it: format the cell as text and type it again."
@@ -42,10 +37,23 @@ def read_names(table: Table, known: Iterable[str]) -> list[str]:
     return table.read(table[table.header.key], spelt)
 
 
+def lookalike_warnings(names: Iterable[str], known: Collection[str]) -> list[str]:
+    """A warning for names such as "pump" and "pump.", which may be one component."""
+    groups: dict[str, list[str]] = defaultdict(list)
+    for name in names:
+        groups[re.sub(r"[\W_]", "", folded(name))].append(name)
+    real = set(known)
+    alike = [group for group in groups.values() if len(group) > 1 and not real.issuperset(group)]
+    return [
+        f"{shown(group[0])} and {shown(group[1])} were read as different names."
+        for group in alike[:5]
+    ]
+
+
 def subtotal_rows(table: Table, known: Iterable[str]) -> set[int]:
     """The rows that a spreadsheet adds below each group, with names like "pump Total"."""
     cells = table[table.header.key].cells
-    names = {cell: folded(text_of(cell)) for cell in islice(dict.fromkeys(cells), MAX_NAMES)}
+    names = {cell: folded(text_of(cell)) for cell in set(cells)}
     real = set(map(folded, known))
     groups = {cell: _group(name) for cell, name in names.items() if name not in real}
     if not any(groups.values()):

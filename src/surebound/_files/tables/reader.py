@@ -8,7 +8,7 @@ from pathlib import PurePath
 
 from surebound._files.tables.delimited import text_sheets
 from surebound._files.tables.header import Header, best_header, check_header
-from surebound._files.tables.names import read_names, subtotal_rows
+from surebound._files.tables.names import lookalike_warnings, read_names, subtotal_rows
 from surebound._files.tables.settings import Settings
 from surebound._files.tables.shapes import outcome_role
 from surebound._files.tables.sheet import Sheet, text_of
@@ -86,6 +86,7 @@ def read_table(
     if adder.times.unit:
         notes.append(f"The times are in {adder.times.unit}, so the mission time must be too.")
     warnings = () if role else _total_warnings(name, table, tallies, adder)
+    warnings += tuple(lookalike_warnings(tallies, known))
     return Results(source, tallies, role is not None, (*notes, *remarks), warnings)
 
 
@@ -116,7 +117,7 @@ def _text_header(sheets: list[Sheet], key: str, settings: Settings) -> Header:
             headers.append(best_header(sheet, key, settings))
         except InputError as error:  # Under the wrong separator, quotes do not pair up.
             errors.append(error)
-    if not headers:
+    if errors and not any(header.complete for header in headers):
         raise errors[0]
     return max(headers, key=lambda header: header.rank)
 

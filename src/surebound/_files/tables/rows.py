@@ -6,7 +6,7 @@ from collections.abc import Iterator, Sequence
 
 from surebound._files.tables.header import RESULTS, Header
 from surebound._files.tables.settings import Settings
-from surebound._files.tables.sheet import Cell, Row, text_of
+from surebound._files.tables.sheet import MAX_NAMES, Cell, Row, text_of
 from surebound._files.tables.vocabulary import NO, OUTCOMES, TOTALS, YES, folded
 from surebound._model.errors import InputError, shown
 
@@ -67,6 +67,10 @@ class Rows:
                 self._below_total, self._footer = False, []
                 if cells[key] != header.cells[key]:
                     ordinary_names.add(cells[key])
+                if len(ordinary_names) > MAX_NAMES:
+                    problem = f"the table is over the limit of {MAX_NAMES:,} names"
+                    remedy = "Check that this column holds the names, and not serial numbers."
+                    raise InputError(problem, remedy, header.sheet.place(number, key))
             if is_text:
                 lengths.setdefault(length, number)
                 if length > width and any(map(text_of, cells[width:])):
@@ -93,8 +97,7 @@ class Rows:
             cells[key] = self._merged_name(number)
             name = text_of(cells[key])
         has_results = any(text_of(cells[index]) for index in self._results)
-        is_comment = re.match(r"#\D", text_of(cells[0]))
-        if (is_comment and not self._resembles_results(cells)) or not (name or has_results):
+        if self._is_comment(cells) or not (name or has_results):
             self.remarks.append(number)
             return False
         if self._below_total and not has_results:
@@ -108,6 +111,11 @@ class Rows:
                 header.sheet.place(number, key, text_of(header.cells[key])),
             )
         return True
+
+    def _is_comment(self, cells: list[Cell]) -> bool:
+        """A line such as "# checked". A row of results may begin with #12, #A7 or #REF!."""
+        start = re.match(r"#+(?:$| +\D|.?[a-z]{2})", text_of(cells[0]))
+        return bool(start) and not self._resembles_results(cells)
 
     def _merged_name(self, number: int) -> Cell:
         above = bisect_right(self._merges, (number, 0))
@@ -130,8 +138,9 @@ class Rows:
     def _check_quotes(self, number: int, cells: list[Cell]) -> None:
         """A stray quote, such as a ditto mark, would hide the next rows inside one cell."""
         separator = self._header.sheet.separator
-        lines = separator.join(map(str, cells)).split("\n")[1:]
-        if any(self._resembles_results(line.split(separator)) for line in lines):
+        lines = separator.join(map(str, cells)).split("\n")
+        written = sum(self._resembles_results(line.split(separator)) for line in lines)
+        if written > self._resembles_results(cells):
             problem = "a quote opens here, and takes the next rows into one cell"
             remedy = "Remove the quote or the line break, or close the quote in this row."
             raise InputError(problem, remedy, self._header.sheet.place(number))

@@ -11,13 +11,14 @@ from typing import TypeVar
 from surebound._files.tables.header import Header, Heading
 from surebound._files.tables.rows import Rows
 from surebound._files.tables.settings import Settings
-from surebound._files.tables.sheet import Cell, letters, text_of
+from surebound._files.tables.sheet import MAX_CELLS, Cell, letters, text_of
 from surebound._model.errors import InputError, shown
 from surebound._model.progress import report_progress
 
 T = TypeVar("T")
 
-_BATCH = 10_000
+_BATCH_CELLS = 50_000
+_SAMPLE_ROWS = 1_000
 
 
 @dataclass(frozen=True, eq=False)
@@ -130,9 +131,12 @@ class Table:
         for number, cells in self.rows:
             self.numbers.append(number)
             batch.append(pick(cells))
-            if blanks and len(self.numbers) <= _BATCH:
+            if blanks and len(self.numbers) <= _SAMPLE_ROWS:
                 self._unheaded.update(index for index in blanks if cells[index] != "")
-            if len(batch) == _BATCH:
+            if len(batch) * len(columns) >= _BATCH_CELLS:
+                if len(self.numbers) * len(columns) > MAX_CELLS:
+                    problem = f"the table is over the limit of {MAX_CELLS:,} cells"
+                    raise InputError(problem, "Delete the columns that are not needed.")
                 store()
                 report_progress(f"Reading row {number:,}")
         store()

@@ -126,7 +126,7 @@ class Adder:
         table = self._table
         if trials is None and successes is None:
             role = next(role for role in ("trials", "successes", "exposure") if role in table)
-            what = "running time" if role == "exposure" else f"count of {role}"
+            what = "running time" if role == "exposure" else "count"
             remedy = "Write it: 0 if there has been no test. Delete a row that holds no results."
             raise table.error(row, table[role], f"the {what} is blank", remedy)
         if failures is None:

@@ -17,11 +17,10 @@ from python_calamine import (
 )
 
 from surebound._files.tables.markup import Marks, ods_merges, xlsx_valueless
-from surebound._files.tables.sheet import MAX_ROWS, Cell, Merge, Row, too_many_rows
+from surebound._files.tables.sheet import MAX_CELLS, MAX_ROWS, Cell, Merge, Row, too_many_rows
 from surebound._model.errors import InputError, shown, suggestion
 
 MAX_UNPACKED_MEGABYTES = 500
-MAX_CELLS = 20_000_000
 MAX_MEMORY_MEGABYTES = 1_400
 
 _SMALLER = "Clear stray cells far from the table, or save its sheet as CSV."
@@ -50,7 +49,7 @@ def main() -> None:
         if "limit" in str(error):
             answer = _too_many_cells()
         else:
-            problem = f"this is not a workbook that can be read ({str(error)[:100]})"
+            problem = f"this is no workbook, or a damaged or oversized one ({str(error)[:100]})"
             answer = InputError(problem, "Open it and save it again as XLSX or CSV.")
     pickle.dump(answer, sys.stdout.buffer)
 

@@ -44,9 +44,10 @@ HEADINGS = _meanings(
 ROLES = tuple(role for role in dict.fromkeys(HEADINGS.values()) if role != "time_unit")
 COUNTS = ("trials", "failures", "successes", "count")
 
-# Headings that name the first column only where no other does.
+# Headings that take a role only where no better one does.
 FALLBACKS = {
     "component": _words("name, event, subsystem, device, наименование, название"),
+    "trials": _words("total, всего"),
     "stage": _words("name, build, period, month, наименование, название"),
 }
 # "Number of failures" is "failures".
