@@ -49,7 +49,11 @@ def test_an_extreme_study_gets_an_answer_from_every_method(run, case):
     assert (data["guarantee"], data["met"]) == ("proved", expected >= 0.9)
     assert {*data["methods"], *data["not_applicable"]} == set(METHODS)
     assert all(component["lower_bound"] < 1 for component in data["components"].values())
-    for flags in (["--compare"], ["--stage", "production"], ["--method", "posterior"]):
+    for flags in (
+        ["--compare"],
+        ["--stage", "production", "--time-limit", 1],
+        ["--method", "posterior"],
+    ):
         answer = run("assess", path, *flags)
         assert answer.status == 0
         assert "nan" not in answer.out.split()

@@ -18,7 +18,8 @@ def test_the_list_describes_every_example_and_writes_nothing(run):
 @pytest.mark.parametrize("name", example().examples)
 def test_the_command_that_an_example_suggests_works(run, name):
     command = run("example", name).out.splitlines()[0].partition("Next, run: surebound ")[2]
-    assert run(*shlex.split(command)).status == 0
+    hurry = ["--time-limit", 1] if command.startswith("assess") else []
+    assert run(*shlex.split(command), *hurry).status == 0
 
 
 def test_the_first_example_is_proved_and_met(run):

@@ -28,6 +28,9 @@ from surebound._model.progress import DEFAULT_TIME_LIMIT, Deadline, report_progr
 from surebound._model.study import Study, listed, overridden, study_warnings
 from surebound._structure.system import to_hazard
 
+# Of the time that is left. A risk that runs out of it is rounded up.
+_RISK_TIME = 0.25
+
 
 def assess(
     study: Study,
@@ -148,7 +151,9 @@ def _production(request: Request, method: str) -> Assessment:
     if required is not None:
         report_progress("Working out the consumer's risk")
         hazards = {"true_hazard": required, "passing_hazard": required}
-        risk = consumer_risk(request.problem, **hazards, upper=True, deadline=deadline)
+        risk = consumer_risk(
+            request.problem, **hazards, upper=True, deadline=deadline.share(_RISK_TIME)
+        )
     unused = ["The floor is not used: it raises only a lower bound."] * bool(request.study.floor)
     return replace(
         _assessment(request, method, bound, diagnose=False),
@@ -202,7 +207,7 @@ def _risk(request: Request, method: str, true_hazard: float, passing_hazard: flo
         request.problem,
         true_hazard=true_hazard,
         passing_hazard=passing_hazard,
-        deadline=request.deadline,
+        deadline=request.deadline.share(_RISK_TIME),
     )
 
 

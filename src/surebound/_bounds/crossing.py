@@ -125,7 +125,7 @@ class _Search:
         start, reach = self.missions.start, self.missions.reach
         length = start
         while start / reach < length < start * reach:
-            hazard = self.hazard(length)
+            self.hazard(length)
             low, high = self.bracket()
             if low > 0 and (high < math.inf or (endless and self.missions.spent(length))):
                 return
@@ -133,9 +133,9 @@ class _Search:
                 length = low * _STRIDE
             else:
                 # The hazard grows with the length at least in proportion, as a rule.
-                length = high * min(max(self.required / hazard, 1e-3), 1 / _STRIDE)
+                length = high * min(max(self.required / self.hazard(high), 1e-3), 1 / _STRIDE)
 
-    def close_in(self) -> None:
+    def close_in(self, endless: bool) -> None:
         """Narrow the bracket, and go on until a scan finds no earlier crossing."""
         from scipy.optimize import brentq
 
@@ -144,11 +144,12 @@ class _Search:
             return min(ratio, 0.0) if self.meets(length) else ratio
 
         while True:
+            self.surround(endless)
             low, high = self.bracket()
             if low == 0 or high == math.inf:
                 return
             # A searched bound has fewer good digits than a closed form.
-            tolerance = _TOLERANCE if self.bounds[low].guarantee == "proved" else 100 * _TOLERANCE
+            tolerance = _TOLERANCE if self.bounds[low].guarantee == "proved" else 1000 * _TOLERANCE
             brentq(excess, low, high, xtol=1e-300, rtol=tolerance, disp=False)
             if self._clear_below(self.bracket()[0]):
                 return
@@ -193,8 +194,7 @@ def first_crossing(study: Study, required: float, deadline: Deadline) -> Finding
 def _run(search: _Search, *, endless: bool = False) -> bool:
     """Whether the search ended before its deadline."""
     with suppress(_OutOfTimeError):
-        search.surround(endless)
-        search.close_in()
+        search.close_in(endless)
         return True
     return False
 

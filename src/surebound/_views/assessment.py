@@ -18,8 +18,7 @@ LABELS = {
 }
 CAVEATS = {
     "proved": "",
-    "searched": "No proof backs this figure: if the search has missed the worst case, it is too "
-    "high.",
+    "searched": "If the search has missed the worst case, this figure is too high.",
     "approximate": "This figure is approximate: it may be too high more often than its confidence "
     "allows. surebound audit measures how often.",
     "assumed": "This figure is only as good as its assumption, and is no confidence bound.",
@@ -154,7 +153,7 @@ def _floor(result: Assessment) -> str:
 
 
 def _share(risk: float) -> str:
-    return f"{numbers.up(100 * risk, 3)}%"
+    return f"up to {numbers.up(100 * risk, 3)}%"
 
 
 def _comparison(result: Assessment) -> list[str | Table]:
@@ -185,14 +184,16 @@ def _limits(result: Assessment) -> list[str | Table]:
         return []
     parts: list[str | Table] = [_ceiling(result)]
     if len(result.limiting) == 1 and len(result.components) > 1:
-        parts.append(_one_limit(result.limiting[0]))
+        parts.append(_one_limit(result, result.limiting[0]))
     elif len(result.limiting) > 1:
-        rows = [(listed(list(limit.components)), _doubled(limit)) for limit in result.limiting]
+        rows = [
+            (listed(list(limit.components)), _doubled(result, limit)) for limit in result.limiting
+        ]
         parts.append(Table(("holding the bound down", "bound if its tests were doubled"), rows))
     return parts
 
 
-def _one_limit(limit: Limit) -> str:
+def _one_limit(result: Assessment, limit: Limit) -> str:
     names = listed(list(limit.components))
     their = "their" if len(limit.components) > 1 else "its"
     opening = f"Holding the bound down: {names}"
@@ -200,17 +201,20 @@ def _one_limit(limit: Limit) -> str:
         return f"{opening}, with no passed test to {their} name."
     if len(limit.components) > 1:
         opening += ", together; more tests of any one alone would hardly help"
-    effect = f"would raise it to {_doubled(limit)}"
+    effect = f"would raise it to {_doubled(result, limit)}"
     return f"{opening}. Doubling {their} tests, with no further failure, {effect}."
 
 
-def _doubled(limit: Limit) -> str:
+def _doubled(result: Assessment, limit: Limit) -> str:
     if limit.bound_if_doubled is None:
         return "not tested yet"
     # Two digits of the unreliability are all that the estimate is good for.
     gap = Decimal(1 - limit.bound_if_doubled)
     step = Decimal(1).scaleb(min(-3, gap.adjusted() - 1))
-    return f"about {1 - gap.quantize(step, ROUND_CEILING):f}"
+    rough = 1 - gap.quantize(step, ROUND_CEILING)
+    if rough <= (result.lower_bound or 0):
+        return f"about {numbers.bound(limit.bound_if_doubled)}"
+    return f"about {rough:f}"
 
 
 def _ceiling(result: Assessment) -> str:
@@ -229,11 +233,11 @@ def _basis(result: Assessment) -> str:
     if result.bracket is not None and result.bracket[0] != result.bracket[1]:
         low, high = map(numbers.bound, result.bracket)
         sentences.append(f"Rounding the failures down gives the bracket {low} to {high}.")
-    if result.proved_bound is not None and numbers.bound(result.proved_bound) != _claim(result):
+    if result.proved_bound is not None and result.proved_bound != result.lower_bound:
         proved = numbers.bound(result.proved_bound)
         sentences.append(f"The proof shows that the exact bound is no lower than {proved}.")
     if result.numerical_error:
         sentences.append(f"The numerical error is about {numbers.up(result.numerical_error, 1)}.")
-    if result.floor is None:
+    if result.floor is None and result.stage != "production":
         sentences.append(CAVEATS[result.guarantee])
     return " ".join(filter(None, sentences))

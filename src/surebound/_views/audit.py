@@ -1,11 +1,14 @@
 """An audit in words."""
 
+import math
+
 from surebound._bounds.audit.records import Audit, Coverage
 from surebound._views import numbers
 from surebound._views.assessment import left_out
 from surebound._views.summary import Summary, Table
 
 _MOST_NAMED = 5
+_LEAST_DRAWS = 200  # With fewer, even a coverage well short of the confidence could pass.
 
 
 def summarise(result: Audit) -> Summary:
@@ -28,11 +31,11 @@ def summarise(result: Audit) -> Summary:
 
 def _headline(result: Audit) -> str:
     level = f"{numbers.percent(result.confidence)} confidence"
-    measured = {n: c for n, c in result.methods.items() if c.lowest_coverage is not None}
-    short = [name for name, found in measured.items() if found._falls_short(result.confidence)]
-    kept = [name for name in measured if name not in short]
-    if not measured:
-        return "No coverage could be measured in the time allowed."
+    verdicts = {name: _verdict(found, result.confidence) for name, found in result.methods.items()}
+    short = [name for name, verdict in verdicts.items() if verdict == "falls short"]
+    kept = [name for name, verdict in verdicts.items() if verdict == "holds"]
+    if not short and not kept:
+        return "No coverage could be measured well enough in the time allowed."
     if not kept:
         return f"Short of {level}: {', '.join(short)}."
     rest = f" Short of it: {', '.join(short)}." if short else ""
@@ -50,15 +53,23 @@ def _about(result: Audit) -> str:
 
 def _row(name: str, found: Coverage, confidence: float) -> tuple[str, ...]:
     if found.lowest_coverage is None or found.true_reliability is None:
-        return name, "-", "-", "-", "0", "not measured"
+        return name, "-", "-", "-", "-", _verdict(found, confidence)
     return (
         name,
-        numbers.bound(found.lowest_coverage, max(1 - found.lowest_coverage, 1e-12)),
+        f"{math.floor(found.lowest_coverage * 1e4 + 1e-9) / 1e4:.4f}",
         numbers.up(found.standard_error, 2) if found.standard_error else "exact sum",
         numbers.estimate(found.true_reliability),
         f"{found.states:,}",
-        "falls short" if found._falls_short(confidence) else "holds",
+        _verdict(found, confidence),
     )
+
+
+def _verdict(found: Coverage, confidence: float) -> str:
+    if found._falls_short(confidence):
+        return "falls short"
+    if found.lowest_coverage is None:
+        return "not measured"
+    return "too few draws" if 0 < found.draws < _LEAST_DRAWS else "holds"
 
 
 def _state(found: Coverage) -> str:

@@ -106,7 +106,7 @@ def _bench(request: Request, method: str, rays: Rays, effort: _Effort) -> Bench:
     seconds = request.deadline.remaining
     grid = Grid.within(request.problem, rays.ceiling, effort.outcomes)
     request = replace(request, deadline=Deadline())
-    return Bench(request, method, rays, grid, time.time() + seconds, solve_seconds=seconds / 20)
+    return Bench(request, method, rays, grid, time.time() + seconds, solve_seconds=seconds / 12)
 
 
 def _anchors(rays: Rays, worst: float, count: int, seed: int) -> list[tuple[Floats, float]]:
@@ -119,10 +119,8 @@ def _anchors(rays: Rays, worst: float, count: int, seed: int) -> list[tuple[Floa
     seen = observed(problem)[:, 0]
     anchors = {outcome.tobytes(): (outcome, math.inf) for outcome in (seen, 0 * seen)}
     known = known_hazard(problem)
-    drawn = []
-    for fraction in np.geomspace(0.6, 0.005, 8):
-        states = rays.at(known + fraction * (worst - known), 8)
-        drawn += list(draw(problem, states, 2, rng).T)
+    levels = known + np.geomspace(0.6, 0.005, 24) * (worst - known)
+    drawn = draw(problem, rays.across(levels), 4, rng).T
     for index in rng.permutation(len(drawn)):
         anchors.setdefault(drawn[index].tobytes(), (drawn[index], worst))
     return list(anchors.values())[:count]
@@ -181,10 +179,10 @@ def _afresh(
     trial = replace(trial, coverage=None, draws=0)
     pieces = [(bench, trial, effort.final_draws // count, [seed, 2, i]) for i in range(count)]
     parts = _each(executor, measured, pieces, f"Auditing {bench.method}: measuring the worst state")
-    if count == 1 or not trial.states.size:
-        return parts[0]
     draws = sum(part.draws for part in parts)
-    held = sum(round(_lowest(part) * part.draws) for part in parts)
+    if count == 1 or not draws:
+        return parts[0]
+    held = sum(round(_lowest(part) * part.draws) for part in parts if part.draws)
     complete = all(part.complete for part in parts)
     return replace(trial, coverage=np.array([held / draws]), draws=draws, complete=complete)
 

@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 from itertools import zip_longest
 
 import numpy as np
+from numpy.typing import NDArray
 
 from surebound._bounds.estimates import (
     known_hazard,
@@ -20,7 +21,7 @@ from surebound._model.progress import Deadline
 _DEAD, _DEAD_TIMED = 20.0, 5.0
 _MOST_FAILURES = 1e15
 _RAYS_OF_A_KIND = 12
-_HALVINGS = 44
+_HALVINGS = 36
 
 
 @dataclass(frozen=True, eq=False)
@@ -38,18 +39,33 @@ class Rays:
 
     def at(self, level: float, most: int | None = None) -> Floats:
         """The distinct states whose system hazard is `level`, on the rays that reach it."""
+        count = self.start.shape[1]
+        states = self._reaching(np.arange(count), np.full(count, level), most)
+        distinct = {state.astype(np.float32).tobytes(): state for state in states.T}
+        return np.array(list(distinct.values())).reshape(-1, len(states)).T
+
+    def across(self, levels: Floats) -> Floats:
+        """A state at each level, on the first few rays in turn, where that ray reaches it."""
+        return self._reaching(np.arange(len(levels)) % min(self.start.shape[1], 7), levels, None)
+
+    def _reaching(self, columns: NDArray[np.intp], levels: Floats, most: int | None) -> Floats:
+        """Bisect in ln s. A state's hazard is never below its level."""
+
+        def along(log_scale: Floats) -> Floats:
+            states = self.start[:, columns] + self.direction[:, columns] * np.exp(log_scale)
+            return np.minimum(states, self.ceiling[:, None])
+
         hazard = self.problem.system.hazard
-        low, high = np.full((2, self.start.shape[1]), [[-80.0], [40.0]])
-        reaches = (hazard(self._along(low)) < level) & (hazard(self._along(high)) >= level)
-        rays = replace(self, start=self.start[:, reaches], direction=self.direction[:, reaches])
-        low, high = low[reaches], high[reaches]
+        low, high = np.full(len(columns), -80.0), np.full(len(columns), 40.0)
+        kept = np.flatnonzero((hazard(along(low)) < levels) & (hazard(along(high)) >= levels))[
+            :most
+        ]
+        columns, levels, low, high = columns[kept], levels[kept], low[kept], high[kept]
         for _ in range(_HALVINGS):
             middle = (low + high) / 2
-            short = hazard(rays._along(middle)) < level
+            short = hazard(along(middle)) < levels
             low, high = np.where(short, middle, low), np.where(short, high, middle)
-        states = rays._along(high)
-        distinct = {state.astype(np.float32).tobytes(): state for state in states.T}
-        return np.array(list(distinct.values())[:most]).reshape(-1, len(states)).T
+        return along(high)
 
     def led_by(self, states: Floats) -> "Rays":
         """These rays, after those through some given states."""
@@ -59,9 +75,6 @@ class Rays:
             start=np.hstack([start, self.start]),
             direction=np.hstack([direction, self.direction]),
         )
-
-    def _along(self, log_scale: Floats) -> Floats:
-        return np.minimum(self.start + self.direction * np.exp(log_scale), self.ceiling[:, None])
 
 
 def worst_level(problem: Problem) -> float:

@@ -5,7 +5,9 @@ A piece depends only on its arguments, so it gives the same result wherever and 
 
 import math
 import time
+from collections.abc import Callable
 from dataclasses import dataclass, replace
+from functools import partial
 
 import numpy as np
 
@@ -112,15 +114,19 @@ def measured(bench: Bench, trial: Trial, draws: int, seed: list[int], settle: bo
     if not count:
         return trial
     deadline = bench.deadline()
+    if deadline.passed:
+        return replace(trial, complete=False)
     if bench.grid is None:
-        outcomes, values = _simulated(bench, trial.states, draws, seed, deadline)
+        # Where bounds are still to be solved, they need most of the time.
+        drawing = deadline.share(0.3) if bench.ranked and settle else deadline
+        outcomes, values = _simulated(bench, trial.states, draws, seed, drawing)
         complete = len(values) == draws * count
     else:
         outcomes = bench.grid.outcomes()
         values = _scores(bench, outcomes) if bench.ranked else hazards(bench, outcomes, deadline)
         complete = len(values) == outcomes.shape[1]
-        if not complete:
-            return replace(trial, complete=False)
+    if not len(values) or (bench.grid is not None and not complete):
+        return replace(trial, complete=False)
     if not bench.ranked:
         holds = values >= trial.level
     elif settle:
@@ -138,42 +144,49 @@ def hazards(bench: Bench, outcomes: Floats, deadline: Deadline | None = None) ->
     """The hazard of an unranked method's bound, for as many of the outcomes as there is time."""
     method = METHODS[bench.method]
     assert method.hazards is not None
+    function = partial(method.hazards, bench.request)
     deadline = deadline or bench.deadline()
-    step = _CELLS // bench.request.problem.system.size + 1 if method.quick else 1
-    parts = [np.empty(0)]
+    if method.quick:
+        return _in_steps(function, outcomes, _step(bench), deadline)
+    seen: dict[bytes, Floats] = {}
+
+    def remembering(outcome: Floats) -> Floats:
+        if outcome.tobytes() not in seen:
+            seen[outcome.tobytes()] = function(outcome)
+        return seen[outcome.tobytes()]
+
     with listening(None):
-        for start in range(0, outcomes.shape[1], step):
-            if deadline.passed:
-                break
-            parts.append(method.hazards(bench.request, outcomes[:, start : start + step]))
-    return np.concatenate(parts)
+        return _in_steps(remembering, outcomes, 1, deadline)
 
 
 def _simulated(
     bench: Bench, states: Floats, draws: int, seed: list[int], deadline: Deadline
 ) -> tuple[Floats, Floats]:
-    """Whole rounds of outcomes, at least one, with the score or the bound's hazard of each."""
+    """Whole rounds of outcomes, as many as there is time for, with each one's score or hazard."""
     problem, rng = bench.request.problem, np.random.default_rng(seed)
-    slow = not (bench.ranked or METHODS[bench.method].quick)
-    step = 1 if slow else _CELLS // (problem.system.size * states.shape[1]) + 1
-    outcomes, values = [], []
-    seen: dict[bytes, float] = {}
-    for start in range(0, draws, step):
-        batch = draw(problem, states, min(step, draws - start), rng)
-        if bench.ranked:
-            outcomes.append(batch)
-            values.append(_scores(bench, batch))
-        elif slow:
-            for outcome in batch.T:
-                if outcome.tobytes() not in seen:
-                    seen[outcome.tobytes()] = hazards(bench, outcome[:, None], Deadline())[0]
-            values.append(np.array([seen[outcome.tobytes()] for outcome in batch.T]))
-        else:
-            values.append(hazards(bench, batch, Deadline()))
-        # A ranked method has its solving still to do.
-        if deadline.passed or (bench.ranked and deadline.remaining < 4 * bench.solve_seconds):
+    count = states.shape[1]
+    outcomes = draw(problem, states, draws, rng)
+    if bench.ranked:
+        values = _in_steps(partial(_scores, bench), outcomes, _step(bench), deadline)
+    else:
+        values = hazards(bench, outcomes, deadline)
+    whole = len(values) // count * count
+    return outcomes[:, :whole], values[:whole]
+
+
+def _step(bench: Bench) -> int:
+    return _CELLS // bench.request.problem.system.size + 1
+
+
+def _in_steps(
+    function: Callable[[Floats], Floats], outcomes: Floats, step: int, deadline: Deadline
+) -> Floats:
+    parts = [np.empty(0)]
+    for start in range(0, outcomes.shape[1], step):
+        if deadline.passed:
             break
-    return np.hstack(outcomes or [batch]), np.concatenate(values)
+        parts.append(function(outcomes[:, start : start + step]))
+    return np.concatenate(parts)
 
 
 def _settled(
