@@ -1,0 +1,84 @@
+"""Writing a file: whole or not at all, and never over an input."""
+
+import os
+import secrets
+import shutil
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+from pathlib import Path
+
+from surebound._model.errors import InputError
+
+_ANOTHER_NAME = "Choose another name."
+
+
+def write_whole(path: str | os.PathLike[str], data: bytes, *, inputs: Iterable[str]) -> None:
+    """Put `data` at `path` in one step, so that a failure leaves any earlier file as it was.
+
+    A symbolic link is followed, and a file that is replaced keeps its permissions.
+    """
+    with _reported(path):
+        target = _target(path, inputs)
+        with _draft(target) as draft:
+            with draft.open("wb") as file:
+                file.write(data)
+                file.flush()
+                os.fsync(file.fileno())
+            if target.exists():
+                shutil.copymode(target, draft)
+            draft.replace(target)
+
+
+def check_writable(path: str | os.PathLike[str], *, inputs: Iterable[str]) -> None:
+    """Raise now what `write_whole` would raise after the work. Nothing is left on disk."""
+    with _reported(path), _draft(_target(path, inputs)):
+        pass
+
+
+def _target(path: str | os.PathLike[str], inputs: Iterable[str]) -> Path:
+    """The file that the path leads to, if it may be written."""
+    name = os.fspath(path)
+    if not name or "\0" in name:
+        raise InputError(f"{name!r} is not the name of a file", _ANOTHER_NAME)
+    target = Path(os.path.realpath(os.path.expanduser(name)))
+    if target.is_dir() or name.endswith(("/", os.sep)):
+        raise InputError("this is a folder", "Add the name of a file.", file=name)
+    if not target.parent.is_dir():
+        raise InputError("its folder does not exist", "Create the folder first.", file=name)
+    if not os.path.lexists(target):
+        return target
+    if any(_same_file(target, source) for source in inputs):
+        raise InputError("this is an input, which is never overwritten", _ANOTHER_NAME, file=name)
+    if not target.is_file():
+        raise InputError("this is not an ordinary file", _ANOTHER_NAME, file=name)
+    # Replacing a file asks only the folder's leave. This finds one that is read-only or locked.
+    target.open("r+b").close()
+    return target
+
+
+def _same_file(target: Path, source: str) -> bool:
+    try:
+        return target.samefile(os.path.expanduser(source))
+    except (OSError, ValueError):
+        return False
+
+
+@contextmanager
+def _draft(target: Path) -> Iterator[Path]:
+    """A new, empty file beside the target, since only a move within one disk takes one step."""
+    draft = target.with_name(f".surebound-{secrets.token_hex(6)}.tmp")
+    draft.touch(exist_ok=False)
+    try:
+        yield draft
+    finally:
+        draft.unlink(missing_ok=True)
+
+
+@contextmanager
+def _reported(path: str | os.PathLike[str]) -> Iterator[None]:
+    try:
+        yield
+    except OSError as error:
+        problem = f"cannot be written ({error.strerror or error})"
+        remedy = "Close it if another program has it open, or choose another name or folder."
+        raise InputError(problem, remedy, file=os.fspath(path)) from None
