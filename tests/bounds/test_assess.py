@@ -181,3 +181,9 @@ def test_whole_system_tests_that_contradict_stated_values_are_pointed_out():
 def test_bad_arguments_are_named(keys, message):
     with pytest.raises(InputError, match=message):
         assess(pass_fail([(0, 5)]), **keys)
+
+
+def test_a_floor_does_not_hide_that_the_bound_under_it_has_no_proof(monkeypatch):
+    exact_answering(monkeypatch, Bound(0.1, "searched", ""))
+    headline = repr(assess(pass_fail([(0, 8)], reliability=0.9, floor=0.95))).splitlines()[0]
+    assert "(searched, not proved, assumed floor of 0.95)" in headline

@@ -142,73 +142,67 @@ def _production(request: Request, method: str) -> Assessment:
     if method != "exact":
         problem = f"{method} gives only a lower bound, and the production stage needs the upper"
         raise NotApplicableError(problem, "Use the exact method.")
-    from surebound._bounds.exact.risk import consumer_risk
     from surebound._bounds.exact.upper import upper_bound
 
-    required, deadline = request.required, request.deadline
-    bound = upper_bound(request.problem, required=required, deadline=deadline.share(0.6))
-    risk = None
-    if required is not None:
-        report_progress("Working out the consumer's risk")
-        hazards = {"true_hazard": required, "passing_hazard": required}
-        risk = consumer_risk(
-            request.problem, **hazards, upper=True, deadline=deadline.share(_RISK_TIME)
-        )
+    required = request.required
+    bound = upper_bound(request.problem, required=required, deadline=request.deadline.share(0.6))
     unused = ["The floor is not used: it raises only a lower bound."] * bool(request.study.floor)
-    return replace(
+    result = replace(
         _assessment(request, method, bound, diagnose=False),
         stage="production",
         lower_bound=None,
         unreliability_bound=None,
         proved_bound=None,
         upper_bound=bound.reliability,
-        consumer_risk=risk,
         warnings=(*bound.warnings, *unused),
     )
+    return result if required is None else _with_risk(result, request, required, required)
 
 
 def _with_floor(request: Request, method: str, floor: float) -> Assessment:
     request = _requiring(request, floor)
-    # Where the floor alone meets the requirement, there is no verdict to prove.
-    asked = replace(request, required=None) if request.required == math.inf else request
-    bound = METHODS[method].bound(replace(asked, deadline=request.deadline.share(0.6)))
+    study, needed = request.study, request.required
+    # The method is told only what the tests must show: nothing, where the floor is enough.
+    goal = needed if needed is not None and needed < math.inf else None
+    lowered = replace(study, reliability=None if goal is None else math.exp(-goal))
+    asked = replace(request, study=lowered, required=goal, deadline=request.deadline.share(0.6))
+    bound = METHODS[method].bound(asked)
     result = _assessment(request, method, bound, floor=floor)
     hazard = floors.raised(bound.hazard, floor)
-    if request.required is None or request.study.reliability is None:
-        risk = _risk(request, method, hazard, bound.hazard)
-    else:
-        risk = _risk(request, method, checks.hazard_of(request.study.reliability), request.required)
     bracket = [floor + (1 - floor) * end for end in result.bracket or ()]
-    return replace(
+    result = replace(
         result,
         guarantee="assumed",
         lower_bound=math.exp(-hazard),
         unreliability_bound=-math.expm1(-hazard),
         proved_bound=None,
         floor=floor,
-        consumer_risk=risk,
         bracket=(bracket[0], bracket[1]) if bracket else None,
         _hazard=hazard,
     )
+    if needed is None or study.reliability is None:
+        return _with_risk(result, request, hazard, bound.hazard)
+    return _with_risk(result, request, checks.hazard_of(study.reliability), needed)
 
 
-def _risk(request: Request, method: str, true_hazard: float, passing_hazard: float) -> float:
-    """The greatest chance found that a system with the true hazard shows the passing one."""
-    report_progress("Working out the consumer's risk")
-    if passing_hazard == math.inf:
-        return 1.0
-    if method != "exact":
+def _with_risk(result: Assessment, request: Request, true: float, passing: float) -> Assessment:
+    """Add the greatest chance found that a system with the true hazard shows the passing one."""
+    report_progress("Finding the consumer's risk")
+    if passing == math.inf:
+        return replace(result, consumer_risk=1.0)
+    deadline = request.deadline.share(_RISK_TIME if result.method == "exact" else 1)
+    if result.method == "exact":
+        from surebound._bounds.exact.risk import consumer_risk
+
+        hazards = {"true_hazard": true, "passing_hazard": passing}
+        upper = result.stage == "production"
+        risk = consumer_risk(request.problem, **hazards, upper=upper, deadline=deadline)
+    else:
         from surebound._bounds.audit.search import chance_of_passing
 
-        return chance_of_passing(request, method, true_hazard, passing_hazard)
-    from surebound._bounds.exact.risk import consumer_risk
-
-    return consumer_risk(
-        request.problem,
-        true_hazard=true_hazard,
-        passing_hazard=passing_hazard,
-        deadline=request.deadline.share(_RISK_TIME),
-    )
+        risk = chance_of_passing(request, result.method, true, passing)
+    late = "The time for the consumer's risk ran out, so it is rounded up, perhaps far."
+    return replace(result, consumer_risk=risk, warnings=result.warnings + (late,) * deadline.passed)
 
 
 def _assessment(
@@ -245,6 +239,7 @@ def _assessment(
         warnings=bound.warnings,
         _hazard=bound.hazard,
         _hazard_without_floor=bound.hazard,
+        _guarantee_without_floor=bound.guarantee,
         _estimate_hazard=estimate,
         _known_hazard=known_hazard(problem),
         _certain=not uncertain(problem).any(),

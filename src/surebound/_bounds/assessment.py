@@ -132,6 +132,7 @@ class Assessment(Result):
     # Of the bound before any floor, and of the system if every tested component were perfect.
     _hazard_without_floor: float
     _known_hazard: float
+    _guarantee_without_floor: Guarantee
     # Whether every reliability that matters is stated, so that the "bound" is the probability.
     _certain: bool
     _system_tests: tuple[int, int]

@@ -224,6 +224,7 @@ def _verified(search: _Search, confidence: float, deadline: Deadline, finished: 
     if finished:
         return found
     warning = "The time ran out before the first crossing was pinned down. Raise --time-limit."
+    basis = "This is the longest mission found for which the exact bound meets the requirement."
     guarantee: Guarantee = "searched" if found.guarantee == "proved" else found.guarantee
     return Finding(length, guarantee, basis, None, warnings=(*bound.warnings, warning))
 

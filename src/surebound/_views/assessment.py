@@ -60,8 +60,11 @@ def _claim(result: Assessment) -> str:
 
 def _label(result: Assessment) -> str:
     method = "" if result.method == "exact" else f"{result.method}, "
-    floor = "" if result.floor is None else f" floor of {numbers.plain(result.floor)}"
-    return f"({method}{LABELS[result.guarantee]}{floor})"
+    own = result._guarantee_without_floor
+    if result.floor is None:
+        return f"({method}{LABELS[own]})"
+    unproved = f"{LABELS[own]}, " * (own in ("searched", "approximate"))
+    return f"({method}{unproved}assumed floor of {numbers.plain(result.floor)})"
 
 
 def _required(result: Assessment) -> str:
@@ -163,9 +166,21 @@ def _comparison(result: Assessment) -> list[str | Table]:
     verdicts = {True: "met", False: "not met", None: ""}
     if result.stage == "production":
         verdicts |= {True: "not refuted", False: "refuted"}
-    headings = ("method", f"{side} bound", "guarantee", "" if result.met is None else "verdict")
+    headings = (
+        "method",
+        f"{side} bound",
+        "guarantee",
+        "" if result.met is None else "verdict",
+        "" if result.consumer_risk is None else "consumer's risk",
+    )
     rows = [
-        (name, _claim(answer), LABELS[answer.guarantee], verdicts[answer.met])
+        (
+            name,
+            _claim(answer),
+            LABELS[answer.guarantee],
+            verdicts[answer.met],
+            "" if answer.consumer_risk is None else _share(answer.consumer_risk),
+        )
         for name, answer in result.methods.items()
     ]
     return [Table(headings, rows, "lrll"), *left_out(result.not_applicable or {})]
@@ -238,6 +253,6 @@ def _basis(result: Assessment) -> str:
         sentences.append(f"The proof shows that the exact bound is no lower than {proved}.")
     if result.numerical_error:
         sentences.append(f"The numerical error is about {numbers.up(result.numerical_error, 1)}.")
-    if result.floor is None and result.stage != "production":
-        sentences.append(CAVEATS[result.guarantee])
+    if result.stage != "production":
+        sentences.append(CAVEATS[result._guarantee_without_floor])
     return " ".join(filter(None, sentences))
