@@ -9,6 +9,7 @@ import pytest
 
 from surebound import InputError, Known, PassFail, Study, TimeOnTest, assess, life, plan, size
 from surebound._bounds.problem import Bound
+from surebound._model.progress import Deadline
 from surebound._planning.plan import planner
 from surebound._planning.plan.goal import Goal
 
@@ -275,3 +276,16 @@ def test_the_command(run, tmp_path):
     refused = run("plan", "s.toml")
     assert refused.status == 2
     assert "s.toml: requirement: a plan needs a required reliability" in refused.err
+
+
+def test_a_verdict_too_close_to_prove_gives_way_to_a_slightly_larger_plan(monkeypatch):
+    assessed = Goal.assessed
+
+    def slow_when_close(goal, amounts, deadline):
+        bound = assessed(goal, amounts, deadline)
+        return replace(bound, guarantee="searched") if amounts[0] == 230 else bound
+
+    monkeypatch.setattr(Goal, "assessed", slow_when_close)
+    monkeypatch.setattr(planner, "_ample", lambda deadline: Deadline(0))
+    result = plan(Study({"a": new()}, reliability=0.99))
+    assert (result.additional, result.guarantee, result.optimal) == ({"a": 235}, "proved", False)

@@ -16,14 +16,13 @@ from surebound._bounds.exact.failure_free import worst_states
 from surebound._bounds.problem import Flags, Floats, Problem, within
 from surebound._model.progress import Deadline, listening, report_progress
 from surebound._planning.plan.offers import Offers
-from surebound._planning.plan.parts import Part, onto_requirement, whole_of
+from surebound._planning.plan.parts import DEAD, Part, onto_requirement, whole_of
 from surebound._planning.solver import solve
 
 # Cuts approach a curved boundary without ever reaching it, so amounts that are not whole lots are
 # tried this much larger.
 _MARGIN = 2e-4
 _MOST_LOTS = 1e5  # Beyond this the solver cannot tell one lot from the next.
-_DEAD = 40.0  # Stands for an infinite hazard: the reliability is 0 to all the digits of 1 − it.
 _ROW_SCALE = 1e3  # Makes the solver's tolerance of 1e-6 on each cut negligible.
 
 
@@ -127,7 +126,7 @@ class _Planes:
         if not states.size:
             return False
         problem = self.part.problem(self.problem)
-        dead = np.minimum(states, _DEAD + self.required)
+        dead = np.minimum(states, DEAD + self.required)
         edge = onto_requirement(problem, dead, self.required - self.others)
         for state in edge.T:
             cut = self.offers.nothing

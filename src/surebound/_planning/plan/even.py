@@ -8,7 +8,7 @@ from surebound._bounds.problem import Floats
 from surebound._model.errors import InputError
 from surebound._planning.fixed import Exposure, Trials
 from surebound._planning.plan.goal import Goal
-from surebound._planning.plan.parts import onto_requirement
+from surebound._planning.plan.parts import DEAD, onto_requirement
 
 
 def even_split(goal: Goal) -> Floats | None:
@@ -18,7 +18,7 @@ def even_split(goal: Goal) -> Floats | None:
     m in series. Limits are set aside. None where there is no such share, or no such test.
     """
     problem, offers = goal.problem, goal.offers
-    dead = np.where(problem.under_test, 40.0 + goal.required, problem.known)[:, None]
+    dead = np.where(problem.under_test, DEAD + goal.required, problem.known)[:, None]
     rows = np.flatnonzero(problem.under_test & problem.system.relevant)
     if not rows.size or problem.system.hazard(dead)[0] < goal.required:
         return None

@@ -9,6 +9,8 @@ from surebound._bounds.problem import Floats, Problem
 from surebound._structure.simplify import series_parts
 from surebound._structure.system import System
 
+DEAD = 40.0  # Stands for an infinite hazard: the unreliability is 1 to all its digits.
+
 
 @dataclass(frozen=True, eq=False)
 class Part:

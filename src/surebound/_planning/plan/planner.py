@@ -25,6 +25,7 @@ from surebound._planning.plan.result import EvenSplit, Line, Plan
 from surebound._planning.plan.search import best_found
 
 _MOST_ALLOWED = 100
+_PROOF_ROOM = 0.02
 _LEAST_CHECK_SECONDS = 3.0
 _TOLERANCE = 1e-3  # Of the cost of divisible tests, within which a plan counts as optimal.
 # How much a plan is enlarged, in turn, when its check finds a worse case than the search did.
@@ -145,15 +146,26 @@ def _checked(goal: Goal, amounts: Floats, deadline: Deadline) -> _Checked:
         if tried is not None and np.array_equal(larger, tried):
             continue
         report_progress("Checking the plan")
-        tried, bound = larger, goal.assessed(larger, _ample(deadline))
+        time = _ample(deadline)
+        tried, bound = larger, goal.assessed(larger, time)
         if bound.meets(goal.required):
+            if bound.guarantee != "proved" and time.passed and not deadline.passed:
+                return _with_room(goal, larger, deadline) or _Checked(larger, bound)
             return _Checked(larger, bound)
     raise _none_found()
 
 
+def _with_room(goal: Goal, amounts: Floats, deadline: Deadline) -> _Checked | None:
+    """A slightly larger plan, if that can be proved: a close verdict takes far longer."""
+    larger = goal.offers.scaled(amounts, 1 + _PROOF_ROOM, amounts > 0)
+    bound = goal.assessed(larger, deadline)
+    proved = bound.guarantee == "proved" and bound.meets(goal.required)
+    return _Checked(larger, bound) if proved else None
+
+
 def _ample(deadline: Deadline) -> Deadline:
     """Time for a check, even past the limit: one that is cut short may pass a bad plan."""
-    return Deadline(max(0.6 * deadline.remaining, _LEAST_CHECK_SECONDS))
+    return Deadline(max(0.5 * deadline.remaining, _LEAST_CHECK_SECONDS))
 
 
 def _none_found() -> InputError:
