@@ -32,7 +32,8 @@ def _bound(plan: Plan) -> str:
 
 
 def _cost(cost: float) -> str:
-    return numbers.up(cost, 6)
+    """Rounded up to two decimals, or to four digits if it is small."""
+    return numbers.up(cost, min(max(len(f"{cost:.0f}") + 2, 4), 14))
 
 
 def _table(plan: Plan) -> Table:
