@@ -1,0 +1,1 @@
+"""Matplotlib figures. Import these modules only when a figure is asked for."""

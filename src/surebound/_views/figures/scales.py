@@ -1,0 +1,146 @@
+"""Axes of probabilities and of amounts, with ticks that people can read."""
+
+import math
+from collections.abc import Iterable
+from dataclasses import dataclass
+from decimal import Decimal
+
+from matplotlib.axis import Axis, XAxis
+from matplotlib.ticker import FuncFormatter, MaxNLocator, NullLocator
+
+from surebound._views import numbers
+
+_SUPERSCRIPTS = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
+_MOST_DECIMALS = 6
+_WIDE_RANGE = 40  # Gaps that differ by more than this factor would crowd one end of an even axis.
+
+
+@dataclass(frozen=True)
+class Scale:
+    """An axis of probabilities, each given by its gap to 1, which keeps the digits of 1 − 1e-18.
+
+    An even axis has the probability itself as its coordinate, where a float can hold it. A
+    stretched one has the number of nines, and puts 1 a little beyond its last tick.
+
+    Attributes:
+        widest, narrowest: The gaps at its two ends.
+        stretched: Whether each further nine takes the same room.
+        reaches_one: Whether a stretched axis ends with 1.
+    """
+
+    widest: float
+    narrowest: float
+    stretched: bool = False
+    reaches_one: bool = False
+
+    @classmethod
+    def even(cls, gaps: Iterable[float]) -> "Scale":
+        """An even axis that holds these gaps, with a margin."""
+        gaps = list(gaps)
+        widest, narrowest = max(gaps), min(gaps)
+        margin = 0.06 * (widest - narrowest if widest > 1.001 * narrowest else widest or 1)
+        return cls(min(widest + margin, 1), max(narrowest - margin, 0))
+
+    @classmethod
+    def fitting(cls, gaps: Iterable[float]) -> "Scale":
+        """An axis that holds these gaps, stretched if they differ by orders of magnitude."""
+        gaps = list(gaps)
+        some = [gap for gap in gaps if gap > 0]
+        if not some or max(some) <= _WIDE_RANGE * min(some):
+            return cls.even(gaps)
+        return cls(min(1.5 * max(some), 1), min(some) / 1.5, True, 0 in gaps)
+
+    def at(self, gap: float) -> float:
+        """The coordinate of the probability 1 − gap."""
+        if not self.stretched:
+            return 1 - gap if self.widest > 1e-9 else -gap / self.widest
+        if gap > 0:
+            return -math.log10(gap)
+        nines = math.log10(self.widest) - math.log10(self.narrowest)
+        return -math.log10(self.narrowest) + 0.1 * nines
+
+    def along(self, gaps: Iterable[float]) -> list[float]:
+        return [self.at(gap) for gap in gaps]
+
+    def mark(self, axis: Axis, label: str = "", *, most: int = 6, percent: bool = False) -> None:
+        """Give the axis its ends, its label and at most about so many ticks."""
+        across = isinstance(axis, XAxis)
+        for count in range(most, 1, -1):
+            gaps = self._decades(count) if self.stretched else self._steps(count)
+            labels = _percentages(gaps) if percent else _labels(gaps, aligned=not self.stretched)
+            if not across or len(labels) * (max(map(len, labels)) + 2) <= 8 * most:
+                break
+        axis.set_ticks(self.along(map(float, gaps)), labels)
+        ends = self.at(self.widest), self.at(0 if self.reaches_one else self.narrowest)
+        (axis.axes.set_xlim if across else axis.axes.set_ylim)(*ends)
+        axis.set_label_text(f"{label} (stretched near 1)" if label and self.stretched else label)
+
+    def _steps(self, count: int) -> list[Decimal]:
+        unit = Decimal(1).scaleb(math.floor(math.log10(self.widest - self.narrowest)) - 1)
+        widest, narrowest = (Decimal(f"{gap:.15g}") for gap in (self.widest, self.narrowest))
+        for step in (unit * times for times in (1, 2, 5, 10, 20, 50)):
+            first, last = math.ceil(narrowest / step), math.floor(widest / step)
+            if last - first < count:
+                break
+        return [step * k for k in range(last, first - 1, -1)] or [widest]
+
+    def _decades(self, count: int) -> list[Decimal]:
+        first, last = math.ceil(self.at(self.widest)), math.floor(self.at(self.narrowest))
+        stride = math.ceil((last - first + 1) / max(count - self.reaches_one, 1))
+        gaps = [Decimal(1).scaleb(-nines) for nines in range(first, last + 1, stride)]
+        if len(gaps) <= count / 2 and stride == 1:
+            halves = (Decimal(5).scaleb(-nines) for nines in range(first, last + 2))
+            gaps += [gap for gap in halves if self.narrowest <= gap <= self.widest]
+        if self.reaches_one:  # Its label needs room.
+            span = self.at(0) - self.at(self.widest)
+            gaps = [gap for gap in gaps if self.at(0) - self.at(float(gap)) > 0.13 * span]
+        return sorted(gaps, reverse=True) + [Decimal(0)] * self.reaches_one
+
+
+def _labels(gaps: list[Decimal], *, aligned: bool) -> list[str]:
+    places = [max(-int(gap.normalize().as_tuple().exponent), 0) for gap in gaps]
+    if aligned:
+        places = [max(places)] * len(gaps)
+    return [_label(gap, decimals) for gap, decimals in zip(gaps, places, strict=True)]
+
+
+def _label(gap: Decimal, decimals: int) -> str:
+    if gap in (0, 1):
+        return str(1 - int(gap))
+    if decimals <= _MOST_DECIMALS or gap >= Decimal("0.001"):
+        return f"{1 - gap:.{decimals}f}"
+    return f"1 − {_power(gap)}"
+
+
+def _percentages(gaps: list[Decimal]) -> list[str]:
+    return [f"{(100 - 100 * gap).normalize():f}%" for gap in gaps]
+
+
+def _power(value: Decimal) -> str:
+    digits = value.scaleb(-value.adjusted()).normalize()
+    power = f"10{str(value.adjusted()).translate(_SUPERSCRIPTS)}"
+    return power if digits == 1 else f"{digits:f}×{power}"
+
+
+def stated(probability: float) -> str:
+    """A probability that the user gave: 0.999, or 1 − 10⁻⁹ where the nines are too many to count."""
+    gap = 1 - Decimal(repr(float(probability)))
+    return f"1 − {_power(gap)}" if 0 < gap < Decimal("1e-6") else numbers.plain(probability)
+
+
+def amounts(axis: Axis, label: str, *, whole: bool = False, most: int = 5) -> None:
+    """Ticks for trials, times or failures, with no common factor hidden in a corner."""
+    if axis.get_scale() == "linear":
+        axis.set_major_locator(MaxNLocator(most, steps=[1, 2, 5, 10], integer=whole))
+    axis.set_major_formatter(FuncFormatter(lambda value, _: _amount(value)))
+    axis.set_minor_locator(NullLocator())
+    axis.set_label_text(label)
+
+
+def _amount(value: float) -> str:
+    rounded = Decimal(f"{value:.9g}")
+    return (
+        f"{rounded.normalize():,f}"
+        if not rounded or -5 < rounded.adjusted() < 7
+        else _power(rounded)
+    )
