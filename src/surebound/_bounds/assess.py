@@ -237,6 +237,7 @@ def _assessment(
         worst_case=worst_case,
         components=_components(study, problem, details.pop("components", {})),
         warnings=bound.warnings,
+        _sources=study._origin.sources,
         _hazard=bound.hazard,
         _hazard_without_floor=bound.hazard,
         _guarantee_without_floor=bound.guarantee,

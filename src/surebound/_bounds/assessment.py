@@ -7,7 +7,7 @@ from dataclasses import dataclass, field, fields
 from typing import Any
 
 from surebound._bounds.posterior.records import Beta, Distribution, Equivalent
-from surebound._model.result import Guarantee, Record, Result
+from surebound._model.result import Guarantee, Plottable, Record, Tabular
 
 
 def _without_absent(record: Record, data: dict[str, Any]) -> dict[str, Any]:
@@ -59,7 +59,7 @@ class Limit(Record):
 
 
 @dataclass(frozen=True, kw_only=True, repr=False)
-class Assessment(Result):
+class Assessment(Plottable, Tabular):
     """What reliability a study's results show, and whether that meets its requirement.
 
     Attributes:
@@ -98,6 +98,7 @@ class Assessment(Result):
     """
 
     _view = "assessment"
+    _figure = "evidence.draw"
     title: str
     method: str
     stage: str

@@ -9,12 +9,12 @@ from surebound._bounds.methods import LIFE_METHODS
 from surebound._model import checks
 from surebound._model.errors import InputError, located
 from surebound._model.progress import DEFAULT_TIME_LIMIT, Deadline
-from surebound._model.result import Guarantee, Result
+from surebound._model.result import Guarantee, Plottable, Result
 from surebound._model.study import Study, listed, overridden, study_warnings
 
 
 @dataclass(frozen=True, kw_only=True, repr=False)
-class Life(Result):
+class Life(Plottable, Result):
     """A lower bound on the mission length that the system survives with the required reliability.
 
     Attributes:
@@ -33,6 +33,7 @@ class Life(Result):
     """
 
     _view = "life"
+    _figure = "life.bound_against_time"
     title: str
     method: str
     guarantee: Guarantee

@@ -9,6 +9,7 @@ from importlib import import_module
 from typing import NoReturn
 
 from surebound._cli.console import progress_line, tolerate_any_console
+from surebound._cli.outputs import add_output_flags, checked_output
 from surebound._model.errors import InputError, suggestion
 from surebound._model.result import Result
 from surebound._version import __version__
@@ -58,14 +59,29 @@ def _run(arguments: list[str]) -> int:
         raise InputError(f"{chosen!r} is not a command", suggestion(chosen, COMMANDS))
     flags = _parser(chosen).parse_args(arguments or [chosen])
     with progress_line():
+        output = checked_output(chosen, flags)
         result: Result = flags.run(flags)
-    if flags.json:
+    # The answer is shown even if the file fails, and the file is saved even if the reader leaves.
+    try:
+        _show(result, as_json=flags.json)
+    finally:
+        if output is not None:
+            _warn(output.write(result))
+            print(f"Saved {printable(output.path)}", file=sys.stderr)
+    return NOT_MET if getattr(flags, "check", False) and not getattr(result, "met", True) else 0
+
+
+def _show(result: Result, *, as_json: bool) -> None:
+    if as_json:
         print(json.dumps(result.to_dict(), indent=2, allow_nan=False), flush=True)
     else:
         print(result._summary().text(), flush=True)
-    for warning in result.warnings:
+    _warn(result.warnings)
+
+
+def _warn(warnings: Sequence[str]) -> None:
+    for warning in warnings:
         print(f"warning: {printable(warning)}", file=sys.stderr)
-    return NOT_MET if getattr(flags, "check", False) and not getattr(result, "met", True) else 0
 
 
 def _parser(chosen: str) -> _Parser:
@@ -85,6 +101,7 @@ def _parser(chosen: str) -> _Parser:
         if name == chosen:
             module = import_module(f"surebound._cli.{name}")
             module.add_flags(command)
+            add_output_flags(command, name)
             command.add_argument("--json", action="store_true", help="print one JSON object")
             command.set_defaults(run=module.run)
     return parser

@@ -1,13 +1,18 @@
 """Writing a file: whole or not at all, and never over an input."""
 
+import hashlib
 import os
 import secrets
 import shutil
-from collections.abc import Iterable, Iterator
-from contextlib import contextmanager
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import contextmanager, suppress
 from pathlib import Path
 
-from surebound._model.errors import InputError
+from surebound._model.errors import InputError, shown
+from surebound._model.origin import Source
+
+FIGURE_KINDS = ("png", "svg", "pdf")
+TABLE_KINDS = ("csv", "xlsx")
 
 _ANOTHER_NAME = "Choose another name."
 
@@ -35,12 +40,46 @@ def check_writable(path: str | os.PathLike[str], *, inputs: Iterable[str]) -> No
         pass
 
 
+def kind_of(path: str | os.PathLike[str], kinds: Sequence[str]) -> str:
+    """Which of these kinds of file, such as "csv", the path's ending asks for."""
+    if not isinstance(path, str | os.PathLike):
+        raise InputError(f"{shown(path)} is not a path", "Give the name of a file.")
+    kind = Path(path).suffix.lower().removeprefix(".")
+    if kind not in kinds:
+        endings = f"{', '.join(f'.{k}' for k in kinds[:-1])} or .{kinds[-1]}"
+        problem = "the name does not end in a kind of file that can be written here"
+        raise InputError(problem, f"End it in {endings}.", file=os.fspath(path))
+    return kind
+
+
+def input_paths(sources: Sequence[Source], path: str | os.PathLike[str]) -> list[str]:
+    """Where the sources are, for writing to `path`.
+
+    A source's path may be relative to a working folder that has since been left. So `path` itself
+    counts as one, if it has a source's name and contents.
+    """
+    paths = [source.path for source in sources]
+    with suppress(OSError, ValueError):
+        target = _resolved(path)
+        digests = {s.sha256 for s in sources if Path(s.path).name in (target.name, Path(path).name)}
+        if digests and target.is_file():
+            with target.open("rb") as file:
+                paths += [str(target)] * (
+                    hashlib.file_digest(file, "sha256").hexdigest() in digests
+                )
+    return paths
+
+
+def _resolved(path: str | os.PathLike[str]) -> Path:
+    return Path(os.path.realpath(os.path.expanduser(path)))
+
+
 def _target(path: str | os.PathLike[str], inputs: Iterable[str]) -> Path:
     """The file that the path leads to, if it may be written."""
     name = os.fspath(path)
     if not name or "\0" in name:
         raise InputError(f"{name!r} is not the name of a file", _ANOTHER_NAME)
-    target = Path(os.path.realpath(os.path.expanduser(name)))
+    target = _resolved(name)
     if target.is_dir() or name.endswith(("/", os.sep)):
         raise InputError("this is a folder", "Add the name of a file.", file=name)
     if not target.parent.is_dir():
@@ -58,7 +97,7 @@ def _target(path: str | os.PathLike[str], inputs: Iterable[str]) -> Path:
 
 def _same_file(target: Path, source: str) -> bool:
     try:
-        return target.samefile(os.path.expanduser(source))
+        return target.samefile(source)
     except (OSError, ValueError):
         return False
 

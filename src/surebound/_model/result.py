@@ -2,11 +2,16 @@
 
 import math
 from collections.abc import Mapping
-from dataclasses import dataclass, fields, is_dataclass
+from dataclasses import dataclass, field, fields, is_dataclass
 from importlib import import_module
-from typing import Any, ClassVar, Literal
+from os import PathLike
+from typing import TYPE_CHECKING, Any, ClassVar, Literal
 
 from surebound._model.frozen import FrozenMap, settle
+from surebound._model.origin import Source
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
 
 Guarantee = Literal["proved", "searched", "approximate", "assumed"]
 
@@ -16,7 +21,7 @@ class Record:
     """Frozen data. Dictionaries and lists given to it become read-only."""
 
     def __post_init__(self) -> None:
-        settle(self, **{field.name: _frozen(getattr(self, field.name)) for field in fields(self)})
+        settle(self, **{part.name: _frozen(getattr(self, part.name)) for part in fields(self)})
 
     def to_dict(self) -> dict[str, Any]:
         """The data as `--json` prints it. A number that is not finite becomes None."""
@@ -28,7 +33,7 @@ class Result(Record):
     """The answer of one command. Declare subclasses with `repr=False`.
 
     `_view` names the module of `_views` whose `summarise` words it. That module is looked up
-    only on display, which is the one place where a layer reaches a later one.
+    only on display. With `plot` and `save` below, that is where a layer reaches a later one.
     """
 
     _view: ClassVar[str]
@@ -44,6 +49,35 @@ class Result(Record):
         return str(self._summary().html(self.warnings))
 
 
+class Plottable:
+    """A result with a figure. `_figure` names the function in `_views/figures` that draws it."""
+
+    _figure: ClassVar[str]
+
+    def plot(self) -> "Figure":
+        """The result as a Matplotlib figure. Jupyter shows it, and its `savefig` saves it."""
+        module, function = self._figure.split(".")
+        figure: Figure = getattr(import_module(f"surebound._views.figures.{module}"), function)(
+            self
+        )
+        return figure
+
+
+@dataclass(frozen=True, kw_only=True, repr=False)
+class Tabular(Result):
+    """A result with a table to save. `_sources` are the files that it must never be saved over."""
+
+    _sources: tuple[Source, ...] = field(default=(), compare=False)
+
+    def save(self, path: str | PathLike[str]) -> None:
+        """Write the main table to a .csv or .xlsx file, whole or not at all.
+
+        Raises:
+            InputError: If the file cannot be written, or is one that the result was read from.
+        """
+        import_module("surebound._views.export").save(self, path)
+
+
 def _frozen(value: object) -> object:
     if isinstance(value, dict):
         return FrozenMap((key, _frozen(item)) for key, item in value.items())
@@ -53,7 +87,7 @@ def _frozen(value: object) -> object:
 
 
 def _public_fields(record: Any) -> dict[str, Any]:
-    names = [field.name for field in fields(record) if not field.name.startswith("_")]
+    names = [part.name for part in fields(record) if not part.name.startswith("_")]
     names.sort(key=lambda name: name == "warnings")
     return {name: _plain(getattr(record, name)) for name in names}
 

@@ -12,7 +12,7 @@ from surebound._bounds.binomial import lower_bound
 from surebound._bounds.problem import Floats
 from surebound._model import checks
 from surebound._model.errors import InputError, located, shown
-from surebound._model.result import Guarantee, Record, Result
+from surebound._model.result import Guarantee, Plottable, Record, Result
 from surebound._model.stages import Stages
 from surebound._model.study import DEFAULT_CONFIDENCE
 
@@ -47,7 +47,7 @@ class Stage(Record):
 
 
 @dataclass(frozen=True, kw_only=True, repr=False)
-class Growth(Result):
+class Growth(Plottable, Result):
     """What the stages of a development show.
 
     Attributes:
@@ -58,6 +58,7 @@ class Growth(Result):
     """
 
     _view: ClassVar[str] = "growth"
+    _figure: ClassVar[str] = "growth.curves"
 
     floor: float
     confidence: float

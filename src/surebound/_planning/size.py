@@ -10,7 +10,7 @@ import numpy as np
 
 from surebound._bounds.problem import within
 from surebound._model import checks
-from surebound._model.result import Guarantee, Record, Result
+from surebound._model.result import Guarantee, Plottable, Record, Result
 from surebound._planning.cautions import floor_warning
 from surebound._planning.fixed import Exposure, Runs, Trials, two_risk_plan
 from surebound._planning.question import Question
@@ -50,7 +50,7 @@ class Decision(Record):
 
 
 @dataclass(frozen=True, kw_only=True, repr=False)
-class Sizing(Result):
+class Sizing(Plottable, Result):
     """A test of one item. The fields from `reliability` on echo the question.
 
     Attributes:
@@ -66,6 +66,7 @@ class Sizing(Result):
     """
 
     _view: ClassVar[str] = "size"
+    _figure: ClassVar[str] = "size.draw"
 
     trials: int | None
     exposure: float | None

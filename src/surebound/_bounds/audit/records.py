@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 
-from surebound._model.result import Record, Result
+from surebound._model.result import Plottable, Record, Result
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -41,7 +41,7 @@ class Coverage(Record):
 
 
 @dataclass(frozen=True, kw_only=True, repr=False)
-class Audit(Result):
+class Audit(Plottable, Result):
     """Each method's coverage, for a study's structure and sample sizes.
 
     Attributes:
@@ -54,6 +54,7 @@ class Audit(Result):
     """
 
     _view = "audit"
+    _figure = "audit.coverage"
     title: str
     methods: Mapping[str, Coverage]
     not_applicable: Mapping[str, str]

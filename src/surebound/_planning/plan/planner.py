@@ -200,6 +200,7 @@ def _result(
         mission_time=study.mission_time,
         floor=study.floor or None,
         notes=study._origin.notes,
+        _sources=study._origin.sources,
         warnings=(*study_warnings(study), *_warnings(goal, checked, risk)),
         _lines=_lines(goal),
         _system=Line(False, study.system_trials, study.system_cost or 0.0, None),

@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import ClassVar
 
-from surebound._model.result import Guarantee, Record, Result
+from surebound._model.result import Guarantee, Record, Tabular
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -26,7 +26,7 @@ class Line:
 
 
 @dataclass(frozen=True, kw_only=True, repr=False)
-class Plan(Result):
+class Plan(Tabular):
     """The further tests that show a system's requirement.
 
     Attributes:

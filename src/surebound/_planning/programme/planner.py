@@ -141,6 +141,7 @@ def _answer(
         optimum=_optimum(names, problem, best, cost) if evaluated and best else None,
         sensitivity=work.sensitivity,
         notes=programme._origin.notes,
+        _sources=programme._origin.sources,
         warnings=(*breaches, *_warnings(programme, work)),
         _programme=programme,
         _evaluated=evaluated,

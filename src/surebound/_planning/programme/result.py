@@ -6,7 +6,7 @@ from functools import cached_property
 from typing import ClassVar
 
 from surebound._model.programme import Programme
-from surebound._model.result import Record, Result
+from surebound._model.result import Plottable, Record, Tabular
 from surebound._planning.programme.growth import Step, growth
 
 
@@ -55,7 +55,7 @@ class Variation(Record):
 
 
 @dataclass(frozen=True, kw_only=True, repr=False)
-class ProgrammePlan(Result):
+class ProgrammePlan(Plottable, Tabular):
     """The further runs of each type, and what they show if none of them fails.
 
     Attributes:
@@ -81,6 +81,7 @@ class ProgrammePlan(Result):
     """
 
     _view: ClassVar[str] = "programme"
+    _figure: ClassVar[str] = "programme.growth"
 
     title: str
     rule: str

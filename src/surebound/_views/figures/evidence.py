@@ -11,12 +11,20 @@ from surebound._views import numbers
 from surebound._views.figures import canvas, lettering
 from surebound._views.figures.canvas import BLUE, GREY, INK, POINT, REQUIRED, RUST
 from surebound._views.figures.lettering import SMALL
+from surebound._views.figures.posterior import density
 from surebound._views.figures.scales import Scale, stated
 
 _MOST_ROWS = 20
 _ROWS_WHEN_FOLDED = 15
 _NAME_WIDTH = 1.65
 _BAR: dict[str, Any] = {"solid_capstyle": "butt"}
+
+
+def draw(assessment: Assessment) -> Figure:
+    """What `Assessment.plot` gives."""
+    if assessment._posterior is None:
+        return intervals(assessment)
+    return density(assessment)
 
 
 @canvas.styled()

@@ -24,7 +24,8 @@ def bound_against_time(life: Life) -> Figure:
     level = (
         f" with {numbers.percent(life.confidence)} confidence ({method}{LABELS[life.guarantee]})"
     )
-    claim = f"At reliability {stated(life.reliability)}{' (exact)' if life.proved_confidence == 1 else level}."
+    level = " (exact)" if life.proved_confidence == 1 else level
+    claim = f"At reliability {stated(life.reliability)}{level}."
     points = _points(life)
     figure = canvas.blank(2.7 if points else 0.9)
     axes = figure.add_subplot()
@@ -32,7 +33,7 @@ def bound_against_time(life: Life) -> Figure:
         _curve(axes, life, points)
     else:
         canvas.say(axes, life.basis)
-    return canvas.finished(figure, title, life.title, claim)
+    return canvas.finished(figure, title, claim, life.title)
 
 
 def _points(life: Life) -> list[tuple[float, float]]:
@@ -46,7 +47,9 @@ def _curve(axes: Axes, life: Life, points: list[tuple[float, float]]) -> None:
     lengths, gaps = [length for length, _ in points], [1 - bound for _, bound in points]
     scale = Scale.even([*gaps, 1 - life.reliability, 0])
     required = scale.at(1 - life.reliability)
-    axes.plot(lengths, scale.along(gaps), "o-", color=BLUE, markersize=3, label="lower bound")
+    # Only the life itself goes to the proof.
+    label = "lower bound, as searched" if life.method == "exact" else "lower bound"
+    axes.plot(lengths, scale.along(gaps), "o-", color=BLUE, markersize=3, label=label)
     axes.axhline(required, label=f"{stated(life.reliability)} required", **REQUIRED)
     end = max(lengths)
     if 0 < life.life < math.inf:
@@ -60,5 +63,5 @@ def _curve(axes: Axes, life: Life, points: list[tuple[float, float]]) -> None:
         label = f"mission time {numbers.plain(mission)}{'' if near else ', off the scale'}"
         axes.axvline(mission, color=GREY, linewidth=1, linestyle=(0, (6, 3)), label=label)
     axes.set_xlim(0, 1.04 * end)
-    amounts(axes.xaxis, "Length of the mission")
+    amounts(axes.xaxis, "Length of the mission", most=6)
     scale.mark(axes.yaxis, "Reliability")

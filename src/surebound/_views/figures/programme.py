@@ -15,7 +15,7 @@ from surebound._views.figures.lettering import SMALL
 from surebound._views.figures.scales import Scale, amounts, stated
 
 _MOST_PANELS = 9  # As many as fit a page of A4.
-_PANEL, _STRIP = 0.85, 0.24
+_TALLEST, _STRIP = 7.4, 0.24  # Inches: all the panels together, and the strip of test types.
 _PLOT_WIDTH = canvas.WIDTH - 0.9
 
 
@@ -23,7 +23,7 @@ _PLOT_WIDTH = canvas.WIDTH - 0.9
 def growth(plan: ProgrammePlan) -> Figure:
     """A panel for each parameter, over a strip that names the type of each run."""
     steps, names = plan._growth, _shown(plan)
-    panel = max(_PANEL, 2.2 / len(names))
+    panel = {1: 2.4, 2: 1.5}.get(len(names), min(1.2, _TALLEST / len(names)))
     figure = canvas.blank(panel * len(names) + _STRIP + 0.5)
     ratios = [panel - 0.25] * len(names) + [_STRIP]
     *panels, strip = figure.subplots(len(ratios), sharex=True, height_ratios=ratios)

@@ -73,7 +73,18 @@ class Scale:
         axis.set_ticks(self.along(map(float, gaps)), labels)
         ends = self.at(self.widest), self.at(0 if self.reaches_one else self.narrowest)
         (axis.axes.set_xlim if across else axis.axes.set_ylim)(*ends)
+        if self.reaches_one:
+            self._break(axis)
         axis.set_label_text(f"{label} (stretched near 1)" if label and self.stretched else label)
+
+    def _break(self, axis: Axis) -> None:
+        """Two strokes across the axis, for the endless nines before 1."""
+        place = (self.at(self.narrowest) + self.at(0)) / 2
+        across = isinstance(axis, XAxis)
+        point = (place, 0) if across else (0, place)
+        along = axis.axes.get_xaxis_transform() if across else axis.axes.get_yaxis_transform()
+        turn = 0 if across else 90
+        axis.axes.text(*point, "//", transform=along, ha="center", va="center", rotation=turn)
 
     def _steps(self, count: int) -> list[Decimal]:
         unit = Decimal(1).scaleb(math.floor(math.log10(self.widest - self.narrowest)) - 1)
@@ -91,7 +102,7 @@ class Scale:
         if len(gaps) <= count / 2 and stride == 1:
             halves = (Decimal(5).scaleb(-nines) for nines in range(first, last + 2))
             gaps += [gap for gap in halves if self.narrowest <= gap <= self.widest]
-        if self.reaches_one:  # Its label needs room.
+        if self.reaches_one:  # The label of 1 needs room.
             span = self.at(0) - self.at(self.widest)
             gaps = [gap for gap in gaps if self.at(0) - self.at(float(gap)) > 0.13 * span]
         return sorted(gaps, reverse=True) + [Decimal(0)] * self.reaches_one
@@ -123,7 +134,7 @@ def _power(value: Decimal) -> str:
 
 
 def stated(probability: float) -> str:
-    """A probability that the user gave: 0.999, or 1 − 10⁻⁹ where the nines are too many to count."""
+    """A probability that the user gave: 0.999, or 1 − 10⁻⁹ where there are many nines."""
     gap = 1 - Decimal(repr(float(probability)))
     return f"1 − {_power(gap)}" if 0 < gap < Decimal("1e-6") else numbers.plain(probability)
 

@@ -1,0 +1,67 @@
+"""The stages of a development, their growth curves and the floor."""
+
+import math
+
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+
+from surebound._planning.growth import Growth
+from surebound._views import numbers
+from surebound._views.figures import canvas, lettering
+from surebound._views.figures.canvas import BLUE, INK, POINT, RUST
+from surebound._views.figures.lettering import SMALL
+from surebound._views.figures.scales import Scale
+
+_PLOT_WIDTH = canvas.WIDTH - 0.9
+_NARROWEST_NAME = 0.8  # Inches. Where names would get less, only some of the stages are named.
+
+
+@canvas.styled()
+def curves(growth: Growth) -> Figure:
+    """Each stage's share of successes, the two fitted curves, and the floor for the last stage."""
+    own, isotonic, fitted = (
+        {k: 1 - value for k, value in enumerate(values) if value is not None}
+        for values in zip(
+            *((s.estimate, s.isotonic, s.lloyd_lipow) for s in growth.stages), strict=True
+        )
+    )
+    scale = Scale.even([*own.values(), *fitted.values(), 1 - growth.floor])
+    figure = canvas.blank(2.9)
+    axes = figure.add_subplot()
+    dot = 7 if len(own) <= 40 else 4
+    axes.plot(
+        list(own),
+        scale.along(own.values()),
+        marker="o",
+        ms=dot,
+        color=INK,
+        label="each stage alone",
+        **POINT,
+    )
+    if len(isotonic) > 1:
+        heights = scale.along(isotonic.values())
+        axes.step(list(isotonic), heights, where="mid", color=BLUE, label="isotonic", clip_on=False)
+    if fitted:
+        heights = scale.along(fitted.values())
+        axes.plot(list(fitted), heights, color=canvas.GREY, dashes=(3, 2), label="Lloyd–Lipow")
+    floor, last = numbers.bound(growth.floor), len(growth.stages) - 1
+    height = scale.at(1 - growth.floor)
+    axes.plot(last, height, marker="^", color=RUST, markersize=10, label=f"floor {floor}", **POINT)
+    scale.mark(axes.yaxis, "Reliability", most=7)
+    _stages(axes, [stage.name for stage in growth.stages])
+    remark = (
+        f"At {numbers.percent(growth.confidence)} confidence, if reliability never fell. The dots "
+        "and curves are estimates, not bounds."
+    )
+    return canvas.finished(figure, f"The last stage's reliability is at least {floor}", remark)
+
+
+def _stages(axes: Axes, names: list[str]) -> None:
+    needed = min(max(lettering.inches(name, SMALL) for name in names) + 0.1, _NARROWEST_NAME)
+    stride = math.ceil(len(names) * needed / _PLOT_WIDTH)
+    named = range((len(names) - 1) % stride, len(names), stride)  # The last is always named.
+    room = _PLOT_WIDTH * stride / len(names) - 0.08
+    axes.set_xticks(named, [lettering.wrapped(names[k], room, SMALL, lines=3) for k in named])
+    margin = max(0.5, 0.02 * len(names))
+    axes.set(xlim=(-margin, len(names) - 1 + margin), xlabel="Stage")
+    axes.grid(False, axis="x")
