@@ -178,6 +178,11 @@ class Programme:
                         problem = f"the log has over {MAX_FAILURES:,} failures of this parameter"
                         raise InputError(problem, "Check the counts.", f"failures.{name}")
 
+    def _repr_html_(self) -> str:
+        from importlib import import_module
+
+        return str(import_module("surebound._views.study").programme_html(self))
+
 
 def log_place(number: int) -> str:
     """How a message names an entry of the log. The first is 1."""

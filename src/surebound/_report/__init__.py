@@ -1,0 +1,1 @@
+"""The report: gathers the analyses within a time limit, then lays them out as one page."""

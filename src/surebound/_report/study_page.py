@@ -1,0 +1,285 @@
+"""The report on a study, section by section."""
+
+import textwrap
+from dataclasses import replace
+from pathlib import PurePath
+
+from surebound._bounds.assessment import Assessment
+from surebound._bounds.life import Life
+from surebound._model.evidence import TimeOnTest
+from surebound._model.study import Study
+from surebound._report.assumptions import study_assumptions
+from surebound._report.findings import Findings
+from surebound._report.page import Block, Markup, Page, Section, closing, lead, notice, small, terms
+from surebound._report.study_verdict import life_basis, verdict_box
+from surebound._views import assessment as words
+from surebound._views import components, numbers
+from surebound._views.diagram import NARROW, WIDE, block_diagram, drawable
+from surebound._views.evidence import evidence_lines
+from surebound._views.figures import evidence, life, posterior
+from surebound._views.study import system_tests, tree_summary
+from surebound._views.summary import Table
+
+MOST_ROWS = 200
+_MOST_STATED_ROWS = 20  # Where nothing is tested, as in a large fault tree.
+_MOST_BLOCKS = 40
+_LONGEST_EXPRESSION = 1500
+
+_PART_NAMES = {
+    "verdict": "the verdict",
+    "assessment": "the assessment",
+    "plan": "the plan",
+    "confidence": "the bound against confidence",
+    "life": "the guaranteed life",
+}
+_POINTS = {
+    "proved": "The other points are proved, from closed forms.",
+    "searched": "The other points come from a search with no proof, so they may be too high.",
+    "approximate": "The other points are approximate, with no proof, so they may be too high.",
+    "assumed": "",
+}
+_METHODS = (
+    "The verdict is the exact method's: it alone holds its confidence for every system. The others "
+    "are here for comparison with earlier practice."
+)
+
+
+def study_page(found: Findings) -> Page:
+    study, origin = found.study, found.study._origin
+    title = study.title or PurePath(origin.file).name or "Study"
+    page = Page(title, "Reliability report", found.verdict._summary().headline, origin.sources)
+    page.verdict = [
+        verdict_box(found.verdict),
+        _remark(found, "verdict"),
+        *(notice(warning, "Warning") for warning in _verdict_warnings(found)),
+    ]
+    timed = Section("Length of the mission", _life(page, found))
+    life_first = isinstance(found.verdict, Life)
+    page.sections = [
+        Section("The system", _system(study, found.assessment)),
+        *[timed] * life_first,
+        Section("The evidence", _evidence(page, found)),
+        Section("The cheapest further tests", _plan(found)),
+        Section("The methods compared", _methods(found.assessment)),
+        Section("Other confidences", _confidence(page, found)),
+        Section("The posterior", _posterior(page, found.assessment)),
+        *[timed] * (not life_first),
+        *closing(page, all_warnings(found), study_assumptions(study), origin.notes),
+    ]
+    return page
+
+
+def all_warnings(found: Findings) -> tuple[str, ...]:
+    """Each warning once. One that concerns only the plan or the life says so."""
+    labelled = {warning: warning for warning in found.verdict.warnings}
+    for label, result in (("", found.assessment), ("plan: ", found.plan), ("life: ", found.life)):
+        for warning in result.warnings if result else ():
+            labelled.setdefault(warning, label + warning)
+    late = ", ".join(_PART_NAMES[part] for part in found.late)
+    return (*labelled.values(), *[f"The time limit cut short {late}."] * bool(late))
+
+
+def _verdict_warnings(found: Findings) -> list[str]:
+    """Those that bear on the verdict itself, and not on a method that is only compared."""
+    methods = found.assessment.methods if found.assessment else None
+    others = tuple(f"{name}: " for name in methods or ())
+    return [warning for warning in found.verdict.warnings if not warning.startswith(others)]
+
+
+def _remark(found: Findings, part: str) -> Block:
+    return notice(found.remarks.get(part, ""))
+
+
+def _limiting(assessment: Assessment | None) -> set[str]:
+    if assessment is None or len(assessment.components) == 1:
+        return set()
+    return {name for limit in assessment.limiting for name in limit.components}
+
+
+def _system(study: Study, assessment: Assessment | None) -> list[Block]:
+    if not drawable(study):
+        return [*tree_summary(study)]
+    # A phone gets a drawing of its own, since the wide one would shrink past reading.
+    wide, narrow = (block_diagram(study, _limiting(assessment), width) for width in (WIDE, NARROW))
+    tree = "The fault tree is drawn as the blocks that must work. " * bool(study._origin.logic)
+    drawings = (
+        f'<figure class="diagram {style}">{drawing.svg}'
+        f"<figcaption>{tree}{drawing.key}</figcaption></figure>"
+        for style, drawing in (("wide", wide), ("narrow", narrow))
+    )
+    return [*map(Markup, drawings), _expressions(study)]
+
+
+def _expressions(study: Study) -> Block:
+    """The structure as the user wrote it, which also says what is inside a folded block."""
+    if study._origin.logic:
+        return ""
+    written = dict(study.blocks)
+    for name, network in study.networks.items():
+        sign = "→" if network.directed else "–"
+        written[name] = ", ".join(f"{a} {sign} {b}: {part}" for a, b, part in network.links)
+    used = [name for name in written if name in study._logic.blocks]
+    kept = {"(system)": study.structure or "all components in series"}
+    kept |= {name: written[name] for name in used[:_MOST_BLOCKS]}
+    if len(used) > _MOST_BLOCKS:
+        kept["…"] = f"and {len(used) - _MOST_BLOCKS:,} more blocks"
+    shortened = {
+        n: textwrap.shorten(t, _LONGEST_EXPRESSION, placeholder=" …") for n, t in kept.items()
+    }
+    return terms(shortened, "structure")
+
+
+def _evidence(page: Page, found: Findings) -> list[Block]:
+    study, assessment = found.study, found.assessment
+    whole = f"Tests of the whole system: {system_tests(study)}." * bool(study.system_trials)
+    if assessment is None:
+        names = study._logic.components
+        rows = [(name, _results(study, name)) for name in names[:MOST_ROWS]]
+        table = Table(("component", "results"), rows, "ll")
+        return [
+            _remark(found, "assessment"),
+            table,
+            _cut(len(rows), len(names), "the first"),
+            whole,
+        ]
+    opening = ""
+    if isinstance(found.verdict, Life):
+        length = numbers.plain(assessment.mission_time or 0)
+        opening = (
+            f"From here on, reliabilities are for a mission of {length}, the guaranteed life. They "
+            "illustrate the life, and are no separate claim."
+        )
+    aside: list[Block] = [*words._limits(assessment), whole, small(_own_bounds(assessment))]
+    return [
+        opening,
+        _remark(found, "assessment"),
+        page.beside("intervals", evidence.intervals(assessment), aside),
+        *_components(study, assessment),
+    ]
+
+
+def _own_bounds(assessment: Assessment) -> str:
+    if assessment._certain:
+        return "Each value is for one mission."
+    sentence = (
+        "Each interval is for one mission, from that component's results alone. The system's bound "
+        "is worked out from all the results together, not from these intervals."
+    )
+    if assessment.estimate is None:
+        return sentence
+    return f"{sentence} {words._estimate(assessment, assessment.estimate)}, for the system."
+
+
+def _components(study: Study, assessment: Assessment) -> list[Block]:
+    parts, limiting = assessment.components, _limiting(assessment)
+    names = list(parts)
+    tested = sum(part.failures is not None for part in parts.values())
+    most = min(MOST_ROWS, tested + _MOST_STATED_ROWS) if study._origin.logic else MOST_ROWS
+    if len(names) > most:
+        names.sort(key=lambda name: -parts[name]._unreliability_bound)
+        names.sort(key=lambda name: (name not in limiting, parts[name].failures is None))
+    rows = []
+    for name in names[:most]:
+        *_, estimate, bound = components._row(name, parts[name])
+        results = _results(study, name) + ("" if parts[name]._relevant else "; cannot matter")
+        rows.append((f"{name} ▼ limiting" if name in limiting else name, results, estimate, bound))
+    table = Table(("component", "results", "estimate", "own lower bound"), rows, "ll")
+    if not tested:
+        table = Table(
+            ("component", "as stated", "reliability"), [r[:2] + r[3:] for r in rows], "ll"
+        )
+    which = "the limiting and the tested ones first, then the weakest" if tested else "the weakest"
+    return [table, _cut(len(rows), len(names), which)]
+
+
+def _results(study: Study, name: str) -> str:
+    component = study.components[name]
+    results = " ".join(evidence_lines(component))
+    if isinstance(component, TimeOnTest) and component.operating_time:
+        return f"{results}; works for {numbers.plain(component.operating_time)} of each mission"
+    return results
+
+
+def _cut(shown: int, count: int, which: str) -> Block:
+    sentence = f"These are {shown:,} of {count:,} components: {which}. The input lists all."
+    return small(sentence * (shown < count))
+
+
+def _plan(found: Findings) -> list[Block]:
+    if found.plan is None:
+        return [_remark(found, "plan")]
+    plan = found.plan
+    if len(plan._lines) > components.MOST_ROWS:
+        plan = replace(plan, _lines={name: plan._lines[name] for name in plan.additional})
+    summary = replace(plan, notes=())._summary()
+    cautions = [notice(w, "Warning") for w in plan.warnings if w not in found.verdict.warnings]
+    return [lead(summary.headline), *summary.parts, _remark(found, "plan"), *cautions]
+
+
+def _methods(assessment: Assessment | None) -> list[Block]:
+    if assessment is None or assessment._certain:
+        return []
+    table, *reasons = words._comparison(assessment)
+    return [table, _METHODS, small(" ".join(map(str, reasons)))]
+
+
+def _confidence(page: Page, found: Findings) -> list[Block]:
+    curve, assessment = found.curve, found.assessment
+    if curve is None or assessment is None:
+        return [_remark(found, "confidence")]
+    if len(curve.bounds) == 1:
+        return [notice("The time ran out before any other confidence was worked out.")]
+    own = assessment.confidence
+    figure = evidence.bound_against_confidence(
+        list(curve.bounds),
+        list(curve.bounds.values()),
+        reliability=found.study.reliability,
+        confidence=own,
+    )
+    missing = numbers.counted(curve.missing, "point")
+    aside = [
+        "The same results show a lower reliability at a higher confidence. The confidence must be "
+        "chosen before they are seen.",
+        "Every point includes the assumed floor." * (assessment.floor is not None),
+        small(
+            f"The point at {numbers.percent(own)} is the assessment's own "
+            f"({words.LABELS[assessment._guarantee_without_floor]}). {_POINTS[curve.guarantee]}"
+        ),
+        notice(f"The time ran out, so the curve lacks {missing}." * bool(curve.missing)),
+    ]
+    return [page.beside("confidence", figure, aside)]
+
+
+def _posterior(page: Page, assessment: Assessment | None) -> list[Block]:
+    answer = (assessment.methods or {}).get("posterior") if assessment else None
+    if assessment is None or answer is None or (system := answer._posterior) is None:
+        return []
+    headings = ("mean", "standard deviation", "lower bound", "fitted beta", "equivalent tests")
+    rows = list(zip(headings, components._posterior_row("", system)[1:], strict=True))
+    aside: list[Block] = [
+        Table(("the system's posterior", ""), rows),
+        small(f"{answer.basis} It depends on the priors, and has no part in the verdict."),
+        small("The floor is left out of this section." * (assessment.floor is not None)),
+    ]
+    return [page.beside("posterior", posterior.density(assessment), aside)]
+
+
+def _life(page: Page, found: Findings) -> list[Block]:
+    if (result := found.life) is None:
+        return [_remark(found, "life")]
+    summary = replace(result, title="")._summary()
+    aside: list[Block] = [
+        "Each operating time keeps its proportion of the mission. Pass/fail results and stated "
+        "reliabilities count the same for any length.",
+        small(
+            "The points of the curve only lead to the life: no proof is claimed for them."
+            * bool(result._curve)
+        ),
+        _remark(found, "life"),
+    ]
+    if result is not found.verdict:
+        late = [notice(w, "Warning") for w in result.warnings if w not in found.verdict.warnings]
+        aside = [lead(summary.headline), summary.parts[0], small(life_basis(result)), *aside, *late]
+    if not result._curve:
+        return aside if result is not found.verdict else []
+    return [page.beside("life", life.bound_against_time(replace(result, title="")), aside)]

@@ -1,0 +1,101 @@
+"""The top of a study's report: the verdict, and what it guarantees, in plain words."""
+
+import math
+
+from surebound._bounds.assessment import Assessment
+from surebound._bounds.life import Life
+from surebound._model import checks
+from surebound._report import page
+from surebound._report.page import Block, Tone
+from surebound._views import assessment as words
+from surebound._views import life as life_words
+from surebound._views import numbers
+
+_QUALIFIERS = {
+    "proved": "",
+    "searched": ", by a bound that is not proved",
+    "approximate": ", by an approximate bound",
+    "assumed": ", on an assumption",
+}
+
+
+def verdict_box(result: Assessment | Life) -> Block:
+    return _life_box(result) if isinstance(result, Life) else _assessment_box(result)
+
+
+def _assessment_box(result: Assessment) -> Block:
+    tone: Tone = "plain"
+    title = "No requirement is stated"
+    if result.met:
+        tone = "met" if result.guarantee == "proved" else "unproved"
+        title = f"Requirement met{_QUALIFIERS[result.guarantee]}"
+    elif result.met is False:
+        tone, title = "short", "Requirement not met"
+    figures = {"Reliability" if result._certain else "Reliability at least": words._claim(result)}
+    if result.reliability is not None:
+        figures["Required"] = numbers.plain(result.reliability)
+    if not result._certain:
+        figures["Confidence"] = numbers.percent(result.confidence)
+    if result.mission_time is not None:
+        figures["Mission time"] = numbers.plain(result.mission_time)
+    figures["Guarantee"] = "exact" if result._certain else result.guarantee
+    blocks = [page.lead(words.summarise(result).headline), *_meaning(result)]
+    return page.verdict(tone, title, figures, blocks)
+
+
+def _meaning(result: Assessment) -> list[Block]:
+    if result._certain:
+        return [f"{result.basis} It is only as good as the stated values."]
+    promise = _promise("bound", "reliability", result.confidence)
+    if result.floor is not None:
+        promise = words._floor(result)
+    elif result.guarantee != "proved":
+        promise = f"The method's promise, which is not proved here: {_uncapitalised(promise)}"
+    undecided = words._undecided(result)
+    unshown = "Not met means not shown by these tests: the system itself may be good enough."
+    return [
+        promise,
+        undecided or unshown * (result.met is False and not words._ceiling(result)),
+        page.small(words._basis(result)),
+    ]
+
+
+def _life_box(result: Life) -> Block:
+    """With no mission time there is nothing to pass or fail, but there is a life."""
+    figures = {
+        "Life at least": "unlimited" if math.isinf(result.life) else numbers.down(result.life),
+        "At reliability": numbers.plain(result.reliability),
+    }
+    exact = result.proved_confidence == 1
+    if not exact:
+        figures["Confidence"] = numbers.percent(result.confidence)
+    figures["Guarantee"] = "exact" if exact else result.guarantee
+    summary = life_words.summarise(result)
+    promise = "" if exact else _promise("life", "life", result.confidence)
+    if result.guarantee != "proved":
+        promise = f"The method's promise, which is not proved here: {_uncapitalised(promise)}"
+    blocks = [
+        page.lead(summary.headline),
+        f"The study states no mission time, so the answer is a length of mission. {promise}",
+        page.small(life_basis(result)),
+    ]
+    if result.life == 0:
+        return page.verdict("short", "No length of mission is shown", figures, blocks)
+    tone: Tone = "plain" if result.guarantee == "proved" else "unproved"
+    return page.verdict(tone, f"Guaranteed life{_QUALIFIERS[result.guarantee]}", figures, blocks)
+
+
+def life_basis(result: Life) -> str:
+    return f"{result.basis} {life_words._proof(result)}"
+
+
+def _promise(claim: str, truth: str, confidence: float) -> str:
+    risk = numbers.percent(checks.complement(confidence))
+    return (
+        f"Whatever the components' true reliabilities, tests like these give a {claim} above the "
+        f"system's true {truth} at most {risk} of the time, under the assumptions listed below."
+    )
+
+
+def _uncapitalised(sentence: str) -> str:
+    return sentence[:1].lower() + sentence[1:]

@@ -1,0 +1,22 @@
+"""A component's evidence as the study gives it, in a few words."""
+
+from surebound._model.evidence import Component, Known, PassFail
+from surebound._views import numbers
+
+
+def evidence_lines(component: Component) -> list[str]:
+    """Short lines for a box. Joined by spaces, they make a phrase."""
+    if isinstance(component, Known):
+        if component.reliability is not None:
+            return ["stated", numbers.plain(component.reliability)]
+        if component.unreliability is not None:
+            return ["stated to fail", numbers.up(component.unreliability, 6)]
+        return ["stated rate", numbers.up(component.failure_rate or 0.0, 6)]
+    failures = f"{numbers.counted(component.failures or 0, 'failure')} in"
+    if isinstance(component, PassFail):
+        trials = component.trials
+        return [failures, numbers.counted(trials, "trial")] if trials else ["untested"]
+    if not component._total():
+        return ["untested"]
+    shape = [f"(shape {numbers.plain(component.shape)})"] * (component.shape != 1)
+    return [failures, f"exposure {numbers.down(component._total(), 7)}", *shape]
