@@ -84,7 +84,9 @@ def _target(path: str | os.PathLike[str], inputs: Iterable[str]) -> Path:
         raise InputError("this is a folder", "Add the name of a file.", file=name)
     if not target.parent.is_dir():
         raise InputError("its folder does not exist", "Create the folder first.", file=name)
-    if not os.path.lexists(target):
+    try:
+        target.lstat()
+    except FileNotFoundError:
         return target
     if any(_same_file(target, source) for source in inputs):
         raise InputError("this is an input, which is never overwritten", _ANOTHER_NAME, file=name)

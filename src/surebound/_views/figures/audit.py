@@ -19,9 +19,7 @@ def coverage(audit: Audit) -> Figure:
     """A panel for each method, all on the same scales, so that no line hides another."""
     points = [point for found in audit.methods.values() for point in _points(found)]
     if not points:
-        figure = canvas.blank(0.5)
-        canvas.say(figure.add_subplot(), "No coverage could be measured in the time allowed.")
-        return canvas.finished(figure, _TITLE, audit.title)
+        return canvas.words(_TITLE, "No coverage could be measured in the time allowed.")
     count = len(audit.methods)
     figure = canvas.blank(0.5 + count * {1: 2.3, 2: 1.5}.get(count, 1.05))
     panels = figure.subplots(count, sharex=True, squeeze=False)[:, 0]
@@ -34,7 +32,7 @@ def coverage(audit: Audit) -> Figure:
     across.mark(panels[-1].xaxis, "True reliability of the system", most=7)
     remark = "Coverage is how often tests of these sizes give a bound at or below the truth."
     if any(found.draws for found in audit.methods.values()):
-        remark += " Simulated dots are rough and lie low; the worst case is measured afresh."
+        remark += " Simulated dots lie a little low. ± is the worst case's standard error."
     return canvas.finished(figure, _TITLE, remark, audit.title)
 
 
@@ -60,6 +58,8 @@ def _panel(axes: Axes, found: Coverage, confidence: float, across: Scale, up: Sc
 
 def _heading(axes: Axes, name: str, found: Coverage, confidence: float) -> None:
     _, lowest, *_, verdict = _row(name, found, confidence)  # The table's own figure and words.
+    if found.standard_error:
+        lowest += f" ± {numbers.up(found.standard_error, 2)}"
     outcome = verdict if found.lowest_coverage is None else f"lowest {lowest}: {verdict}"
     colour = RUST if found._falls_short(confidence) else GREY
     axes.set_title(name, loc="left", size=lettering.SIZE, weight="bold", pad=6)

@@ -3,6 +3,7 @@
 import hashlib
 import io
 import logging
+import math
 import re
 import threading
 import warnings
@@ -13,7 +14,6 @@ from xml.etree import ElementTree
 
 from matplotlib import style
 from matplotlib.artist import Artist
-from matplotlib.axes import Axes
 from matplotlib.backend_bases import RendererBase
 from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
@@ -113,11 +113,9 @@ def blank(height: float = 2.7) -> Chart:
     return figure
 
 
-def say(axes: Axes, message: str) -> None:
-    """Words in place of a plot that would have nothing in it."""
-    axes.set_axis_off()
-    text = lettering.wrapped(message, WIDTH - 0.4, lines=6)
-    axes.text(0, 0.5, text, va="center", transform=axes.transAxes)
+def words(title: str, *remarks: str) -> Chart:
+    """A heading alone, in place of a plot that would have nothing in it."""
+    return finished(blank(0.1), title, *remarks)
 
 
 def finished(figure: Chart, title: str, *remarks: str, keys: Sequence[Artist] = ()) -> Chart:
@@ -126,9 +124,9 @@ def finished(figure: Chart, title: str, *remarks: str, keys: Sequence[Artist] = 
     The legend has `keys`, or else each label that the plots have.
     """
     figure.set_label(lettering.clean(title))
-    room = WIDTH - 2 * _MARGIN
+    room = 0.96 * (WIDTH - 2 * _MARGIN)  # On a coarse screen, letters come out a little wider.
     lines = [(lettering.wrapped(title, room, _TITLE, lines=3, bold=True), _TITLE, "bold", INK)]
-    lines += [(lettering.wrapped(r, room, SMALL, lines=4), SMALL, "normal", GREY) for r in remarks]
+    lines += [(lettering.wrapped(r, room, SMALL, lines=6), SMALL, "normal", GREY) for r in remarks]
     heading = [
         figure.text(0, 0, text, size=size, weight=weight, color=colour, va="top", linespacing=1.3)
         for text, size, weight, colour in lines
@@ -145,8 +143,9 @@ def finished(figure: Chart, title: str, *remarks: str, keys: Sequence[Artist] = 
     figure.set_figheight(whole)
     for number, text in enumerate(heading):
         text.set_position((_MARGIN / WIDTH, 1 - (_MARGIN + sum(heights[:number])) / whole))
-    plots = (0, below / whole, 1, 1 - (above + below) / whole)
-    ConstrainedLayoutEngine(rect=plots, w_pad=_MARGIN, h_pad=0.04, hspace=0).execute(figure)
+    if figure.axes:
+        plots = (0, below / whole, 1, 1 - (above + below) / whole)
+        ConstrainedLayoutEngine(rect=plots, w_pad=_MARGIN, h_pad=0.04, hspace=0).execute(figure)
     return figure
 
 
@@ -157,6 +156,7 @@ def _legend(figure: Figure, keys: Sequence[Artist]) -> Artist | None:
         return None
     widths = [lettering.inches(label, SMALL) + 0.55 for label in labelled]
     columns = len(widths) if sum(widths) < WIDTH else int(WIDTH / max(widths)) or 1
+    columns = math.ceil(len(widths) / math.ceil(len(widths) / columns))  # Rows of even length.
     return figure.legend(
         list(labelled.values()),
         list(labelled),

@@ -18,6 +18,7 @@ _MOST_ROWS = 20
 _ROWS_WHEN_FOLDED = 15
 _NAME_WIDTH = 1.65
 _BAR: dict[str, Any] = {"solid_capstyle": "butt"}
+_ESTIMATE: dict[str, Any] = POINT | {"color": "white", "markeredgecolor": INK, "mew": 1.2}
 
 
 def draw(assessment: Assessment) -> Figure:
@@ -52,7 +53,7 @@ def intervals(assessment: Assessment) -> Figure:
     _rows(axes, labels, bounds, [name in limiting for name in names])
     scale.mark(axes.xaxis, "Reliability", most=5)
     level = numbers.percent(assessment.confidence)
-    remark = f"Each bar runs from the component's lower bound, at {level} confidence, up to 1."
+    remark = f"Each bar runs from the lower bound, at {level} confidence, up to 1."
     if all(component.failures is None for component in components.values()):
         remark = "Every reliability is stated, so none has an interval."
     if rest:
@@ -94,8 +95,7 @@ def _interval(axes: Axes, scale: Scale, row: int, part: ComponentResult, limitin
     else:
         axes.plot(ends, [row, row], color=BLUE, label="interval", linewidth=2.5, **_BAR)
     if part.estimate is not None:
-        look = POINT | {"markerfacecolor": "white", "markeredgecolor": INK, "markeredgewidth": 1.2}
-        axes.plot(scale.at(part._unreliability), row, marker="o", label="estimate", **look)
+        axes.plot(scale.at(part._unreliability), row, marker="o", label="estimate", **_ESTIMATE)
 
 
 def _rows(axes: Axes, labels: list[str], bounds: list[str], bold: list[bool]) -> None:

@@ -49,11 +49,10 @@ def curves(growth: Growth) -> Figure:
     axes.plot(last, height, marker="^", color=RUST, markersize=10, label=f"floor {floor}", **POINT)
     scale.mark(axes.yaxis, "Reliability", most=7)
     _stages(axes, [stage.name for stage in growth.stages])
-    remark = (
-        f"At {numbers.percent(growth.confidence)} confidence, if reliability never fell. The dots "
-        "and curves are estimates, not bounds."
-    )
-    return canvas.finished(figure, f"The last stage's reliability is at least {floor}", remark)
+    title = f"The last stage's floor is {floor}"
+    level = numbers.percent(growth.confidence)
+    remark = f"At {level} confidence, if reliability never fell. The rest are estimates."
+    return canvas.finished(figure, title, remark)
 
 
 def _stages(axes: Axes, names: list[str]) -> None:

@@ -51,7 +51,8 @@ def wrapped(text: str, width: float, size: float = SIZE, *, lines: int, bold: bo
     while len(done) < lines - 1 and inches(rest, size, bold=bold) > width:
         line = _start(rest, width / (_BOLDER if bold else 1), size)
         cut = max(rest.rfind(mark, 0, len(line) + (mark == " ")) for mark in " _-/") + 1
-        cut = cut if cut > len(line) / 3 else len(line)
+        if cut <= len(line) / 3:  # Within a word, then, but not just before its last letter.
+            cut = len(line) - 2 * (len(line) > 4 and len(rest[len(line) :].split(" ")[0]) < 3)
         done.append(rest[:cut].rstrip())
         rest = rest[cut:].lstrip()
     return "\n".join([*done, shortened(rest, width, size, bold=bold)])

@@ -27,25 +27,30 @@ def bound_against_time(life: Life) -> Figure:
     level = " (exact)" if life.proved_confidence == 1 else level
     claim = f"At reliability {stated(life.reliability)}{level}."
     points = _points(life)
-    figure = canvas.blank(2.7 if points else 0.9)
-    axes = figure.add_subplot()
-    if points:
-        _curve(axes, life, points)
-    else:
-        canvas.say(axes, life.basis)
+    if not points:
+        return canvas.words(title, claim, life.basis, life.title)
+    figure = canvas.blank()
+    _curve(figure.add_subplot(), life, points)
+    if any(length > life.life and bound > life.reliability for length, bound in points):
+        claim += " The bound can rise again, so the life ends where it first falls short."
     return canvas.finished(figure, title, claim, life.title)
 
 
 def _points(life: Life) -> list[tuple[float, float]]:
     points = [(length, bound) for length, bound in life._curve if math.isfinite(length)]
     if 0 < life.life < math.inf:
-        points = [point for point in points if point[0] <= _FARTHEST * life.life]
+        near = [point for point in points if point[0] <= _FARTHEST * life.life]
+        # A search that went straight to the answer leaves too little near it to make a curve.
+        if near and near[-1][0] > 1.5 * near[0][0]:
+            return near
     return points if any(length for length, _ in points) else []
 
 
 def _curve(axes: Axes, life: Life, points: list[tuple[float, float]]) -> None:
     lengths, gaps = [length for length, _ in points], [1 - bound for _, bound in points]
-    scale = Scale.even([*gaps, 1 - life.reliability, 0])
+    wide = 0 < 30 * life.life < max(lengths) and min(lengths) > 0
+    held = [*gaps, 1 - life.reliability]
+    scale = Scale.fitting(held) if wide else Scale.even([*held, 0])
     required = scale.at(1 - life.reliability)
     # Only the life itself goes to the proof.
     label = "lower bound, as searched" if life.method == "exact" else "lower bound"
@@ -62,6 +67,9 @@ def _curve(axes: Axes, life: Life, points: list[tuple[float, float]]) -> None:
         end = max(end, mission) if near else end
         label = f"mission time {numbers.plain(mission)}{'' if near else ', off the scale'}"
         axes.axvline(mission, color=GREY, linewidth=1, linestyle=(0, (6, 3)), label=label)
-    axes.set_xlim(0, 1.04 * end)
-    amounts(axes.xaxis, "Length of the mission", most=6)
+    if wide:
+        axes.set(xscale="log", xlim=(min(*lengths, life.life) / 2, 2 * end))
+    else:
+        axes.set_xlim(0, 1.04 * end)
+    amounts(axes.xaxis, "Length of the mission" + " (log scale)" * wide, most=6)
     scale.mark(axes.yaxis, "Reliability")

@@ -21,9 +21,7 @@ def density(assessment: Assessment) -> Figure:
     """The density of an assessment by the posterior method, or of a comparison that has one."""
     posterior = (assessment.methods or {}).get("posterior", assessment)._posterior
     if posterior is None or len(posterior._curve) < 2:
-        figure = canvas.blank(0.5)
-        canvas.say(figure.add_subplot(), "There is no density, since no reliability is uncertain.")
-        return canvas.finished(figure, _TITLE)
+        return canvas.words(_TITLE, "There is none to draw: the posterior is a single value.")
     figure = canvas.blank(2.4)
     axes = figure.add_subplot()
     scale = _curves(axes, posterior, assessment)

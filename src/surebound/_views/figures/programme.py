@@ -16,6 +16,7 @@ from surebound._views.figures.scales import Scale, amounts, stated
 
 _MOST_PANELS = 9  # As many as fit a page of A4.
 _TALLEST, _STRIP = 7.4, 0.24  # Inches: all the panels together, and the strip of test types.
+_STRETCHED_ABOVE = 0.9  # On an even axis, all that happens near 0.99 would be lost in one line.
 _PLOT_WIDTH = canvas.WIDTH - 0.9
 
 
@@ -33,7 +34,10 @@ def growth(plan: ProgrammePlan) -> Figure:
     _types(strip, steps)
     strip.set_xlim(0, 1.01 * max(steps[-1].runs, 1))
     amounts(strip.xaxis, "Runs of all types", whole=True, most=8)
-    remarks = [f"By the {plan.rule} rule."]
+    caveat = ", which is no confidence bound" * (plan.rule == "significance")
+    remarks = [f"By the {plan.rule} rule{caveat}."]
+    if any(plan.requirements[name].reliability > _STRETCHED_ABOVE for name in names):
+        remarks.append(f"Scales for a requirement above {_STRETCHED_ABOVE} are stretched near 1.")
     if any(step.planned for step in steps):
         remarks.append("Planned runs are taken cheapest type first, and assumed to pass.")
     if len(names) < len(plan.requirements):
@@ -59,8 +63,7 @@ def _panel(axes: Axes, plan: ProgrammePlan, name: str) -> None:
     steps, required = plan._growth, plan.requirements[name].reliability
     gaps = [1 - step.bounds[name] for step in steps]
     narrowest = min(gap for gap in (*gaps, 1 - required) if gap > 0)
-    # On an even axis, all that happens near a requirement of 0.99 would be lost in one line.
-    scale = Scale(1, narrowest / 1.6, stretched=True) if required > 0.9 else Scale(1, 0)
+    scale = Scale(1, narrowest / 1.6, True) if required > _STRETCHED_ABOVE else Scale(1, 0)
     xs, ys = [step.runs for step in steps], scale.along(gaps)
     logged = sum(not step.planned for step in steps)
     if logged > 1:

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from decimal import Decimal
 
 from matplotlib.axis import Axis, XAxis
-from matplotlib.ticker import FuncFormatter, MaxNLocator, NullLocator
+from matplotlib.ticker import FuncFormatter, LogLocator, MaxNLocator, NullLocator
 
 from surebound._views import numbers
 
@@ -81,10 +81,10 @@ class Scale:
         """Two strokes across the axis, for the endless nines before 1."""
         place = (self.at(self.narrowest) + self.at(0)) / 2
         across = isinstance(axis, XAxis)
-        point = (place, 0) if across else (0, place)
+        x, y = (place, 0.0) if across else (0.0, place)
         along = axis.axes.get_xaxis_transform() if across else axis.axes.get_yaxis_transform()
         turn = 0 if across else 90
-        axis.axes.text(*point, "//", transform=along, ha="center", va="center", rotation=turn)
+        axis.axes.text(x, y, "//", transform=along, ha="center", va="center", rotation=turn)
 
     def _steps(self, count: int) -> list[Decimal]:
         unit = Decimal(1).scaleb(math.floor(math.log10(self.widest - self.narrowest)) - 1)
@@ -143,6 +143,8 @@ def amounts(axis: Axis, label: str, *, whole: bool = False, most: int = 5) -> No
     """Ticks for trials, times or failures, with no common factor hidden in a corner."""
     if axis.get_scale() == "linear":
         axis.set_major_locator(MaxNLocator(most, steps=[1, 2, 5, 10], integer=whole))
+    else:
+        axis.set_major_locator(LogLocator(numticks=most + 1))
     axis.set_major_formatter(FuncFormatter(lambda value, _: _amount(value)))
     axis.set_minor_locator(NullLocator())
     axis.set_label_text(label)

@@ -16,14 +16,14 @@ _TICKS = (0, 0.25, 0.5, 0.75, 1)
 @canvas.styled()
 def draw(sizing: Sizing) -> Figure:
     """The chance of passing against the item's true worth, under the chart of a sequential test."""
-    figure = canvas.blank(5.2 if sizing.decisions else 2.7)
     headline = summarise(sizing).headline.removesuffix(".")
+    if not (sizing.trials or sizing.exposure):
+        return canvas.words(headline, "With no test, every item passes, however poor it is.")
+    figure = canvas.blank(5.2 if sizing.decisions else 2.7)
     if sizing.decisions:
         chart, axes = figure.subplots(2, height_ratios=(5, 4))
         _sequential(chart, sizing)
-        chart.set_title(
-            "Plot the failures so far against the test so far", loc="left", size="medium"
-        )
+        chart.set_title("Go on while the results lie between the lines", loc="left", size="medium")
         axes.set_title("How the test treats an item", loc="left", size="medium", pad=8)
         headline = headline.replace("the table decides", "the chart decides")
     else:
@@ -75,7 +75,7 @@ def _characteristic(axes: Axes, sizing: Sizing) -> None:
 def _sequential(axes: Axes, sizing: Sizing) -> None:
     """The table of decisions itself, not Wald's lines: each count of failures is one band."""
     end, rows = sizing.trials or sizing.exposure or 0, sizing.decisions
-    right = 1.12 * end
+    right = 1.2 * end
     edges = [y for row in rows for y in (row.failures - 0.5, row.failures + 0.5)]
     accept = [right if row.accept_at is None else row.accept_at for row in rows for _ in range(2)]
     reject = [row.reject_until or 0 for row in rows for _ in range(2)]
@@ -96,9 +96,6 @@ def _sequential(axes: Axes, sizing: Sizing) -> None:
         axes.text(
             x, y, word, ha=side, va="center", weight="bold", color=colour, transform=axes.transAxes
         )
-    middle = rows[(len(rows) - 1) // 2]
-    between = ((middle.reject_until or 0) + (middle.accept_at or end)) / 2
-    axes.text(between, middle.failures, "Go on", ha="center", va="center", weight="bold")
     measure = "Exposure" if sizing.trials is None else "Units" if sizing.shape else "Trials"
     amounts(axes.xaxis, measure, whole=sizing.trials is not None, most=6)
     amounts(axes.yaxis, "Failures", whole=True, most=9)
