@@ -26,7 +26,7 @@ def study_assumptions(study: Study) -> dict[str, str]:
     }
     if len(stated) < len(parts):
         assumptions["Test conditions"] = (
-            "The tested units are like those in service, and met conditions like service."
+            "Test conditions were like service, and the tested units like those in service."
         )
         assumptions["Sample sizes"] = _FIXED_SIZES
     if constant:

@@ -6,11 +6,12 @@ from dataclasses import dataclass, field, replace
 from typing import TypeVar
 
 from surebound._bounds import floor as floors
-from surebound._bounds.assess import assess
+from surebound._bounds.assess import assess, check_prior
 from surebound._bounds.assessment import Assessment
+from surebound._bounds.crossing import Missions
 from surebound._bounds.exact.lower import lower_bound
 from surebound._bounds.life import Life, life
-from surebound._bounds.problem import Problem
+from surebound._bounds.problem import Bound, Problem
 from surebound._model import checks
 from surebound._model.errors import InputError
 from surebound._model.evidence import TimeOnTest
@@ -28,6 +29,7 @@ T = TypeVar("T")
 CONFIDENCES = (0.8, 0.95, 0.5, 0.99, 0.9, 0.7, 0.6)
 # Each part's fraction of the time that is left when its turn comes.
 _SHARES = {"verdict": 0.6, "plan": 0.5, "confidence": 0.3, "assessment": 0.5, "life": 0.9}
+_LENGTHS = (0.5, 0.05, 1.5, 0.25, 0.75, 1.25, 0.125, 0.375, 0.625, 0.875, 1.125, 1.375)  # In lives.
 _LEAST_SECONDS = 0.05
 _REMEDY = "A longer --time-limit gives it more."
 
@@ -75,6 +77,7 @@ def asks_for_life(study: Study) -> bool:
 
 def gather(study: Study, prior: str | None, deadline: Deadline) -> Findings:
     """Only the verdict may fail. Any other part that does is replaced by the reason."""
+    check_prior(prior, used=True)
     found = Findings(study)
 
     def run(part: str, work: Callable[[float], T]) -> T | None:
@@ -84,7 +87,7 @@ def gather(study: Study, prior: str | None, deadline: Deadline) -> Findings:
         return lambda seconds: assess(subject, compare=True, prior=prior, time_limit=seconds)
 
     if asks_for_life(study):
-        found.life = run("verdict", lambda seconds: life(study, time_limit=seconds))
+        found.life = run("verdict", lambda seconds: _life(study, seconds))
         if found.life is None or not 0 < found.life.life < math.inf:
             return found
         length = float(numbers.down(found.life.life).replace(",", ""))
@@ -101,7 +104,7 @@ def gather(study: Study, prior: str | None, deadline: Deadline) -> Findings:
         if found.curve and found.curve.missing and "confidence" not in found.late:
             found.late.append("confidence")
     if found.life is None and _has_time_on_test(study):
-        found.life = run("life", lambda seconds: life(study, time_limit=seconds))
+        found.life = run("life", lambda seconds: _life(study, seconds))
     return found
 
 
@@ -159,21 +162,49 @@ def _has_time_on_test(study: Study) -> bool:
     return any(isinstance(part, TimeOnTest) and part._total() > 0 for part in components)
 
 
+def _life(study: Study, seconds: float) -> Life:
+    """The life, with its curve filled in where the search for it had no need to look."""
+    deadline = Deadline(seconds)
+    result = life(study, time_limit=0.9 * seconds)
+    if not 0 < result.life < math.inf:
+        return result
+    missions, curve, deadline = Missions(study), dict(result._curve), deadline.share(0.2)
+    for length in (fraction * result.life for fraction in _LENGTHS):
+        if all(abs(length - known) > 0.05 * result.life for known in curve):
+            if (bound := _searched(missions.of_length(length), deadline)) is None:
+                break
+            curve[length] = bound.reliability
+    warnings = result.warnings
+    if dips := [
+        t for t, bound in curve.items() if t < 0.99 * result.life and bound < result.reliability
+    ]:
+        warnings += (
+            f"The bound dips below the requirement for a mission of {numbers.down(min(dips))}, "
+            "which the search for the life missed. Claim no life beyond that.",
+        )
+    return replace(result, _curve=tuple(sorted(curve.items())), warnings=warnings)
+
+
+def _searched(problem: Problem, deadline: Deadline) -> Bound | None:
+    """A point of a curve. None if the time ran out, since a search cut short may be too high."""
+    if deadline.passed:
+        return None
+    own = deadline.share(0.5)
+    with listening(None):
+        bound = lower_bound(problem, deadline=own, prove=False)
+    return None if bound.guarantee == "approximate" and own.passed else bound
+
+
 def _curve(study: Study, assessment: Assessment, deadline: Deadline) -> Curve:
-    """The study's own point is the verdict's. A search that is cut short may be too high, so its
-    point is left out."""
+    """The point at the study's own confidence is the assessment's, so that the two agree."""
     problem = Problem.of(study)
     bounds = {study.confidence: math.exp(-assessment._hazard)}
     others = [confidence for confidence in CONFIDENCES if confidence != study.confidence]
     guarantees: set[Guarantee] = set()
     for confidence in others:
-        if deadline.passed:
-            break
         report_progress(f"Working out the bound at {numbers.percent(confidence)} confidence")
-        asked, own = replace(problem, alpha=checks.complement(confidence)), deadline.share(0.5)
-        with listening(None):
-            bound = lower_bound(asked, deadline=own, prove=False)
-        if bound.guarantee == "approximate" and own.passed:
+        bound = _searched(replace(problem, alpha=checks.complement(confidence)), deadline)
+        if bound is None:
             break
         bounds[confidence] = math.exp(-floors.raised(bound.hazard, study.floor or 0.0))
         guarantees.add(bound.guarantee)

@@ -19,7 +19,7 @@ Tone = Literal["met", "unproved", "short", "plain"]
 _SIGNS = {"met": "✓", "unproved": "!", "short": "✕", "plain": ""}
 # The page runs nothing and fetches nothing, and the browser is told to see to it.
 _POLICY = "default-src 'none'; style-src 'unsafe-inline'; img-src data:"
-_LONGEST_WORD = 16
+_LONGEST_WORD, _LONGEST_HEADING = 16, 12
 _SHORT_TABLE = 14  # Rows. Such a table is kept on one printed page.
 
 
@@ -78,11 +78,11 @@ class Page:
         )
 
 
-def text(words: str) -> str:
+def text(words: str, longest: int = _LONGEST_WORD) -> str:
     """Words made safe. A very long one gets places to break, so that it cannot widen the page."""
 
     def breakable(word: str) -> str:
-        if len(word) <= _LONGEST_WORD:
+        if len(word) <= longest:
             return escape(word)
         pieces = re.findall(rf".[^_/\\]{{0,{_LONGEST_WORD - 1}}}[_/\\]?", word)
         return "<wbr>".join(map(escape, pieces))
@@ -135,7 +135,7 @@ def closing(
         for source in page.sources
     )
     origin = (
-        "Flags and Python code can replace a file's values. The page shows those that were used."
+        "Where a flag or Python code replaced a file's value, the page shows the one that was used."
         if files
         else "The input was built in Python, so there is no file to fingerprint."
     )
@@ -144,6 +144,8 @@ def closing(
         for role in ("Prepared", "Reviewed", "Approved")
     )
     record: list[Block] = [
+        # The signatures may end up on a sheet of their own, which must say what is signed.
+        lead(f"{page.title.rstrip('.')}. {page.headline}"),
         f"Made by Surebound {__version__}. {origin}",
         Markup(f'<dl class="terms">{files}</dl>') if files else "",
         *map(small, notes),
@@ -175,11 +177,12 @@ def _table(table: Table) -> str:
     ]
 
     def line(tag: str, row: Sequence[str]) -> str:
-        cells = (f'<{tag} class="{side}">{text(row[at])}</{tag}>' for at, side in used)
+        longest = _LONGEST_HEADING if tag == "th" else _LONGEST_WORD
+        cells = (f'<{tag} class="{side}">{text(row[at], longest)}</{tag}>' for at, side in used)
         return f"<tr>{''.join(cells)}</tr>"
 
     body = "\n".join(line("td", row) for row in table.rows)
-    style = "table short" if len(table.rows) <= _SHORT_TABLE else "table"
+    style = "table" + " short" * (len(table.rows) <= _SHORT_TABLE) + " slim" * (len(used) <= 3)
     return (
         f'<div class="{style}"><table><thead>{line("th", table.headings)}</thead>'
         f"<tbody>{body}</tbody></table></div>"

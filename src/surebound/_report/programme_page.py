@@ -1,7 +1,9 @@
 """The report on a programme, section by section."""
 
+from copy import copy
 from pathlib import PurePath
 
+from surebound._model.frozen import settle
 from surebound._planning.programme import ProgrammePlan
 from surebound._report.assumptions import programme_assumptions
 from surebound._report.page import (
@@ -23,12 +25,19 @@ from surebound._views.figures.programme import growth
 from surebound._views.study import log_table, matrix, types_table
 from surebound._views.summary import Table
 
+_PANELS = 9  # Parameters in one figure, which then fills a page.
+_MOST_FIGURES = 6
+
 
 def programme_page(plan: ProgrammePlan) -> Page:
     programme, origin = plan._programme, plan._programme._origin
     title = programme.title or PurePath(origin.file).name or "Programme"
-    page = Page(title, "Test programme report", _headline(plan), origin.sources)
-    page.verdict = [_verdict(plan), *(notice(warning, "Warning") for warning in plan.warnings)]
+    tone, status = _status(plan)
+    page = Page(title, "Test programme report", f"{status}. {_headline(plan)}", origin.sources)
+    page.verdict = [
+        _verdict(plan, tone, status),
+        *(notice(warning, "Warning") for warning in plan.warnings),
+    ]
     assumptions = programme_assumptions(programme, plan.rule)
     measures = Markup(f'<div class="matrix">{joined(matrix(programme))}</div>')
     key = small("● marks a parameter that every run of that type measures.")
@@ -47,26 +56,26 @@ def programme_page(plan: ProgrammePlan) -> Page:
 
 def _headline(plan: ProgrammePlan) -> str:
     # A report evaluates the log alone only where no plan could be had.
-    return (
-        "No plan was found that meets the requirements."
-        if plan._evaluated
-        else words.headline(plan)
-    )
+    if plan._evaluated:
+        return "No plan was found that meets the requirements."
+    return words.headline(plan)
 
 
-def _verdict(plan: ProgrammePlan) -> Block:
+def _status(plan: ProgrammePlan) -> tuple[Tone, str]:
     """The verdict is on the runs that have been made. A plan is no evidence."""
+    if all(need._met_now for need in plan.requirements.values()):
+        if plan.rule == "significance":
+            return "unproved", "Requirements met, by an engineering convention"
+        return "met", "Requirements met"
+    if plan._evaluated:
+        return "short", "Requirements not met"
+    if plan._programme.log:
+        return "short", "Requirements not yet met"
+    return "plain", "Nothing has been run yet"
+
+
+def _verdict(plan: ProgrammePlan, tone: Tone, title: str) -> Block:
     met = sum(need._met_now for need in plan.requirements.values())
-    tone: Tone = "short"
-    title = "Requirements not yet met"
-    if met == len(plan.requirements):
-        convention = plan.rule == "significance"
-        tone = "unproved" if convention else "met"
-        title = "Requirements met" + ", by an engineering convention" * convention
-    elif plan._evaluated:
-        title = "Requirements not met"
-    elif not plan._programme.log:
-        tone, title = "plain", "Planned: nothing has been run yet"
     figures = {}
     if not plan._evaluated:
         figures["Further cost"] = numbers.plain(plan.cost)
@@ -74,7 +83,8 @@ def _verdict(plan: ProgrammePlan) -> Block:
     if plan._programme.log:
         figures["Spent"] = numbers.plain(plan.spent)
     figures["Parameters met now"] = f"{met:,} of {len(plan.requirements):,}"
-    figures["Highest consumer's risk"] = numbers.up(max(plan.consumer_risk.values()), 3)
+    when = " after the plan" * any(plan.additional.values())
+    figures[f"Worst consumer's risk{when}"] = numbers.up(max(plan.consumer_risk.values()), 3)
     return verdict(tone, title, figures, [lead(_headline(plan)), words.guarantee(plan)])
 
 
@@ -85,8 +95,11 @@ def _plan(plan: ProgrammePlan) -> list[Block]:
 
 
 def _risks(plan: ProgrammePlan) -> list[Block]:
+    # With no plan there is nothing but the log, and so no "after".
     table = words.parameters_table(plan)
-    bounds = Table(table.headings[:-1], [row[:-1] for row in table.rows])
+    kept = 5 if plan._evaluated else len(table.headings) - 1
+    headings = [h.replace("after plan", "now") if plan._evaluated else h for h in table.headings]
+    bounds = Table(headings[:kept], [row[:kept] for row in table.rows])
     rows = [
         (
             name,
@@ -97,9 +110,10 @@ def _risks(plan: ProgrammePlan) -> list[Block]:
         for name, need in plan.requirements.items()
     ]
     risks = Table(("parameter", "consumer's risk", "nominal risk", ""), rows, "lrrl")
+    when = "that of the log alone" if plan._evaluated else "as it will be after the plan"
     meaning = (
-        f"The bounds follow the {plan.rule} rule. Each risk is as it will be after the plan, and "
-        "the nominal risk is 1 − confidence."
+        f"The bounds follow the {plan.rule} rule. Each risk is {when}, and the nominal risk is "
+        "1 − confidence."
     )
     return [bounds, risks, small(meaning)]
 
@@ -113,4 +127,20 @@ def _growth(page: Page, plan: ProgrammePlan) -> list[Block]:
             * any(any(entry.failures.values()) for entry in plan._programme.log)
         ),
     ]
-    return [page.beside("growth", growth(plan), aside)]
+    names = list(plan.requirements)
+    groups = [names[start : start + _PANELS] for start in range(0, len(names), _PANELS)]
+    blocks: list[Block] = []
+    for number, group in enumerate(groups[:_MOST_FIGURES], 1):
+        name = "growth" if number == 1 else f"growth-{number}"
+        blocks.append(page.beside(name, growth(_only(plan, group)), aside * (number == 1)))
+    if len(groups) > _MOST_FIGURES:
+        drawn = _PANELS * _MOST_FIGURES
+        blocks.append(notice(f"These are the first {drawn} of {len(names):,} parameters."))
+    return blocks
+
+
+def _only(plan: ProgrammePlan, names: list[str]) -> ProgrammePlan:
+    """The plan for a few parameters. Unlike `replace`, a copy keeps the steps worked out so far."""
+    part = copy(plan)
+    settle(part, _growth=plan._growth, requirements={n: plan.requirements[n] for n in names})
+    return part

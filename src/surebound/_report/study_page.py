@@ -1,7 +1,9 @@
 """The report on a study, section by section."""
 
+import math
 import textwrap
 from dataclasses import replace
+from itertools import pairwise
 from pathlib import PurePath
 
 from surebound._bounds.assessment import Assessment
@@ -20,7 +22,8 @@ from surebound._views.figures import evidence, life, posterior
 from surebound._views.study import system_tests, tree_summary
 from surebound._views.summary import Table
 
-MOST_ROWS = 200
+_MOST_ROWS = 200
+_ROWS_IN_PLACE = 30  # A longer table goes to the back, not to bury what follows it.
 _MOST_STATED_ROWS = 20  # Where nothing is tested, as in a large fault tree.
 _MOST_BLOCKS = 40
 _LONGEST_EXPRESSION = 1500
@@ -38,6 +41,16 @@ _POINTS = {
     "approximate": "The other points are approximate, with no proof, so they may be too high.",
     "assumed": "",
 }
+_SCALING = (
+    "Each operating time keeps its proportion of the mission. Pass/fail results and stated "
+    "reliabilities count the same for any length. No proof is claimed for the curve's other points."
+)
+_TEETH = (
+    "The curve has teeth because the ranking of test outcomes changes with the length. Only its "
+    "first crossing is a confidence bound."
+)
+_LIFE = "Length of the mission"
+_SEE_LISTING = "The table of components follows the other findings."
 _METHODS = (
     "The verdict is the exact method's: it alone holds its confidence for every system. The others "
     "are here for comparison with earlier practice."
@@ -53,17 +66,21 @@ def study_page(found: Findings) -> Page:
         _remark(found, "verdict"),
         *(notice(warning, "Warning") for warning in _verdict_warnings(found)),
     ]
-    timed = Section("Length of the mission", _life(page, found))
     life_first = isinstance(found.verdict, Life)
+    listing = _listing(found)
+    long = len(study._logic.components) > _ROWS_IN_PLACE and not _certain(found)
     page.sections = [
         Section("The system", _system(study, found.assessment)),
-        *[timed] * life_first,
-        Section("The evidence", _evidence(page, found)),
+        Section(_LIFE, _life(page, found) if life_first else []),
+        Section(
+            "The evidence", [*_evidence(page, found), *([small(_SEE_LISTING)] if long else listing)]
+        ),
         Section("The cheapest further tests", _plan(found)),
         Section("The methods compared", _methods(found.assessment)),
         Section("Other confidences", _confidence(page, found)),
         Section("The posterior", _posterior(page, found.assessment)),
-        *[timed] * (not life_first),
+        Section(_LIFE, [] if life_first else _life(page, found)),
+        Section("Every component's results", listing if long else []),
         *closing(page, all_warnings(found), study_assumptions(study), origin.notes),
     ]
     return page
@@ -129,19 +146,23 @@ def _expressions(study: Study) -> Block:
     return terms(shortened, "structure")
 
 
+def _certain(found: Findings) -> bool:
+    return found.assessment is not None and found.assessment._certain
+
+
+def _listing(found: Findings) -> list[Block]:
+    study, names = found.study, found.study._logic.components
+    if found.assessment is not None:
+        return _components(study, found.assessment)
+    rows = [(name, _results(study, name)) for name in names[:_MOST_ROWS]]
+    return [Table(("component", "results"), rows, "ll"), _cut(len(rows), len(names), "the first")]
+
+
 def _evidence(page: Page, found: Findings) -> list[Block]:
     study, assessment = found.study, found.assessment
     whole = f"Tests of the whole system: {system_tests(study)}." * bool(study.system_trials)
-    if assessment is None:
-        names = study._logic.components
-        rows = [(name, _results(study, name)) for name in names[:MOST_ROWS]]
-        table = Table(("component", "results"), rows, "ll")
-        return [
-            _remark(found, "assessment"),
-            table,
-            _cut(len(rows), len(names), "the first"),
-            whole,
-        ]
+    if assessment is None or assessment._certain:
+        return [_remark(found, "assessment"), whole]
     opening = ""
     if isinstance(found.verdict, Life):
         length = numbers.plain(assessment.mission_time or 0)
@@ -154,27 +175,25 @@ def _evidence(page: Page, found: Findings) -> list[Block]:
         opening,
         _remark(found, "assessment"),
         page.beside("intervals", evidence.intervals(assessment), aside),
-        *_components(study, assessment),
     ]
 
 
 def _own_bounds(assessment: Assessment) -> str:
-    if assessment._certain:
-        return "Each value is for one mission."
     sentence = (
         "Each interval is for one mission, from that component's results alone. The system's bound "
         "is worked out from all the results together, not from these intervals."
     )
     if assessment.estimate is None:
         return sentence
-    return f"{sentence} {words._estimate(assessment, assessment.estimate)}, for the system."
+    estimate = numbers.estimate(assessment.estimate, -math.expm1(-assessment._estimate_hazard))
+    return f"{sentence} The system's point estimate is {estimate}, which is no claim."
 
 
 def _components(study: Study, assessment: Assessment) -> list[Block]:
     parts, limiting = assessment.components, _limiting(assessment)
     names = list(parts)
     tested = sum(part.failures is not None for part in parts.values())
-    most = min(MOST_ROWS, tested + _MOST_STATED_ROWS) if study._origin.logic else MOST_ROWS
+    most = min(_MOST_ROWS, tested + _MOST_STATED_ROWS) if study._origin.logic else _MOST_ROWS
     if len(names) > most:
         names.sort(key=lambda name: -parts[name]._unreliability_bound)
         names.sort(key=lambda name: (name not in limiting, parts[name].failures is None))
@@ -182,7 +201,14 @@ def _components(study: Study, assessment: Assessment) -> list[Block]:
     for name in names[:most]:
         *_, estimate, bound = components._row(name, parts[name])
         results = _results(study, name) + ("" if parts[name]._relevant else "; cannot matter")
-        rows.append((f"{name} ▼ limiting" if name in limiting else name, results, estimate, bound))
+        rows.append(
+            (
+                f"{name} ▼\N{NO-BREAK SPACE}limiting" if name in limiting else name,
+                results,
+                estimate,
+                bound,
+            )
+        )
     table = Table(("component", "results", "estimate", "own lower bound"), rows, "ll")
     if not tested:
         table = Table(
@@ -220,7 +246,7 @@ def _methods(assessment: Assessment | None) -> list[Block]:
     if assessment is None or assessment._certain:
         return []
     table, *reasons = words._comparison(assessment)
-    return [table, _METHODS, small(" ".join(map(str, reasons)))]
+    return [table, _METHODS, *(small(str(reason)) for reason in reasons)]
 
 
 def _confidence(page: Page, found: Findings) -> list[Block]:
@@ -258,7 +284,7 @@ def _posterior(page: Page, assessment: Assessment | None) -> list[Block]:
     rows = list(zip(headings, components._posterior_row("", system)[1:], strict=True))
     aside: list[Block] = [
         Table(("the system's posterior", ""), rows),
-        small(f"{answer.basis} It depends on the priors, and has no part in the verdict."),
+        small(f"{answer.basis} It has no part in the verdict."),
         small("The floor is left out of this section." * (assessment.floor is not None)),
     ]
     return [page.beside("posterior", posterior.density(assessment), aside)]
@@ -267,19 +293,14 @@ def _posterior(page: Page, assessment: Assessment | None) -> list[Block]:
 def _life(page: Page, found: Findings) -> list[Block]:
     if (result := found.life) is None:
         return [_remark(found, "life")]
-    summary = replace(result, title="")._summary()
-    aside: list[Block] = [
-        "Each operating time keeps its proportion of the mission. Pass/fail results and stated "
-        "reliabilities count the same for any length.",
-        small(
-            "The points of the curve only lead to the life: no proof is claimed for them."
-            * bool(result._curve)
-        ),
-        _remark(found, "life"),
-    ]
-    if result is not found.verdict:
-        late = [notice(w, "Warning") for w in result.warnings if w not in found.verdict.warnings]
-        aside = [lead(summary.headline), summary.parts[0], small(life_basis(result)), *aside, *late]
+    result, is_verdict = replace(result, title=""), result is found.verdict
+    headline, (covers, *_) = result._summary().headline, result._summary().parts
+    cautions = [notice(w, "Warning") for w in result.warnings if w not in found.verdict.warnings]
+    aside: list[Block] = [] if is_verdict else [covers, life_basis(result)]
+    aside += [*cautions, _remark(found, "life")]
     if not result._curve:
-        return aside if result is not found.verdict else []
-    return [page.beside("life", life.bound_against_time(replace(result, title="")), aside)]
+        return [] if is_verdict else [lead(headline), *aside]
+    bounds = [bound for _, bound in result._curve]
+    jagged = any(later > earlier + 1e-6 * (1 - earlier) for earlier, later in pairwise(bounds))
+    aside += [small(_SCALING), small(_TEETH * jagged)]
+    return [page.beside("life", life.bound_against_time(result), aside)]

@@ -32,6 +32,8 @@ def _assessment_box(result: Assessment) -> Block:
     elif result.met is False:
         tone, title = "short", "Requirement not met"
     figures = {"Reliability" if result._certain else "Reliability at least": words._claim(result)}
+    if result._certain:
+        figures["Probability of failure"] = numbers.up(-math.expm1(-result._hazard), 6)
     if result.reliability is not None:
         figures["Required"] = numbers.plain(result.reliability)
     if not result._certain:
@@ -46,11 +48,7 @@ def _assessment_box(result: Assessment) -> Block:
 def _meaning(result: Assessment) -> list[Block]:
     if result._certain:
         return [f"{result.basis} It is only as good as the stated values."]
-    promise = _promise("bound", "reliability", result.confidence)
-    if result.floor is not None:
-        promise = words._floor(result)
-    elif result.guarantee != "proved":
-        promise = f"The method's promise, which is not proved here: {_uncapitalised(promise)}"
+    promise = words._floor(result) or _promise("bound", "reliability", result)
     undecided = words._undecided(result)
     unshown = "Not met means not shown by these tests: the system itself may be good enough."
     return [
@@ -71,9 +69,7 @@ def _life_box(result: Life) -> Block:
         figures["Confidence"] = numbers.percent(result.confidence)
     figures["Guarantee"] = "exact" if exact else result.guarantee
     summary = life_words.summarise(result)
-    promise = "" if exact else _promise("life", "life", result.confidence)
-    if result.guarantee != "proved":
-        promise = f"The method's promise, which is not proved here: {_uncapitalised(promise)}"
+    promise = "" if exact else _promise("life", "life", result)
     blocks = [
         page.lead(summary.headline),
         f"The study states no mission time, so the answer is a length of mission. {promise}",
@@ -89,13 +85,10 @@ def life_basis(result: Life) -> str:
     return f"{result.basis} {life_words._proof(result)}"
 
 
-def _promise(claim: str, truth: str, confidence: float) -> str:
-    risk = numbers.percent(checks.complement(confidence))
+def _promise(claim: str, truth: str, result: Assessment | Life) -> str:
+    risk = numbers.percent(checks.complement(result.confidence))
+    opening = "Whatever" if result.guarantee == "proved" else "The aim, not proved here: whatever"
     return (
-        f"Whatever the components' true reliabilities, tests like these give a {claim} above the "
+        f"{opening} the components' true reliabilities, tests like these give a {claim} above the "
         f"system's true {truth} at most {risk} of the time, under the assumptions listed below."
     )
-
-
-def _uncapitalised(sentence: str) -> str:
-    return sentence[:1].lower() + sentence[1:]

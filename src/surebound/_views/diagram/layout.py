@@ -61,8 +61,8 @@ class Layout:
 
     def _folded(self, part: Part, room: float) -> Shape:
         node, units = part.node, numbers.counted(part.units, "unit")
-        if not node.children and part.role == "node":
-            return self._box(part, node.name, ["never works" if node.k else "always works"], room)
+        if not node.children and part.role == "node":  # A fault tree's house event.
+            return self._box(part, node.name, ["always occurs" if node.k else "never occurs"], room)
         if part.role == "copies":
             self.marks.add("copy")
             name, details = f"{part.times:,} more copies", [f"of {node.name or 'the above'}"]
@@ -73,7 +73,7 @@ class Layout:
             details = ["in series" if series else "branches", *[units] * (part.units != part.times)]
         else:
             self.marks.add("folded")
-            name, details = node.name or "block", [_gate_words(node), units, *self._tags(part)]
+            name, *details = filter(None, [node.name, _gate_words(node), units, *self._tags(part)])
         return self._box(part, name, details, room, stacked=True)
 
     def _box(

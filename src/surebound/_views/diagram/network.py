@@ -2,6 +2,7 @@
 
 import random
 from collections.abc import Sequence
+from itertools import accumulate
 
 from surebound._model.logic import SINK, SOURCE
 from surebound._views.diagram.lettering import lines
@@ -30,13 +31,13 @@ def wired(links: Sequence[Link], shapes: Sequence[Shape], directed: bool) -> Sha
     spans = [(min(pair), max(pair)) for pair in ends]
     rows = _rows(spans)
     column = max(shape.width for shape in shapes) + 2 * LEAD
-    pitch = max(shape.height for shape in shapes) + _ROW_GAP
+    levels = _levels(shapes, rows, _ROW_GAP)
     joins: list[list[float]] = [[] for _ in names]
     svg = ""
     for shape, (left, right), (start, end), row in zip(shapes, spans, ends, rows, strict=True):
         # A box stays within one column, where no bar can run through it.
         x = ((left + right - 1) // 2 + 0.5) * column - shape.width / 2
-        y = row * pitch + (pitch - shape.height) / 2
+        y = (levels[row] + levels[row + 1] - shape.height) / 2
         joins[left].append(y + shape.entry)
         joins[right].append(y + shape.exit)
         svg += wire(left * column, y + shape.entry, ("H", x))
@@ -52,17 +53,18 @@ def wired(links: Sequence[Link], shapes: Sequence[Shape], directed: bool) -> Sha
         if name not in (SOURCE, SINK):
             svg += label(x, min(heights) - 8, _short(name, 2 * LEAD - 4))
     entry, exit = ((min(heights) + max(heights)) / 2 for heights in (joins[0], joins[-1]))
-    return Shape((len(names) - 1) * column, (max(rows) + 1) * pitch, entry, exit, svg)
+    width = (len(names) - 1) * column
+    return Shape(width, levels[-1], entry, exit, svg + dot(0, entry) + dot(width, exit))
 
 
 def itemised(links: Sequence[Link], shapes: Sequence[Shape], directed: bool, room: float) -> Shape:
     """Each link apart, between the names of its points, for a network too wide to wire."""
     cell = max(shape.width for shape in shapes) + 2 * END
-    pitch = max(shape.height for shape in shapes) + 8
     across = max(1, min(int(room // cell), len(links)))
+    levels = _levels(shapes, [number // across for number in range(len(links))], 8)
     svg = ""
     for number, ((start, end), shape) in enumerate(zip(links, shapes, strict=True)):
-        left, y = number % across * cell, number // across * pitch
+        left, y = number % across * cell, levels[number // across]
         x = left + (cell - shape.width) / 2
         for name, edge, point, level in (
             (start, x, left + END / 2, y + shape.entry),
@@ -71,8 +73,16 @@ def itemised(links: Sequence[Link], shapes: Sequence[Shape], directed: bool, roo
             svg += wire(edge, level, ("H", point)) + dot(point, level)
             svg += label(point, level - 8, _short(name, END - 6))
         svg += shape.at(x, y) + arrow(x - 5, y + shape.entry, 1) * directed
-    height = -(-len(links) // across) * pitch - 8
+    height = levels[-1] - 8
     return Shape(across * cell, height, height / 2, height / 2, svg)
+
+
+def _levels(shapes: Sequence[Shape], rows: Sequence[int], gap: float) -> list[float]:
+    """Where each row starts, and where the last ends."""
+    heights = [0.0] * (max(rows) + 1)
+    for shape, row in zip(shapes, rows, strict=True):
+        heights[row] = max(heights[row], shape.height + gap)
+    return [0.0, *accumulate(heights)]
 
 
 def _short(name: str, width: float) -> str:

@@ -1,9 +1,8 @@
 """Chooses what a diagram shows. Blocks are opened while there is room, the limiting ones first."""
 
-import heapq
 from collections.abc import Collection
 from dataclasses import dataclass, field
-from itertools import count, groupby
+from itertools import groupby
 from typing import Literal
 
 from surebound._model.logic import Logic, Node
@@ -11,7 +10,7 @@ from surebound._model.logic import Logic, Node
 MOST_BOXES = 36
 _MOST_INPUTS = {"series": 24, "network": 24, "vote": 6}
 _MOST_COPIES = 4  # Of a unit, drawn one by one.
-_DEEPEST = 8
+_DEEPEST = 10
 
 
 @dataclass
@@ -33,6 +32,7 @@ class Part:
     units: int = 1
     shared: bool = False
     limiting: bool = False
+    depth: int = 0
     inside: list["Part"] = field(default_factory=list)
 
 
@@ -42,23 +42,51 @@ def joining(node: Node) -> str:
 
 
 def outline(logic: Logic, limiting: Collection[str]) -> Part:
-    """The system, opened as far as `MOST_BOXES` allows."""
+    """The system, opened as far as `MOST_BOXES` allows.
+
+    The blocks that hold a limiting component are opened first. The others open a level at a time,
+    all or none, so that blocks that are alike look alike.
+    """
     graph = _Graph(logic, limiting)
     top = graph.part(len(logic.nodes) - 1)
-    order = count()
-    waiting = [(False, 0, next(order), top)]
-    boxes = 1
-    while waiting:
-        _, depth, _, part = heapq.heappop(waiting)
-        if part.role != "node" or not part.node.children or depth > _DEEPEST:
-            continue
+    _open(graph, top, _folded(top))
+    for _ in range(_DEEPEST):
+        _open(graph, top, [part for part in _folded(top) if part.limiting])
+    for _ in range(_DEEPEST):
+        level = _folded(top)
+        if not _open(graph, top, level):
+            for part in level:
+                part.inside = []
+            break
+    return top
+
+
+def _open(graph: "_Graph", top: Part, parts: list[Part]) -> bool:
+    """Open these, and the gates with no name inside them. Says whether there was room for all."""
+    boxes, waiting, complete = len(_boxes(top)), list(parts), True
+    for part in waiting:
         inside = graph.inputs(part)
-        if inside and boxes + len(inside) - 1 <= MOST_BOXES:
+        if boxes + len(inside) - 1 > MOST_BOXES:
+            complete = False
+        elif inside:
             part.inside = inside
             boxes += len(inside) - 1
             for inner in inside:
-                heapq.heappush(waiting, (not inner.limiting, depth + 1, next(order), inner))
-    return top
+                inner.depth = part.depth + 1
+            waiting += [inner for inner in inside if _can_open(inner) and not inner.node.name]
+    return complete
+
+
+def _boxes(part: Part) -> list[Part]:
+    return [box for inner in part.inside for box in _boxes(inner)] or [part]
+
+
+def _folded(top: Part) -> list[Part]:
+    return list(filter(_can_open, _boxes(top)))
+
+
+def _can_open(part: Part) -> bool:
+    return part.role == "node" and bool(part.node.children) and part.depth < _DEEPEST
 
 
 class _Graph:
