@@ -42,18 +42,17 @@ class Count:
             chance = special.betaincc(c + 1, np.maximum(n - c, 1), -np.expm1(-hazards))
         return np.where(c >= self.most, 1.0, chance)
 
-    def slope(self, failures: Floats, hazards: Floats) -> Floats:
-        """How fast `at_most` falls with the unreliability. It is unimodal in the unreliability."""
+    def log_slope(self, failures: Floats, hazards: Floats) -> Floats:
+        """ln of how fast `at_most` falls with the hazard, for finite hazards."""
         c, n = failures[:, None], self.size
-        theta = np.minimum(hazards, DEAD)
         if self.timed:
-            log = special.xlogy(c, n * theta) - (n - 1) * theta - special.gammaln(c + 1)
-            log += math.log(n)
+            log = special.xlogy(c, n * hazards) - n * hazards - special.gammaln(c + 1) + math.log(n)
         else:
             rest = np.maximum(n - c, 1)
-            log = special.xlogy(c, -np.expm1(-theta)) - (rest - 1) * theta
-            log -= special.betaln(c + 1, rest)
-        return np.where(c >= self.most, 0.0, np.exp(np.minimum(log, 700)))
+            log = (
+                special.xlogy(c, -np.expm1(-hazards)) - rest * hazards - special.betaln(c + 1, rest)
+            )
+        return np.where(c >= self.most, -np.inf, log)
 
     def limit(self, failures: float, chance: float) -> float:
         """The hazard at which P(count ≤ failures) falls to `chance`."""

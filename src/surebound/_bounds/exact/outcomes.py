@@ -29,7 +29,7 @@ from surebound._structure.simplify import is_parallel, is_series, simplify
 from surebound._structure.system import System
 
 # The share of the threshold that one rounding may cost. At EXACT only a dead part's counts merge.
-EXACT, FINE, COARSE = 1e-7, 1e-3, 4e-3
+EXACT, FINE, COARSE, ROUGH = 1e-7, 1e-3, 3e-3, 2e-2
 _MOST_LEVELS = 20_000
 
 Window = tuple[float, float]

@@ -1,4 +1,7 @@
-"""The branch-and-bound proof that no plausible state lies beyond the one found."""
+"""The branch-and-bound proof that no plausible state lies beyond the one found.
+
+Boxes of states are shaped (2, axes, boxes): the most plausible corner, then the most extreme.
+"""
 
 import math
 from dataclasses import replace
@@ -6,22 +9,23 @@ from dataclasses import replace
 import numpy as np
 
 from surebound._bounds.exact.chance import plausibility
-from surebound._bounds.exact.count import ranked_hazard
-from surebound._bounds.exact.enclosure import enclose, unreliability_gap
+from surebound._bounds.exact.enclosure import Enclosure
 from surebound._bounds.exact.outcomes import most_failures
 from surebound._bounds.exact.question import LOWER, Extreme, Question
-from surebound._bounds.exact.search import best_of, climb, merit, project
+from surebound._bounds.exact.rays import merit, project
+from surebound._bounds.exact.search import best_of, climb
+from surebound._bounds.exact.separation import product_excess, sum_excess
 from surebound._bounds.exact.trie import Table
-from surebound._bounds.problem import Flags, Floats
+from surebound._bounds.problem import Floats
 from surebound._model.progress import Deadline, report_progress
 
 # Just inside 1 %, so that the promise survives rounding.
 TOLERANCE = 0.00999
 # A box is dropped only by this margin, which is far above the rounding error of its bounds.
-_MARGIN = 1e-10
-_BATCH = 4096
-_MOST_OPEN = 4_000_000
-STATS = {}
+MARGIN = 1e-10
+_CORNERS_AT_ONCE = 1 << 18
+_MOST_AT_ONCE = 4096
+_PROBES = 8
 
 
 def target_for(question: Question, hazard: float, required: float | None) -> float:
@@ -36,82 +40,105 @@ def prove(
     question: Question, outcomes: Table, best: Extreme, required: float | None, deadline: Deadline
 ) -> Extreme:
     """`best`, or a better state met on the way, with its proof if that ended in time."""
+    free = len(question.axes)
+    units = question.units if question.sign == LOWER else np.ones(free, dtype=np.intp)
+    enclosure = Enclosure(outcomes, units, question.sign)
+    batch = min(_MOST_AT_ONCE, _CORNERS_AT_ONCE >> free)
     pending = [_first_box(question)]
     examined, next_probe = 0, 200
-    while pending:
-        if deadline.passed or sum(boxes.shape[2] for boxes in pending) > _MOST_OPEN:
-            STATS["boxes"] = examined
+    while pending and question.sign * (_utmost(question) - best.hazard) > 0:
+        if deadline.passed:
             return best
-        if math.isinf(best.hazard) or (best.hazard == 0 and question.sign != LOWER):
-            break
-        boxes = _take(pending)
         target = target_for(question, best.hazard, required)
-        boxes, promise = _survivors(question, outcomes, boxes, target)
+        boxes = _take(pending, batch)
         examined += boxes.shape[2]
         report_progress(f"Proving the bound: {examined:,} boxes examined")
-        if boxes.shape[2]:
+        boxes, excess, worth = _survivors(question, enclosure, boxes, target)
+        if boxes.size:
             if examined >= next_probe:
-                next_probe = examined + min(examined, 8 * _BATCH)
-                best = _probe(question, outcomes, boxes[:, :, np.argsort(-promise)[:8]], best)
-            pending.append(_halves(question, boxes))
-    STATS["boxes"] = examined
-    return replace(best, proved=target_for(question, best.hazard, required))
+                next_probe = examined + min(examined, 8 * batch)
+                best = _probe(question, outcomes, boxes, excess, best)
+            pending.append(_halves(boxes, worth))
+    return replace(best, proved=target_for(question, best.hazard, required), complete=True)
+
+
+def _utmost(question: Question) -> float:
+    return np.finfo(float).max if question.sign == LOWER else question.least_hazard
 
 
 def _first_box(question: Question) -> Floats:
-    """Boxes are shaped (2, axes, boxes): the most plausible corner, then the most extreme."""
     free = len(question.axes)
     if question.sign != LOWER:
         return np.array([np.full(free, np.inf), np.zeros(free)])[:, :, None]
     most = most_failures(question)
     high = [c.limit(m, question.alpha) for c, m in zip(question.counts, most, strict=False)]
-    return np.array([np.zeros(free), np.array(high) * (1 + 1e-9)])[:, :, None]
+    return np.array([np.zeros(free), np.array(high) * (1 + 1e-6)])[:, :, None]
 
 
-def _take(pending: list[Floats]) -> Floats:
+def _take(pending: list[Floats], batch: int) -> Floats:
     """The newest boxes, which lie close together and so share much of their work."""
     boxes = pending.pop()
-    while pending and boxes.shape[2] < _BATCH:
+    while pending and boxes.shape[2] < batch:
         boxes = np.concatenate([pending.pop(), boxes], axis=2)
-    if boxes.shape[2] > _BATCH:
-        pending.append(boxes[:, :, :-_BATCH])
-    return boxes[:, :, -_BATCH:]
+    if boxes.shape[2] > batch:
+        pending.append(boxes[:, :, :-batch])
+    return boxes[:, :, -batch:]
 
 
 def _survivors(
-    question: Question, outcomes: Table, boxes: Floats, target: float
-) -> tuple[Floats, Floats]:
-    """The boxes that may hold a plausible state beyond the target, and how promising each is."""
-    far = question.hazard(boxes[1])
-    beyond = question.sign * far > question.sign * target * (1 - question.sign * 1e-14)
-    boxes, far = boxes[:, :, beyond], far[beyond]
-    if not beyond.any():
-        return boxes, far
-    start, end = boxes
-    corners = question.filled(boxes.min(axis=0)), question.filled(boxes.max(axis=0))
-    gain = least_importance(question.system, *corners)[question.axes]
-    gain *= unreliability_gap(start, end) * math.exp(-question.offset)
-    if question.whole:
-        # Beyond the target the whole system's results are less plausible than at it.
-        start, end = (np.vstack([x, np.full(x.shape[1], target)]) for x in (start, end))
-    g, cost = enclose(outcomes, start, end)
-    slack = plausibility(question, g) - question.alpha * (1 - _MARGIN)
-    spare = unreliability_gap(far, np.array(target))
-    forgone = _least_forgone(gain, cost[: len(gain)], slack)
-    alive = (slack >= 0) & (forgone * (1 - _MARGIN) <= spare)
-    near = question.hazard(boxes[0][:, alive])
-    # The hazard at which a straight line through the start's plausibility would run out.
-    share = np.minimum(slack[alive] / np.maximum(cost[:, alive].sum(axis=0), 1e-300), 1)
-    promise = np.expm1(-near) * (share - 1) - np.expm1(-far[alive]) * share
-    return boxes[:, :, alive], question.sign * promise
+    question: Question, enclosure: Enclosure, boxes: Floats, target: float
+) -> tuple[Floats, Floats, Floats]:
+    """The boxes that may hold a plausible state beyond the target.
+
+    With them come the excess by which each stays, and how much each axis is worth halving.
+    """
+    sign, free = question.sign, boxes.shape[1]
+    none = boxes[:, :, :0], np.zeros(0), boxes[0, :, :0]
+    boxes = boxes[:, :, sign * question.hazard(boxes[1]) > sign * target]
+    if not boxes.size:
+        return none
+    # Beyond the target the whole system's own results are less plausible than at it.
+    plausible = plausibility(question, enclosure.corners(boxes, target)) / question.alpha
+    alive = plausible[(0,) * free] >= 1 - MARGIN
+    boxes, plausible = boxes[..., alive], plausible[..., alive]
+    beyond = _beyond(question, boxes, target)
+    excess = np.zeros(0)
+    for test in (product_excess, sum_excess):
+        if not boxes.size:
+            return none
+        excess = test(plausible, beyond)
+        alive = ~(excess < -MARGIN)
+        boxes, plausible, beyond, excess = (
+            x[..., alive] for x in (boxes, plausible, beyond, excess)
+        )
+    return boxes, excess, _worth(question, boxes, plausible, beyond)
 
 
-def _least_forgone(gain: Floats, cost: Floats, slack: Floats) -> Floats:
-    """min Σ gain·(1 − w) over 0 ≤ w ≤ 1 with Σ cost·w ≤ slack: a fractional knapsack."""
-    order = np.argsort(cost / np.maximum(gain, 1e-300), axis=0)
-    gain, cost = np.take_along_axis(gain, order, 0), np.take_along_axis(cost, order, 0)
-    short = np.clip(np.cumsum(cost, axis=0) - slack, 0, cost)
-    return np.asarray((gain * short / np.maximum(cost, 1e-300)).sum(axis=0))
+def _beyond(question: Question, boxes: Floats, target: float) -> Floats:
+    """At each corner, a linear function of reliability that is 1 at the target and more beyond."""
+    side = np.indices((2,) * boxes.shape[1])
+    if question.sign != LOWER:
+        # Along an axis with copies a line need not bound the reliability, so take its best end.
+        side[question.units > 1] = 1
+    hazards = question.hazard(np.array([boxes[each, axis] for axis, each in enumerate(side)]))
+    if question.sign != LOWER:
+        return np.exp(np.minimum(target - hazards, 300))
+    return np.expm1(question.least_hazard - hazards) / math.expm1(question.least_hazard - target)
+
+
+def _worth(question: Question, boxes: Floats, plausible: Floats, beyond: Floats) -> Floats:
+    """A bound's slack grows with an axis's effect, and with its width in its count's own spread."""
+    every = tuple(range(boxes.shape[1]))
+
+    def effect(corners: Floats) -> Floats:
+        edges = np.array([np.abs(np.diff(corners, axis=axis)).max(axis=every) for axis in every])
+        return np.asarray(edges / np.maximum(edges.sum(axis=0), 1e-300))
+
+    timed = np.array([count.timed for count in question.counts])[:, None]
+    ends = np.minimum(boxes, 1e3)
+    ends = np.where(timed, np.sqrt(ends), np.arcsin(np.sqrt(-np.expm1(-ends))))
+    width = np.abs(ends[0] - ends[1]) * np.sqrt(question.sizes[:, None])
+    return np.asarray((effect(beyond) + 0.02 * effect(plausible)) * np.sqrt(width))
 
 
 def _middle(a: Floats, b: Floats) -> Floats:
@@ -120,62 +147,22 @@ def _middle(a: Floats, b: Floats) -> Floats:
     return np.where(np.isinf(high), np.maximum(4 * low, 1), (np.sqrt(low) + np.sqrt(high)) ** 2 / 4)
 
 
-def _halves(question: Question, boxes: Floats) -> Floats:
-    """Halve each box along the axis that does the most toward dropping a half, by either test."""
-    start, end = boxes
-    free, count = start.shape
-    middle = _middle(start, end)
-    along: Flags = np.eye(free, free + 1, dtype=bool)[:, :, None]
-
-    def change(measure, corner, other):
-        values = -np.expm1(-measure(np.where(along, other[:, None], corner[:, None])))
-        return np.abs(values[:-1] - values[-1])
-
-    def expected_score(states):
-        size = question.sizes[:, None, None]
-        timed = np.array([c.timed for c in question.counts])[:, None, None]
-        mean = size * np.where(timed, states, -np.expm1(-states))
-        with np.errstate(invalid="ignore"):
-            return question.score(ranked_hazard(size, timed, mean))
-
-    worth = RULE(
-        change(question.hazard, end, start), change(expected_score, start, end), boxes, question
-    )
-    axis, box = np.argmax(worth, axis=0), np.arange(count)
+def _halves(boxes: Floats, worth: Floats) -> Floats:
+    axis, box = np.argmax(worth, axis=0), np.arange(boxes.shape[2])
     halves = np.repeat(boxes, 2, axis=2)
-    halves[1, axis, 2 * box] = halves[0, axis, 2 * box + 1] = middle[axis, box]
+    halves[1, axis, 2 * box] = halves[0, axis, 2 * box + 1] = _middle(*boxes[:, axis, box])
     return halves
 
 
-def RULE(a, b, boxes, question):
-    return a + b
-
-
-def _probe(question: Question, outcomes: Table, boxes: Floats, best: Extreme) -> Extreme:
-    centres = _middle(*boxes)
-    states = project(question, outcomes, np.zeros_like(centres), centres, tolerance=1e-3)
+def _probe(
+    question: Question, outcomes: Table, boxes: Floats, excess: Floats, best: Extreme
+) -> Extreme:
+    """Look for a better state in a few boxes. While one exists, no proof can end."""
+    order = np.argsort(-excess)
+    chosen = np.union1d(order[: _PROBES // 2], order[:: len(order) * 2 // _PROBES + 1])
+    centres = _middle(*boxes[:, :, chosen])
+    states = project(question, outcomes, np.zeros_like(centres), centres, tolerance=1e-4)
     merits = merit(question, states)
-    if merits.max() < question.sign * best.hazard * (1 - question.sign * TOLERANCE / 2):
+    if merits.max() < question.sign * best.hazard * (1 - question.sign * TOLERANCE / 4):
         return best
     return best_of(question, [best, climb(question, outcomes, states[:, np.argmax(merits)])])
-
-
-def least_importance(system, low, high):
-    c = system._circuit
-    lo = c.forward(np.exp(-low), -np.expm1(-low))
-    hi = c.forward(np.exp(-high), -np.expm1(-high))
-    slope = np.zeros((c.rows, low.shape[1]))
-    slope[c.output] = 1
-    end = c.rows
-    for layer, (order, starts, targets) in zip(c.layers[::-1], c._sums, strict=True):
-        test, then, otherwise = layer
-        gain = np.where(
-            hi[then, 0] < lo[otherwise, 1],
-            hi[then, 0] - lo[otherwise, 0],
-            lo[otherwise, 1] - hi[then, 1],
-        ).clip(0)
-        own = slope[end - len(test) : end]
-        shares = np.concatenate([own * gain, own * hi[test, 0], own * lo[test, 1]])
-        slope[targets] += np.add.reduceat(shares[order], starts)
-        end -= len(test)
-    return slope[2:end]

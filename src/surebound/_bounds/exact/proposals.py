@@ -11,26 +11,32 @@ import numpy as np
 from surebound._bounds.exact.count import ranked_hazard
 from surebound._bounds.exact.cuts import MOST_LISTED_AXES, minimal_cuts, spread_budget
 from surebound._bounds.exact.question import Indices, Question
-from surebound._bounds.exact.search import NEARLY_DEAD
+from surebound._bounds.exact.rays import NEARLY_DEAD
 from surebound._bounds.problem import Flags, Floats
 from surebound._model.progress import Deadline
+from surebound._structure.simplify import is_series, simplify
 
 _MOST_CUTS = 48
-_GRID = 40
+_GRID = 32
+_ROLES = ((1, math.inf), (0, 1), (0.4, 1))  # The power of one member, and that of the others.
 
 
 @dataclass(frozen=True, eq=False)
 class Proposal:
-    """A state of a few axes, the hazard that it adds, and that hazard at a whole failure count."""
+    """A state of a few axes, and the hazard that it adds: by smooth counts, and by whole ones."""
 
     axes: Indices
     state: Floats
-    hazard: float
-    whole_hazard: float
+    hazards: tuple[float, float]
+    part: Indices
 
 
 class Rays:
-    """The ways in which one part may fail: along a cut set, or along one of it with the rest dead."""
+    """The ways in which one part may fail: along a cut set, with its members in several roles.
+
+    Along a ray each member's count is (1 + x)ᵖ − 1, for a power p of its own. An infinite power
+    stands for a dead member.
+    """
 
     def __init__(self, question: Question, axes: Indices, deadline: Deadline) -> None:
         self._axes = axes
@@ -38,45 +44,61 @@ class Rays:
         cuts = minimal_cuts(part) if len(axes) <= MOST_LISTED_AXES else _some_cuts(part, deadline)
         cuts = cuts[np.argsort(cuts.sum(axis=1), kind="stable")[:_MOST_CUTS]]
         unit = np.eye(len(axes), dtype=bool)
-        rays = [(cut, cut & False) for cut in cuts]
-        rays += [(one, cut & ~one) for cut in cuts if cut.sum() > 1 for one in unit[cut]]
-        self._moving, self._dead = (
-            np.array([ray[side] for ray in rays], dtype=bool).reshape(-1, len(axes)).T[:, :, None]
-            for side in (0, 1)
-        )
+        rays = [np.where(cut, 1.0, np.nan) for cut in cuts]
+        for cut in cuts[cuts.sum(axis=1) > 1]:
+            for own, others in _ROLES:
+                rays += [np.where(one, own, np.where(cut, others, np.nan)) for one in unit[cut]]
+        powers = np.array(rays).reshape(-1, len(axes)).T[:, :, None]
+        self._moving, self._dead = np.isfinite(powers), np.isinf(powers)
+        self._powers = np.where(self._moving, powers, 0)
         self._size = part.sizes[:, None, None]
         self._timed = np.array([count.timed for count in part.counts])[:, None, None]
-        most = max(count.most for count in part.counts)
-        self._counts = np.geomspace(1, most + 1, _GRID) - 1
-        self._scores = part.score(self._ranked(self._counts)) - part.least_score
+        self._grid = np.linspace(0, math.log1p(max(count.most for count in part.counts)), _GRID)
+        ranked = ranked_hazard(self._size, self._timed, np.expm1(self._powers * self._grid))
+        self._scores = part.score(np.where(self._dead, np.inf, ranked)) - part.least_score
 
     def proposals(self, budget: float, z: float) -> list[Proposal]:
         """States whose counts, `z` standard deviations below their means, add `budget` in score."""
         scores = np.log(np.clip(self._scores, 1e-300, 1e300))
-        grid, goal = np.log1p(self._counts), math.log(max(budget, 1e-300))
-        counts = np.expm1([np.interp(goal, row, grid) for row in scores])
-        states = self._true(np.column_stack([counts, np.floor(counts)]), z)
+        goal = math.log(max(budget, 1e-300))
+        reach = np.array([np.interp(goal, row, self._grid) for row in scores])
+        counts = np.expm1(self._powers * reach[:, None])
+        states = self._true(np.concatenate([counts, np.floor(counts)], axis=2), z)
         hazards = self._part.hazard(states) - self._part.least_hazard
-        used = (self._moving | self._dead)[:, :, 0]
+        used = (self._moving | self._dead)[:, :, 0].T
+        within = self._scores[:, 0] <= budget + 1e-12 * self._part.least_score
         return [
-            Proposal(self._axes[used[:, ray]], states[used[:, ray], ray, 0], *hazards[ray])
-            for ray in np.flatnonzero(self._scores[:, 0] <= budget + 1e-12 * self._part.least_score)
+            Proposal(self._axes[used[i]], states[used[i], i, 0], tuple(hazards[i]), self._axes)
+            for i in np.flatnonzero(within)
         ]
 
-    def _ranked(self, counts: Floats) -> Floats:
-        ranked = ranked_hazard(self._size, self._timed, counts * self._moving)
-        return np.where(self._dead, np.inf, ranked)
-
     def _true(self, counts: Floats, z: float) -> Floats:
-        """Shift each count on the scale where its standard deviation is 1/2."""
-        shift = z / 2 / np.sqrt(self._moving.sum(axis=0) * self._size)
+        """Shift the counts on the scale where their spread is 1/2, the smallest the most."""
+        pull = self._moving / (counts + 1)
+        shift = z / 2 * np.sqrt(pull / pull.sum(axis=0) / self._size)
         share = (counts + (z > 0)) / self._size
         timed = np.maximum(np.sqrt(share) + shift, 0) ** 2
         angle = np.clip(np.arcsin(np.sqrt(np.minimum(share, 1))) + shift, 0, 1.55)
-        state = np.where(self._timed, timed, -2 * np.log(np.cos(angle)))
-        return np.where(
-            self._dead, NEARLY_DEAD, np.where(self._moving, state + 1e-3 / self._size, 0)
-        )
+        state = np.where(self._timed, timed, -2 * np.log(np.cos(angle))) + 1e-3 / self._size
+        return np.where(self._dead, NEARLY_DEAD, state * self._moving)
+
+
+def like_in_series(question: Question, axis: int) -> list[int]:
+    """Other lone pass/fail axes in the same series as this one, the nearest in size first."""
+    names = question.system.components
+    lone = {
+        names[row]: other
+        for other, row in enumerate(question.axes)
+        if question.units[other] == 1 and not question.counts[other].timed
+    }
+    nodes = simplify(question.system.logic).nodes
+    for gate in filter(is_series, nodes):
+        units = (nodes[child].name for child in gate.children if nodes[child].kind == "unit")
+        members = [lone[name] for name in units if name in lone]
+        if axis in members:
+            gap = np.abs(np.log(question.sizes / question.sizes[axis]))
+            return sorted((m for m in members if m != axis and gap[m] < 0.1), key=lambda m: gap[m])
+    return []
 
 
 def _some_cuts(part: Question, deadline: Deadline) -> Flags:

@@ -1,7 +1,11 @@
 """The consumer's risk of a rule that accepts a system on its exact bound."""
 
+import itertools
 import math
+import sys
+from collections.abc import Callable
 from dataclasses import replace
+from functools import cache
 
 from surebound._bounds.exact.lower import worst_case
 from surebound._bounds.exact.question import Question
@@ -10,7 +14,8 @@ from surebound._bounds.exact.upper import best_case, strictly_better
 from surebound._bounds.problem import Problem, within
 from surebound._model.progress import DEFAULT_TIME_LIMIT, Deadline, listening, report_progress
 
-_STEPS = 24
+_STEPS = 16
+_LOGITS = (-25, -3, 1, 5, 25)
 
 
 def consumer_risk(
@@ -25,7 +30,7 @@ def consumer_risk(
 
     Results pass where their lower bound, or their upper one, has a hazard of `passing_hazard` or
     less. Those are the results up to some score, and their chance is the α at which that score's
-    lower bound has the true hazard. Out of time, each bisection returns its end of greater risk.
+    lower bound has the true hazard. Out of time, it errs toward a greater risk.
     """
     report_progress("Finding the consumer's risk")
     deadline = deadline or Deadline(DEFAULT_TIME_LIMIT)
@@ -43,27 +48,43 @@ def consumer_risk(
     with listening(None):
         if not passes(best):
             return 0.0
-        low, high = best, max(2 * best, passing_hazard)
+        low, high = best, max(2 * best, passing_hazard, 1e-300)
         while passes(high):
-            low, high = high, max(2 * high, 1e-300) if high < 1e15 else math.inf
-            if math.isinf(low) or deadline.passed:
+            if math.isinf(high) or deadline.passed:
                 return 1.0
-        for _ in range(_STEPS):
+            low, high = high, 2 * high if high < 1e3 else math.inf
+        high = min(high, sys.float_info.max)
+        for _ in range(_STEPS if len(problem.size) > 1 else 3 * _STEPS):
             if deadline.passed:
                 low = high
                 break
-            middle = (low + high) / 2
+            middle = (low + min(high, 4 * low + 1e3)) / 2
             low, high = (middle, high) if passes(middle) else (low, middle)
+        # The step lies at a score that can occur. For an upper bound that score still passes.
+        last = high if upper else low
+        return _root(lambda alpha: hazard(last, alpha, upper=False) - true_hazard, deadline)
 
-        least, most = -30.0, 30.0  # The logit of the risk.
-        for _ in range(_STEPS + 8):
-            if deadline.passed:
+
+def _root(excess: Callable[[float], float], deadline: Deadline) -> float:
+    """The chance at which a falling function reaches 0, or a greater one if time runs out."""
+    from scipy.optimize import brentq
+
+    known = [1.0]
+
+    @cache
+    def at(logit: float) -> float:
+        if deadline.passed:
+            raise TimeoutError
+        value = excess(chance := 1 / (1 + math.exp(-logit)))
+        known.extend([chance] * (value < 0))
+        return min(value, 1e3)
+
+    try:
+        for low, high in itertools.pairwise(_LOGITS):
+            if at(high) < 0:
+                if at(low) >= 0:
+                    return 1 / (1 + math.exp(-brentq(at, low, high, xtol=1e-7) - 1e-7))
                 break
-            middle = (least + most) / 2
-            reached = hazard(low, _chance(middle), upper=False) >= true_hazard
-            least, most = (middle, most) if reached else (least, middle)
-    return _chance(most)
-
-
-def _chance(logit: float) -> float:
-    return 1 / (1 + math.exp(-logit))
+    except TimeoutError:
+        pass
+    return min(known)

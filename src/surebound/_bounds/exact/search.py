@@ -2,44 +2,60 @@
 
 import math
 from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
 
 from surebound._bounds.exact.chance import chance, plausibility
 from surebound._bounds.exact.count import DEAD
-from surebound._bounds.exact.cuts import minimal_cuts, spare_sets
-from surebound._bounds.exact.question import LOWER, Extreme, Question
+from surebound._bounds.exact.outcomes import ROUGH, Effort, list_outcomes
+from surebound._bounds.exact.question import Extreme, Question
+from surebound._bounds.exact.rays import merit, project, starting_rays
 from surebound._bounds.exact.trie import Table
 from surebound._bounds.problem import Floats
 from surebound._model.progress import Deadline, report_progress
 
-NEARLY_DEAD = 3.0
 _STEP = 1e-7  # Of the finite differences.
-_EDGES_PER_SCREEN = 4e6  # Outcome edges times starting states.
+_MANY_EDGES = 8_000  # Above this, the search explores a rougher set and only finishes on this one.
+_KEPT = 12
+_GENERATIONS = 3
+_RIVAL = 0.04  # A state this close to the best may still climb past it.
+_NUDGES = (0.15, 0.6, 2.0)  # Expected failures given to an axis that has none.
 
 
 def search(question: Question, outcomes: Table, deadline: Deadline) -> Extreme:
-    """Screen many starting states, then climb from the most promising."""
+    """Screen many rays, breed from the best of them, and climb from the most promising."""
     report_progress("Searching for the worst case")
-    base, direction = _starts(question, outcomes)
-    states = project(question, outcomes, base, direction, tolerance=1e-3)
-    order = np.argsort(-merit(question, states), kind="stable")
-    states = states[:, order[~np.isnan(states[0, order])]]
+    free = len(question.axes)
+    rough = outcomes
+    if outcomes.edges > _MANY_EDGES:
+        fewer = list_outcomes(question, [Effort(ROUGH, max(free - 1, 1), 100_000)])
+        rough = fewer if fewer and fewer.edges < outcomes.edges else outcomes
+    states = _fittest(question, project(question, rough, *starting_rays(question), tolerance=1e-3))
     if not states.size:
         # Even with every axis dead the results are too bad, so the upper bound is least there.
-        dead = np.full(len(states), np.inf)
+        dead = np.full(free, np.inf)
         return Extreme(float(question.hazard(dead)), dead)
-    found: list[Extreme] = []
-    patterns = set()
-    for state in states.T:
-        pattern = (np.sign(state) + (state > 1)).tobytes()
-        if pattern not in patterns and len(found) < 2 + len(state):
-            patterns.add(pattern)
-            found.append(climb(question, outcomes, state))
-            if deadline.passed:
-                best = best_of(question, found)
-                return Extreme(best.hazard, best.state, complete=False)
-    return best_of(question, found)
+    first = states
+    random = np.random.default_rng(0)
+    for _ in range(_GENERATIONS if free > 1 and not deadline.passed else 0):
+        young = np.repeat(states, 3, axis=1)
+        young *= np.exp(0.3 * random.standard_normal(young.shape))
+        seeded = random.random(young.shape) < 1 / free
+        young += seeded * np.exp(random.normal(-0.5, 1, young.shape)) / question.sizes[:, None]
+        young = project(question, rough, np.zeros_like(young), young, tolerance=1e-3)
+        states = _fittest(question, np.hstack([states, young]))
+
+    found = _climbs(question, rough, states, 6, deadline)
+    found += _climbs(
+        question, rough, _nudged(question, rough, best_of(question, found)), 2, deadline
+    )
+    if rough is not outcomes:
+        # Rounding may have flattered a few states, so the first ones get their turn again.
+        states = np.column_stack([*(each.state for each in found), states[:, :4], first])
+        states = project(question, outcomes, np.zeros_like(states), states, tolerance=1e-3)
+        found = _climbs(question, outcomes, _fittest(question, states), 3, deadline) or found
+    return replace(best_of(question, found), complete=not deadline.passed)
 
 
 def best_of(question: Question, found: Sequence[Extreme]) -> Extreme:
@@ -47,54 +63,41 @@ def best_of(question: Question, found: Sequence[Extreme]) -> Extreme:
     return max(found, key=lambda extreme: question.sign * extreme.hazard)
 
 
-def merit(question: Question, states: Floats) -> Floats:
-    """How extreme each state is. A column of NaN, which is no state, comes last."""
-    return np.where(
-        np.isnan(states[0]), -np.inf, question.sign * question.hazard(np.nan_to_num(states))
-    )
+def _fittest(question: Question, states: Floats) -> Floats:
+    """The most extreme states, the best first, leaving out any that lies close to a better one."""
+    states = states[:, np.argsort(-merit(question, states), kind="stable")]
+    states = states[:, ~np.isnan(states[0])]
+    places = np.log(2 + question.sizes[:, None] * np.minimum(states, 2))
+    kept: list[int] = []
+    for index in range(states.shape[1]):
+        distances = np.abs(places[:, kept] - places[:, [index]]).max(axis=0)
+        if len(kept) < _KEPT and not (distances < 0.2).any():
+            kept.append(index)
+    return states[:, kept]
 
 
-def project(
-    question: Question,
-    outcomes: Table,
-    base: Floats,
-    direction: Floats,
-    *,
-    tolerance: float = 1e-11,
-    ceiling: Floats | None = None,
-) -> Floats:
-    """The state base + s · direction at the edge of the plausible, or NaN where there is none."""
-    level = question.alpha if question.sign == LOWER else 1 - question.alpha
-    goal = math.log(-math.log(level))
-    count = base.shape[1]
-    most = 2 * DEAD if ceiling is None else ceiling[:, None]
-    result = np.full(base.shape, np.nan)
-    log, slope = np.zeros(count), np.full(count, 2.0)
-    low, high = np.full(count, -np.inf), np.full(count, np.inf)
-    before = np.full((2, count), np.nan)
-    open_ = np.arange(count)
-    for _ in range(80):
-        states = np.minimum(base[:, open_] + np.exp(log[open_]) * direction[:, open_], most)
-        g = chance(question, outcomes, states)
-        # ln(−ln G) is close to a straight line in ln s, so secants converge in a few steps.
-        gap = np.log(-np.log(np.clip(g, 1e-300, 1 - 1e-16))) - goal
-        close = (np.abs(gap) < tolerance) | (high[open_] - low[open_] < 1e-13)
-        keep = close | (plausibility(question, g) >= question.alpha)
-        result[:, open_[keep]] = states[:, keep]
-        at = log[open_]
-        low[open_] = np.where(gap < 0, at, low[open_])
-        high[open_] = np.where(gap < 0, high[open_], at)
-        with np.errstate(all="ignore"):
-            secant = (gap - before[1, open_]) / (at - before[0, open_])
-            slope[open_] = np.where(np.isnan(secant), slope[open_], np.maximum(secant, 1e-9))
-            guess = at - np.clip(gap / slope[open_], -6, 6)
-            inside = (low[open_] < guess) & (guess < high[open_])
-            log[open_] = np.where(inside, guess, (low[open_] + high[open_]) / 2)
-        before[:, open_] = at, gap
-        open_ = open_[~close & (np.abs(log[open_]) < 48)]
-        if not len(open_):
+def _climbs(
+    question: Question, outcomes: Table, states: Floats, most: int, deadline: Deadline
+) -> list[Extreme]:
+    found: list[Extreme] = []
+    merits = merit(question, states)
+    for state, value in zip(states.T[:most], merits, strict=False):
+        if found and (deadline.passed or not value > merits[0] * (1 - question.sign * _RIVAL)):
             break
-    return result
+        found.append(climb(question, outcomes, state))
+    return found
+
+
+def _nudged(question: Question, outcomes: Table, best: Extreme) -> Floats:
+    """States beside `best` that use one more axis. A climb may rest at 0 where the ground is flat."""
+    idle = np.eye(len(best.state))[:, best.state * question.sizes < 0.1] / question.sizes[:, None]
+    base = np.hstack([idle * nudge for nudge in _NUDGES])
+    if not base.size:
+        return base
+    direction = np.repeat(best.state[:, None], base.shape[1], axis=1)
+    states = project(question, outcomes, base, direction, tolerance=1e-6)
+    close = merit(question, states) > question.sign * best.hazard * (1 - question.sign * _RIVAL / 4)
+    return _fittest(question, states[:, close])
 
 
 def climb(
@@ -144,23 +147,3 @@ def climb(
     )
     best = states[:, int(np.argmax(merit(question, states)))]
     return origin if np.isnan(best[0]) else Extreme(float(question.hazard(best)), best)
-
-
-def _starts(question: Question, outcomes: Table) -> tuple[Floats, Floats]:
-    """Rays along each minimal cut set, with and without all but one of it dead, and at random."""
-    free = len(question.axes)
-    cuts = minimal_cuts(question).astype(float)
-    zero, unit = np.zeros(free), np.eye(free)
-    rays = [(zero, np.ones(free))] + [(zero, cut) for cut in cuts]
-    for cut in cuts:
-        members = np.flatnonzero(cut) if cut.sum() > 1 else ()
-        rays += [(NEARLY_DEAD * (cut - unit[axis]), unit[axis]) for axis in members]
-    for spare in spare_sets(question) if question.sign != LOWER else ():
-        rays += [(zero, 1.0 * spare)] + [(DEAD * spare, unit[a]) for a in np.flatnonzero(~spare)]
-    random = np.random.default_rng(0)
-    extra = int(np.clip(_EDGES_PER_SCREEN / outcomes.edges - len(rays), 0, 8 * free))
-    for _ in range(extra):
-        base, direction = rays[random.integers(len(rays))]
-        rays.append((base, direction + random.random(free) ** 4 * (random.random(free) < 0.6)))
-    bases, directions = (np.array(column).T for column in zip(*rays, strict=True))
-    return bases, directions * 3 / question.sizes[:, None]

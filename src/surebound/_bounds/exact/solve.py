@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from surebound._bounds.exact import proof
+from surebound._bounds.exact import chain, proof
 from surebound._bounds.exact.outcomes import (
     COARSE,
     EXACT,
@@ -17,37 +17,88 @@ from surebound._bounds.exact.outcomes import (
 from surebound._bounds.exact.question import LOWER, Extreme, Question
 from surebound._bounds.exact.search import search
 from surebound._bounds.exact.sparse import search_sparse
+from surebound._bounds.exact.trie import Table
 from surebound._model.progress import Deadline
 
 SURE_AXES = 6  # With more, a proof gets a tenth of the time, since it may not end.
 _MOST_LISTED_AXES = 8
-# Without a proof, the search of few axes is widened by this for the axes that it left out.
+_MANY_EDGES = 60_000
+# Without a proof, a search of few axes at a time is widened by this, for the axes left out.
 SPARSE_MARGIN = 0.01
 
 
 def solve(question: Question, required: float | None, deadline: Deadline, prove: bool) -> Extreme:
     """The extreme plausible state, for a set that holds the outcome with no failures."""
-    free = len(question.axes)
-    if free == 1 and not question.whole:
+    axes = _distinct_axes(question)
+    if len(axes) < len(question.axes):
+        found = solve(question.restricted(axes), required, deadline, prove)
+        return found.widened(np.array(axes), len(question.axes))
+    if len(axes) == 1 and not question.whole:
         level = question.alpha if question.sign == LOWER else 1 - question.alpha
         state = np.array([question.counts[0].limit(most_failures(question)[0], level)])
         return Extreme.closed(float(question.hazard(state)), state)
-    outcomes = None
-    if free <= _MOST_LISTED_AXES:
-        efforts = [Effort(EXACT, 1, 60_000), Effort(FINE, (free + 1) // 2, 300_000)]
-        outcomes = list_outcomes(question, [*efforts, Effort(COARSE, free, 300_000)])
-    if outcomes is None:
-        return with_margin(question, search_sparse(question, deadline))
-    best = search(question, outcomes, deadline)
-    if not prove:
-        return best
-    time = deadline if free <= SURE_AXES else deadline.share(0.1)
-    return proof.prove(question, outcomes, best, required, time)
+
+    outcomes = _whole_set(question, thorough=prove and deadline.remaining > 20)
+    best = search(question, outcomes, deadline) if outcomes else search_sparse(question, deadline)
+    if prove:
+        time = deadline if len(axes) <= SURE_AXES else deadline.share(0.1)
+        best = _proved(question, outcomes, best, None, time)
+        if best.proved and best.proved != proof.target_for(question, best.hazard, required):
+            # The first proof stands if this closer one, of the verdict, runs out of time.
+            closer = _proved(question, outcomes, best, required, deadline)
+            best = closer if closer.proved else replace(closer, proved=best.proved)
+    return best if outcomes or best.proved is not None else with_margin(question, best)
 
 
 def with_margin(question: Question, found: Extreme) -> Extreme:
     """A sparse search's result, moved toward caution."""
-    if question.sign != LOWER or math.isinf(found.hazard):
-        return replace(found, complete=found.complete and question.sign == LOWER)
-    gain = found.hazard - question.least_hazard
+    if question.sign != LOWER:
+        return replace(found, complete=False)
+    gain = found.hazard - question.least_hazard if math.isfinite(found.hazard) else 0
     return replace(found, hazard=found.hazard + SPARSE_MARGIN * gain)
+
+
+def _distinct_axes(question: Question) -> list[int]:
+    """All axes but repeats. Lone units in series with equal time on test act as one count."""
+    first: dict[float, int] = {}
+    repeats = set()
+    for part in question.parts:
+        if len(part.axes) == len(part.system.logic.nodes) == 1:
+            axis = int(part.axes[0])
+            count = question.counts[axis]
+            if count.timed and first.setdefault(count.size, axis) != axis:
+                repeats.add(axis)
+    return [axis for axis in range(len(question.axes)) if axis not in repeats]
+
+
+def _whole_set(question: Question, *, thorough: bool) -> Table | None:
+    """The outcomes of all axes: exact if that is small, and else as fine as a proof can afford."""
+    free = len(question.axes)
+    if free > _MOST_LISTED_AXES:
+        return None
+    half = (free + 1) // 2
+    outcomes = list_outcomes(question, [Effort(EXACT, 1, 60_000), Effort(FINE, half, 300_000)])
+    if outcomes and outcomes.edges <= _MANY_EDGES:
+        return outcomes
+    efforts = [Effort(COARSE, half, 300_000), Effort(COARSE, free, 300_000)]
+    if thorough and free <= SURE_AXES and not outcomes:
+        efforts.append(Effort(COARSE, free, 3_000_000))
+    coarser = list_outcomes(question, efforts)
+    return coarser if coarser and (not outcomes or 2 * coarser.edges < outcomes.edges) else outcomes
+
+
+def _proved(
+    question: Question,
+    outcomes: Table | None,
+    best: Extreme,
+    required: float | None,
+    deadline: Deadline,
+) -> Extreme:
+    best = replace(best, proved=None)
+    target = proof.target_for(question, best.hazard, required)
+    if math.isinf(target):
+        return replace(best, proved=target)
+    time = deadline.share(0.3) if outcomes else deadline
+    if len(question.axes) > SURE_AXES - 1 and chain.proves(question, target, time):
+        return replace(best, proved=target, complete=True)
+    return proof.prove(question, outcomes, best, required, deadline) if outcomes else best

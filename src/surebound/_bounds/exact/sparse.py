@@ -15,14 +15,22 @@ from scipy import special
 
 from surebound._bounds.exact.count import DEAD, Count
 from surebound._bounds.exact.outcomes import COARSE, EXACT, FINE, Effort, Window, list_outcomes
-from surebound._bounds.exact.proposals import Proposal, Rays
+from surebound._bounds.exact.proposals import Proposal, Rays, like_in_series
 from surebound._bounds.exact.question import LOWER, Extreme, Indices, Question
-from surebound._bounds.exact.search import climb, merit, project
+from surebound._bounds.exact.rays import merit, project
+from surebound._bounds.exact.search import climb, search
 from surebound._bounds.exact.simulation import simulated_edge
 from surebound._bounds.problem import Floats
 from surebound._model.progress import Deadline, report_progress
 
-_FIRST_TRIES = 10
+_FIRST_TRIES = 12
+_OUT_OF_REACH = 0.35  # A guess this far behind the best is not tried.
+_SMALL_PART = 4
+_MOST_EXPLORED = 6
+_MOST_CLIMBED = 24
+_MOST_MOVES = 8
+_SMOOTH_COUNT = 100  # Beyond this, what whole counts leave is within the margin.
+_SPREADS = (3, 12, 128)
 _LEADERS = 2
 _FILLERS = 3
 _MOST_ADDITIONS = 5
@@ -46,43 +54,83 @@ def search_sparse(question: Question, deadline: Deadline) -> Extreme:
     budget = question.threshold - question.least_score
     z = -question.sign * float(special.ndtri(question.alpha))
     proposals = [proposal for part in rays for proposal in part.proposals(budget, z)]
-    leading = _leading(proposals, question.sign, _FIRST_TRIES)
+    leading = _leading(proposals, question.sign)
 
     found: list[_Found] = []
     for proposal in leading:
         report_progress(f"Searching cut set {len(found) + 1} of {len(leading)}")
-        found.append(
-            _settle(question, proposal.axes, proposal.state) or _simulated(question, proposal)
-        )
+        found.append(_explore(question, proposal, deadline))
         if deadline.passed:
             break
-    complete = not deadline.passed
     found.sort(key=lambda each: -question.sign * each.hazard)
     if question.sign == LOWER:
-        leaders = [each for each in found[:_LEADERS] if each.listed]
-        found += [_filled(question, each, rays, leading, deadline) for each in leaders]
+        for leader in [each for each in found[:_LEADERS] if each.listed]:
+            found.append(_spread(question, leader, deadline))
+            found.append(_filled(question, leader, rays, leading, deadline))
     best = max(found, key=lambda each: question.sign * each.hazard)
-    extreme = Extreme(best.hazard, best.state, complete=complete and not deadline.passed)
-    extreme = replace(extreme, simulated=not all(each.listed for each in found))
+    extreme = Extreme(best.hazard, best.state, complete=not deadline.passed)
+    extreme = replace(extreme, simulated=not best.listed)
     return extreme.widened(best.axes, len(question.axes))
 
 
-def _leading(proposals: list[Proposal], sign: int, most: int) -> list[Proposal]:
-    """The best by each of the two estimates, with one of each kind where many are alike."""
-    chosen: dict[tuple[str, ...], Proposal] = {}
-    for estimate in (lambda p: p.hazard, lambda p: p.whole_hazard):
-        goal = len(chosen) + most // (1 + bool(chosen))
-        for proposal in sorted(proposals, key=lambda p: -sign * estimate(p)):
-            if len(chosen) < goal:
-                kind = tuple(f"{x:.9g}" for x in (proposal.hazard, *np.sort(proposal.state)))
-                chosen.setdefault(kind, proposal)
+def _leading(proposals: list[Proposal], sign: int) -> list[Proposal]:
+    """The best cut sets by each of the two estimates, with one of each kind where many are alike."""
+    chosen: dict[bytes, Proposal] = {}
+    kinds = set()
+    for which, most in enumerate((_FIRST_TRIES, _FIRST_TRIES * 3 // 2)):
+        ranked = sorted(proposals, key=lambda p: -sign * p.hazards[which])
+        for proposal in ranked:
+            far = sign * (ranked[0].hazards[which] - proposal.hazards[which])
+            if len(chosen) >= most or (chosen and far > _OUT_OF_REACH * ranked[0].hazards[which]):
+                break
+            kind = tuple(f"{x:.9g}" for x in (*proposal.hazards, *np.sort(proposal.state)))
+            if kind not in kinds:
+                kinds.add(kind)
+                chosen.setdefault(_ground(proposal).tobytes(), proposal)
     return list(chosen.values())
 
 
-def _simulated(question: Question, proposal: Proposal) -> _Found:
-    narrow = question.restricted(proposal.axes)
+def _ground(proposal: Proposal) -> Indices:
+    """The axes to explore for a guess: its whole part if that is small, and else its cut set."""
+    return proposal.part if len(proposal.part) <= _SMALL_PART else proposal.axes
+
+
+def _explore(question: Question, proposal: Proposal, deadline: Deadline) -> _Found:
+    """The worst state on a cut set: anywhere on it if that can be listed, or else near the guess."""
+    for axes in (_ground(proposal), proposal.axes):
+        narrow = question.restricted(axes)
+        efforts = [Effort(EXACT, 1, 20_000), Effort(FINE, len(axes), 20_000)]
+        if len(axes) <= _MOST_EXPLORED and (outcomes := list_outcomes(narrow, efforts)):
+            extreme = search(narrow, outcomes, deadline)
+            used = extreme.state > 0
+            return _Found(axes[used], extreme.state[used], extreme.hazard)
+    if found := _settle(question, proposal.axes, proposal.state):
+        return found
     state = simulated_edge(narrow, proposal.state)
     return _Found(proposal.axes, state, float(narrow.hazard(state)), listed=False)
+
+
+def _spread(question: Question, found: _Found, deadline: Deadline) -> _Found:
+    """Share an axis's hazard among its like in series, if that is worse.
+
+    Failures in different elements rank a little better than as many in one. Where the results in
+    hand were spread, one more failure may so pass only if the hazard is spread too.
+    """
+    for axis in found.axes.tolist():
+        like = [other for other in like_in_series(question, axis) if other not in found.axes]
+        start = found
+        for most in _SPREADS:
+            if deadline.passed or not like or axis not in start.axes:
+                break
+            group, own = np.array(like[: most - 1], dtype=np.intp), start.axes == axis
+            share = start.state[own][0] / (len(group) + 1)
+            axes = np.concatenate([start.axes, group])
+            state = np.concatenate([np.where(own, share, start.state), np.full(len(group), share)])
+            trial = _settle(question, axes, state)
+            found = trial if trial and trial.hazard > found.hazard else found
+            if len(like) < most:
+                break
+    return found
 
 
 def _filled(
@@ -98,8 +146,10 @@ def _filled(
     ]
     # About the score of one more failure, which is the most that whole counts can leave unused.
     step = (question.threshold - question.least_score) / max(min(counts), 1)
+    if min(counts) > _SMOOTH_COUNT:
+        return found
     steady = [p for part in rays for p in part.proposals(step / 2, -0.5)]
-    steady.sort(key=lambda proposal: -proposal.hazard)
+    steady.sort(key=lambda proposal: -proposal.hazards[0])
     close = [replace(p, state=_small(question, p)) for p in rivals[:_FILLERS]]
     for _ in range(_MOST_ADDITIONS):
         report_progress(f"Refining a worst case of {len(found.axes)} components")
@@ -134,7 +184,9 @@ def _steepest(question: Question, found: _Found) -> list[Proposal]:
     gain, cost = slopes[question.axes].T
     worth = np.where(state > 0, 0, gain / np.maximum(cost, 1e-300))
     best = [axis for axis in np.argsort(-worth, kind="stable")[:2] if worth[axis] > 0]
-    return [Proposal(np.array([axis]), 1 / question.sizes[[axis]], 0, 0) for axis in best]
+    return [
+        Proposal(np.array([axis]), 1 / question.sizes[[axis]], (0, 0), found.axes) for axis in best
+    ]
 
 
 def _settle(question: Question, axes: Indices, state: Floats, added: int = 0) -> _Found | None:
@@ -146,7 +198,7 @@ def _settle(question: Question, axes: Indices, state: Floats, added: int = 0) ->
     spread = 3 + abs(float(special.ndtri(question.alpha)))
     is_added = np.arange(len(axes)) >= len(axes) - added
     found = None
-    for _ in range(6):
+    for _ in range(_MOST_MOVES):
         hazards = [*state, float(narrow.hazard(state))]
         pairs = list(zip(narrow.every_count, hazards, strict=False))
         outcomes = list_outcomes(narrow, efforts, [_window(c, x, 2 + spread) for c, x in pairs])
@@ -162,8 +214,12 @@ def _settle(question: Question, axes: Indices, state: Floats, added: int = 0) ->
         if np.isnan(start[0]):
             state = state * 1.5**-question.sign
             continue
-        extreme = climb(narrow, outcomes, start, (low, high))
+        extreme = Extreme(float(narrow.hazard(start)), start)
+        if len(axes) <= _MOST_CLIMBED:
+            extreme = climb(narrow, outcomes, start, (low, high))
         state, is_added = extreme.state, is_added & False
+        if (state < 0.999 * low).any():
+            continue  # Below its window a count is rounded too far for the value to be of use.
         found = _Found(axes[state > 0], state[state > 0], extreme.hazard)
         if not ((state > 0.999 * high) & (high < DEAD) | (state < 1.001 * low)).any():
             break
