@@ -2,7 +2,7 @@
 
 An interval is measured by w, from 0 at its low hazard to 1 at its high one, in proportion to
 1 − exp(−uθ). With u the component's number of units, the system's unreliability is convex in w.
-The distribution function's slope in w is unimodal, so between two points it is least at one of them.
+The distribution function's slope in w is unimodal, so on any piece it is least at an end.
 """
 
 import numpy as np

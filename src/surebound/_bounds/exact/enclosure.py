@@ -64,7 +64,7 @@ class Enclosure:
     def _below(
         self, variable: Variable, boxes: Floats, system_hazard: float
     ) -> tuple[Floats, Indices]:
-        """Bounds on P(level < i), shaped (distinct, corners, levels + 1), and which each box has."""
+        """Bounds on P(level < i), shaped (distinct, corners, levels + 1), and each box's."""
         if isinstance(variable, Table):
             chances, which = self._sweep(variable.layers, boxes, system_hazard, backward=False)
             at_most = np.cumsum(chances, axis=2)

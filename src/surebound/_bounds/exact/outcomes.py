@@ -104,7 +104,9 @@ class _Lister:
         ]
         variables = self._variables(leaves[: len(question.counts)])
         # The last variable's levels are never listed, so it should have many.
-        if variables[0].ranked.shape[1] > variables[-1].ranked.shape[1]:
+        if self._effort.module_size > 1:
+            variables.sort(key=lambda variable: variable.ranked.shape[1])
+        elif variables[0].ranked.shape[1] > variables[-1].ranked.shape[1]:
             variables.reverse()
         variables = [*leaves[len(question.counts) :], *variables]
         return passing(variables, self._score(variables), question.threshold, self._effort.most)

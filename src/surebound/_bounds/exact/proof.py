@@ -26,6 +26,9 @@ MARGIN = 1e-10
 _CORNERS_AT_ONCE = 1 << 18
 _MOST_AT_ONCE = 4096
 _PROBES = 8
+_SHARP = 1e-6
+_HALVINGS = 8
+_BEAM = 250
 
 
 def target_for(question: Question, hazard: float, required: float | None) -> float:
@@ -40,10 +43,8 @@ def prove(
     question: Question, outcomes: Table, best: Extreme, required: float | None, deadline: Deadline
 ) -> Extreme:
     """`best`, or a better state met on the way, with its proof if that ended in time."""
-    free = len(question.axes)
-    units = question.units if question.sign == LOWER else np.ones(free, dtype=np.intp)
-    enclosure = Enclosure(outcomes, units, question.sign)
-    batch = min(_MOST_AT_ONCE, _CORNERS_AT_ONCE >> free)
+    enclosure = _enclosure(question, outcomes)
+    batch = min(_MOST_AT_ONCE, _CORNERS_AT_ONCE >> len(question.axes))
     pending = [_first_box(question)]
     examined, next_probe = 0, 200
     while pending and question.sign * (_utmost(question) - best.hazard) > 0:
@@ -57,9 +58,34 @@ def prove(
         if boxes.size:
             if examined >= next_probe:
                 next_probe = examined + min(examined, 8 * batch)
-                best = _probe(question, outcomes, boxes, excess, best)
+                best = _probe(question, outcomes, boxes, excess, best, -TOLERANCE / 4)
             pending.append(_halves(boxes, worth))
     return replace(best, proved=target_for(question, best.hazard, required), complete=True)
+
+
+def sharpened(question: Question, outcomes: Table, best: Extreme) -> Extreme:
+    """`best`, or a better state that lies too close to it in hazard for the proof to care.
+
+    It is the proof with almost no tolerance, keeping only the most promising boxes.
+    """
+    enclosure = _enclosure(question, outcomes)
+    boxes = _first_box(question)
+    rounds = _HALVINGS * len(question.axes)
+    for done in range(1, rounds + 1):
+        if not boxes.size or question.sign * (_utmost(question) - best.hazard) <= 0:
+            break
+        target = best.hazard * (1 + question.sign * _SHARP)
+        boxes, excess, worth = _survivors(question, enclosure, boxes, target)
+        if boxes.size and done > rounds // 2 and done % len(question.axes) == 0:
+            best = _probe(question, outcomes, boxes, excess, best, _SHARP)
+        kept = np.argsort(-excess)[:_BEAM]
+        boxes = _halves(boxes[:, :, kept], worth[:, kept])
+    return best
+
+
+def _enclosure(question: Question, outcomes: Table) -> Enclosure:
+    units = question.units if question.sign == LOWER else np.ones_like(question.units)
+    return Enclosure(outcomes, units, question.sign)
 
 
 def _utmost(question: Question) -> float:
@@ -155,14 +181,14 @@ def _halves(boxes: Floats, worth: Floats) -> Floats:
 
 
 def _probe(
-    question: Question, outcomes: Table, boxes: Floats, excess: Floats, best: Extreme
+    question: Question, outcomes: Table, boxes: Floats, excess: Floats, best: Extreme, lead: float
 ) -> Extreme:
-    """Look for a better state in a few boxes. While one exists, no proof can end."""
+    """Climb from the middle of a box, if one leads `best` by this share of its hazard."""
     order = np.argsort(-excess)
     chosen = np.union1d(order[: _PROBES // 2], order[:: len(order) * 2 // _PROBES + 1])
     centres = _middle(*boxes[:, :, chosen])
-    states = project(question, outcomes, np.zeros_like(centres), centres, tolerance=1e-4)
+    states = project(question, outcomes, np.zeros_like(centres), centres, tolerance=1e-7)
     merits = merit(question, states)
-    if merits.max() < question.sign * best.hazard * (1 - question.sign * TOLERANCE / 4):
+    if merits.max() < question.sign * best.hazard * (1 + question.sign * lead):
         return best
     return best_of(question, [best, climb(question, outcomes, states[:, np.argmax(merits)])])

@@ -14,7 +14,6 @@ from surebound._bounds.exact.question import Indices, Question
 from surebound._bounds.exact.rays import NEARLY_DEAD
 from surebound._bounds.problem import Flags, Floats
 from surebound._model.progress import Deadline
-from surebound._structure.simplify import is_series, simplify
 
 _MOST_CUTS = 48
 _GRID = 32
@@ -57,7 +56,7 @@ class Rays:
         ranked = ranked_hazard(self._size, self._timed, np.expm1(self._powers * self._grid))
         self._scores = part.score(np.where(self._dead, np.inf, ranked)) - part.least_score
 
-    def proposals(self, budget: float, z: float) -> list[Proposal]:
+    def proposals(self, budget: float, z: float, most: int | None = None) -> list[Proposal]:
         """States whose counts, `z` standard deviations below their means, add `budget` in score."""
         scores = np.log(np.clip(self._scores, 1e-300, 1e300))
         goal = math.log(max(budget, 1e-300))
@@ -66,39 +65,25 @@ class Rays:
         states = self._true(np.concatenate([counts, np.floor(counts)], axis=2), z)
         hazards = self._part.hazard(states) - self._part.least_hazard
         used = (self._moving | self._dead)[:, :, 0].T
-        within = self._scores[:, 0] <= budget + 1e-12 * self._part.least_score
+        within = np.flatnonzero(self._scores[:, 0] <= budget + 1e-12 * self._part.least_score)
         return [
             Proposal(self._axes[used[i]], states[used[i], i, 0], tuple(hazards[i]), self._axes)
-            for i in np.flatnonzero(within)
+            for i in within[np.argsort(-hazards[within, 0], kind="stable")[:most]]
         ]
 
     def _true(self, counts: Floats, z: float) -> Floats:
-        """Shift the counts on the scale where their spread is 1/2, the smallest the most."""
+        """Each count's own upper limit, with z shared out so that the smallest gets the most.
+
+        That limit is a quantile of a sum of exponentials, taken here by Wilson and Hilferty's cube.
+        """
         pull = self._moving / (counts + 1)
-        shift = z / 2 * np.sqrt(pull / pull.sum(axis=0) / self._size)
-        share = (counts + (z > 0)) / self._size
-        timed = np.maximum(np.sqrt(share) + shift, 0) ** 2
-        angle = np.clip(np.arcsin(np.sqrt(np.minimum(share, 1))) + shift, 0, 1.55)
-        state = np.where(self._timed, timed, -2 * np.log(np.cos(angle))) + 1e-3 / self._size
+        share = z * np.sqrt(pull / pull.sum(axis=0))
+        end = np.maximum(self._size - counts - 0.5, 0.5)
+        start = np.maximum(self._size + 0.5, end + 1)
+        mean = np.where(self._timed, (counts + 1) / self._size, np.log1p((start - end) / end))
+        spread = np.where(self._timed, 1 / (counts + 1), (start - end) / (start * end * mean**2))
+        state = mean * np.maximum(1 - spread / 9 + share * np.sqrt(spread) / 3, 0.1) ** 3
         return np.where(self._dead, NEARLY_DEAD, state * self._moving)
-
-
-def like_in_series(question: Question, axis: int) -> list[int]:
-    """Other lone pass/fail axes in the same series as this one, the nearest in size first."""
-    names = question.system.components
-    lone = {
-        names[row]: other
-        for other, row in enumerate(question.axes)
-        if question.units[other] == 1 and not question.counts[other].timed
-    }
-    nodes = simplify(question.system.logic).nodes
-    for gate in filter(is_series, nodes):
-        units = (nodes[child].name for child in gate.children if nodes[child].kind == "unit")
-        members = [lone[name] for name in units if name in lone]
-        if axis in members:
-            gap = np.abs(np.log(question.sizes / question.sizes[axis]))
-            return sorted((m for m in members if m != axis and gap[m] < 0.1), key=lambda m: gap[m])
-    return []
 
 
 def _some_cuts(part: Question, deadline: Deadline) -> Flags:

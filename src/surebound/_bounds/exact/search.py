@@ -89,7 +89,7 @@ def _climbs(
 
 
 def _nudged(question: Question, outcomes: Table, best: Extreme) -> Floats:
-    """States beside `best` that use one more axis. A climb may rest at 0 where the ground is flat."""
+    """States beside `best` that use one more axis. A climb may rest at 0 on flat ground."""
     idle = np.eye(len(best.state))[:, best.state * question.sizes < 0.1] / question.sizes[:, None]
     base = np.hstack([idle * nudge for nudge in _NUDGES])
     if not base.size:
@@ -101,7 +101,11 @@ def _nudged(question: Question, outcomes: Table, best: Extreme) -> Floats:
 
 
 def climb(
-    question: Question, outcomes: Table, start: Floats, box: tuple[Floats, Floats] | None = None
+    question: Question,
+    outcomes: Table,
+    start: Floats,
+    box: tuple[Floats, Floats] | None = None,
+    precision: float = 1e-11,
 ) -> Extreme:
     """A local extreme from a state at the edge of the plausible, within `box` if there is one."""
     from scipy.optimize import minimize
@@ -137,13 +141,18 @@ def climb(
             "fun": lambda x: float(terms(x)[1, 0]),
             "jac": lambda x: terms(x)[1, 1:].copy(),
         },
-        options={"ftol": 1e-10, "maxiter": 60},
+        options={"ftol": 10 * precision, "maxiter": 60},
     )
     end = np.where(solution.x > 1e-9, np.expm1(solution.x) / sizes, 0.0)
     # The optimiser may have stopped short or outside, so its answer counts only as a direction.
     directions = np.column_stack([end, start])
     states = project(
-        question, outcomes, np.zeros_like(directions), directions, ceiling=box and high
+        question,
+        outcomes,
+        np.zeros_like(directions),
+        directions,
+        tolerance=precision,
+        ceiling=box and high,
     )
     best = states[:, int(np.argmax(merit(question, states)))]
     return origin if np.isnan(best[0]) else Extreme(float(question.hazard(best)), best)

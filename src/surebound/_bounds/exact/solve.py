@@ -22,6 +22,7 @@ from surebound._model.progress import Deadline
 
 SURE_AXES = 6  # With more, a proof gets a tenth of the time, since it may not end.
 _MOST_LISTED_AXES = 8
+_MOST_SHARPENED = 4
 _MANY_EDGES = 60_000
 # Without a proof, a search of few axes at a time is widened by this, for the axes left out.
 SPARSE_MARGIN = 0.01
@@ -38,8 +39,10 @@ def solve(question: Question, required: float | None, deadline: Deadline, prove:
         state = np.array([question.counts[0].limit(most_failures(question)[0], level)])
         return Extreme.closed(float(question.hazard(state)), state)
 
-    outcomes = _whole_set(question, thorough=prove and deadline.remaining > 20)
+    outcomes = _whole_set(question, thorough=prove and deadline.remaining > 5)
     best = search(question, outcomes, deadline) if outcomes else search_sparse(question, deadline)
+    if outcomes and len(axes) <= _MOST_SHARPENED and not deadline.passed:
+        best = replace(proof.sharpened(question, outcomes, best), complete=best.complete)
     if prove:
         time = deadline if len(axes) <= SURE_AXES else deadline.share(0.1)
         best = _proved(question, outcomes, best, None, time)

@@ -5,6 +5,7 @@ A *variable* is one count (`Leaf`) or a module of several (`Table`), and takes o
 of them, so that few levels can describe many outcomes.
 """
 
+import itertools
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
@@ -170,28 +171,52 @@ def _merged(
     """Layers from the bottom up. `nodes` is where each listed outcome ends, among `count`."""
     layers = []
     for variable, width in zip(reversed(variables), reversed(widths), strict=True):
-        ends = np.cumsum(width)
-        raw, size = nodes.tobytes(), nodes.itemsize
-        seen: dict[bytes, int] = {}
-        spans = zip(((ends - width) * size).tolist(), (ends * size).tolist(), strict=True)
-        merged = np.array([seen.setdefault(raw[a:b], len(seen)) for a, b in spans], dtype=np.intp)
-        child = np.frombuffer(b"".join(seen), dtype=nodes.dtype).astype(np.intp)
-        lengths = np.array([len(key) // size for key in seen], dtype=np.intp)
-        level = _ramps(lengths)
-        starts = np.flatnonzero((level == 0) | (np.diff(child, prepend=-1) != 0))
-        parent = np.repeat(np.arange(len(seen)), lengths)[starts]
-        stop = level[starts] + np.diff(starts, append=len(child))
-        layers.append(Layer(variable, parent, child[starts], level[starts], stop, len(seen), count))
-        nodes, count = merged, len(seen)
+        level = _ramps(width)
+        parent = np.repeat(np.arange(len(width)), width)
+        layer, nodes = _layer(variable, parent, nodes, level + 1, len(width), count)
+        layers.append(layer)
+        count = layer.parents
     return layers[::-1]
 
 
+def _layer(
+    source: Variable, parent: Indices, child: Indices, stop: Indices, parents: int, children: int
+) -> tuple[Layer, Indices]:
+    """A layer with equal parents merged, and the new number of each parent.
+
+    Each parent's edges follow on from level 0. A child or parent of −1 passes no outcome.
+    """
+    parent, child, stop = (column[child >= 0] for column in (parent, child, stop))
+    last = (np.diff(parent, append=-1) != 0) | (np.diff(child, append=-1) != 0)
+    edges = np.column_stack([child[last], stop[last]]).astype(np.int32)
+    ends = (8 * np.searchsorted(parent[last], np.arange(parents + 1))).tolist()
+    raw, seen = edges.tobytes(), {b"": -1}
+    merged = [seen.setdefault(raw[a:b], len(seen) - 1) for a, b in itertools.pairwise(ends)]
+    child, stop = np.frombuffer(b"".join(seen), dtype=np.int32).astype(np.intp).reshape(-1, 2).T
+    lengths = np.array([len(key) // 8 for key in seen][1:], dtype=np.intp)
+    parent = np.repeat(np.arange(len(lengths)), lengths)
+    first = np.where(_ramps(lengths) == 0, 0, np.roll(stop, 1))
+    layer = Layer(source, parent, child.copy(), first, stop.copy(), len(lengths), children)
+    return layer, np.array(merged, dtype=np.intp)
+
+
 def _trimmed(layer: Layer) -> Layer:
-    """The layer with only those levels of a count that its edges tell apart."""
-    leaf = layer.source
-    if not isinstance(leaf, Leaf):
-        return layer
+    """The layer with only those levels of its source that its edges tell apart."""
     cuts = np.union1d(layer.stop, [0])
-    fewer = Leaf(leaf.axes, leaf.count, leaf.tops[cuts[1:] - 1], leaf.ranked[:, cuts[:-1]])
+    source = layer.source
+    if isinstance(source, Leaf):
+        source = Leaf(
+            source.axes, source.count, source.tops[cuts[1:] - 1], source.ranked[:, cuts[:-1]]
+        )
+    else:
+        nodes = np.searchsorted(cuts, np.arange(source.ranked.shape[1]), side="right") - 1
+        nodes[cuts[-1] :] = -1
+        count, layers = len(cuts) - 1, []
+        for inner in reversed(source.layers):
+            edges = inner.parent, nodes[inner.child], inner.stop
+            inner, nodes = _layer(inner.source, *edges, inner.parents, count)
+            layers.append(_trimmed(inner))
+            count = inner.parents
+        source = Table(source.axes, tuple(layers[::-1]), source.ranked[:, cuts[:-1]])
     first, stop = np.searchsorted(cuts, layer.first), np.searchsorted(cuts, layer.stop)
-    return Layer(fewer, layer.parent, layer.child, first, stop, layer.parents, layer.children)
+    return Layer(source, layer.parent, layer.child, first, stop, layer.parents, layer.children)

@@ -1,0 +1,146 @@
+"""Worsens a state by using the part of the threshold that its whole failure counts leave over."""
+
+import itertools
+import math
+from collections.abc import Iterator, Sequence
+
+import numpy as np
+
+from surebound._bounds.exact.nearby import Found, extended, settled
+from surebound._bounds.exact.proposals import Proposal, Rays
+from surebound._bounds.exact.question import Indices, Question
+from surebound._bounds.problem import Floats
+from surebound._model.progress import Deadline, report_progress
+from surebound._structure.simplify import is_series, simplify
+
+Filler = tuple[Indices, Floats]
+
+_ROUNDS = 3
+_OF_EACH_KIND = 3
+_CROWDS = (4, 16)
+_SPREADS = (3, 12, 128)
+_WORTH_ADDING = 1e-3
+_SMOOTH_COUNT = 100  # Beyond this, what whole counts leave over is within the search's margin.
+
+
+def filled(
+    question: Question,
+    found: Found,
+    to_beat: float,
+    rays: Sequence[Rays],
+    rivals: Sequence[Proposal],
+    deadline: Deadline,
+) -> Found:
+    """Add the axes that help most, a cut set or a crowd of them at a time, until none does."""
+    pairs = zip(found.axes, found.state, strict=True)
+    fewest = max(min(question.counts[axis].mean(hazard) for axis, hazard in pairs), 1)
+    gain = found.hazard - question.least_hazard
+    if fewest > _SMOOTH_COUNT or math.isinf(gain) or found.hazard + 2 * gain / fewest < to_beat:
+        return found
+    # About the score of one more failure, which is the most that can be left over.
+    step = (question.threshold - question.least_score) / fewest
+    steady, fine = _steady(rays, step / 2), _steady(rays, step / 8)
+    close = [(p.axes, _one_failure(question, p)) for p in rivals[:_OF_EACH_KIND]]
+    crowds = list(_crowds(steady, step / 2))
+    for _ in range(_ROUNDS):
+        report_progress(f"Refining a worst case of {len(found.axes)} components")
+        fresh = [*_unused(steady, found), *_unused(fine, found)]
+        trials = []
+        for axes, state in (*fresh, *close, *crowds, *_steepest(question, found)):
+            new = ~np.isin(axes, found.axes)
+            if new.any() and not deadline.passed:
+                trials.append(extended(question, found, axes[new], state[new]))
+        crowds, before = [], found.hazard
+        for trial in sorted(filter(None, trials), key=lambda each: -each.hazard)[:2]:
+            if trial.hazard > before - 0.02 * gain:
+                better = settled(question, trial.axes, trial.state, deadline) or trial
+                found = max(found, trial, better, key=lambda each: each.hazard)
+        if found.hazard < before + gain * _WORTH_ADDING or len(found.axes) > _CROWDS[-1]:
+            break
+    return found
+
+
+def spread(question: Question, found: Found, deadline: Deadline) -> Found:
+    """Share an axis's hazard among its like in series, if that is worse.
+
+    Failures in different elements rank a little better than as many in one. Where the results in
+    hand were spread, one more failure may so pass only if the hazard is spread too.
+    """
+    for axis in found.axes.tolist():
+        like = [other for other in _like_in_series(question, axis) if other not in found.axes]
+        start = found
+        for most in _SPREADS:
+            if deadline.passed or not like or axis not in start.axes:
+                break
+            group, own = np.array(like[: most - 1], dtype=np.intp), start.axes == axis
+            share = start.state[own][0] / (len(group) + 1)
+            state = np.concatenate([np.where(own, share, start.state), np.full(len(group), share)])
+            trial = settled(question, np.concatenate([start.axes, group]), state, deadline)
+            found = trial if trial and trial.hazard > found.hazard else found
+            if len(like) < most:
+                break
+    return found
+
+
+def _steady(rays: Sequence[Rays], budget: float) -> list[tuple[Proposal, Rays]]:
+    """From each part, the state that adds most hazard while seldom scoring over the budget."""
+    best = [(p, part) for part in rays for p in part.proposals(budget, -0.5, most=1)]
+    return sorted(best, key=lambda pair: -sum(pair[0].hazards))
+
+
+def _unused(steady: Sequence[tuple[Proposal, Rays]], found: Found) -> list[Filler]:
+    unused = (p for p, _ in steady if not np.isin(p.axes, found.axes).any())
+    return [(p.axes, p.state) for p in itertools.islice(unused, _OF_EACH_KIND)]
+
+
+def _crowds(steady: Sequence[tuple[Proposal, Rays]], budget: float) -> Iterator[Filler]:
+    """Many steady parts that share the budget, whose sum scatters less than any one of them."""
+    for size in _CROWDS:
+        shares = [
+            p for _, part in steady[:size] for p in part.proposals(budget / size, -0.1, most=1)
+        ]
+        if len(shares) > 1:
+            yield (
+                np.concatenate([p.axes for p in shares]),
+                np.concatenate([p.state for p in shares]),
+            )
+        if len(steady) <= size:
+            return
+
+
+def _one_failure(question: Question, proposal: Proposal) -> Floats:
+    """The proposal cut down to about one failure, on its axis with the fewest."""
+    failures = proposal.state * question.sizes[proposal.axes]
+    return np.where(failures == failures.min(), 1 / question.sizes[proposal.axes], proposal.state)
+
+
+def _steepest(question: Question, found: Found) -> list[Filler]:
+    """The single axes that add the most true hazard for the score that they cost."""
+    state = np.zeros(len(question.axes))
+    state[found.axes] = found.state
+    true = question.filled(state)
+    _, slopes = question.system.gradient(np.column_stack([true, true + question.ranked_rest]))
+    gain, cost = slopes[question.axes].T
+    worth = np.where(state > 0, 0, gain / np.maximum(cost, 1e-300))
+    best = [axis for axis in np.argsort(-worth, kind="stable")[:_OF_EACH_KIND] if worth[axis] > 0]
+    return [(np.array([axis]), 1 / question.sizes[[axis]]) for axis in best]
+
+
+def _like_in_series(question: Question, axis: int) -> list[int]:
+    """Other lone pass/fail axes in the same series as this one, the nearest in size first."""
+    names = question.system.components
+    lone = {
+        names[row]: other
+        for other, row in enumerate(question.axes)
+        if question.units[other] == 1 and not question.counts[other].timed
+    }
+    if axis not in lone.values():
+        return []
+    nodes = simplify(question.system.logic).nodes
+    for gate in filter(is_series, nodes):
+        units = (nodes[child].name for child in gate.children if nodes[child].kind == "unit")
+        members = [lone[name] for name in units if name in lone]
+        if axis in members:
+            gap = np.abs(np.log(question.sizes / question.sizes[axis]))
+            return sorted((m for m in members if m != axis and gap[m] < 0.1), key=lambda m: gap[m])
+    return []
