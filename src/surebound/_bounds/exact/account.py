@@ -27,8 +27,8 @@ def account(question: Question, found: Extreme, required: float | None) -> Bound
     elif not found.complete:
         guarantee = "approximate"
         basis = "Buehler's bound from a partial search, with no proof."
-        if question.sign == LOWER:
-            warnings.append("The search ran out of time, so the bound may be too high.")
+        side = "high" if question.sign == LOWER else "low"
+        warnings.append(f"The search ran out of time, so the bound may be too {side}.")
     else:
         guarantee = "searched"
         basis = "Buehler's exact bound, from a global search with no proof."

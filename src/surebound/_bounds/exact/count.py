@@ -34,6 +34,7 @@ class Count:
     def at_most(self, failures: Floats, hazards: Floats) -> Floats:
         """P(count ≤ failures), shaped (failures, hazards)."""
         c, n = failures[:, None], self.size
+        chance: np.typing.ArrayLike
         if self.timed:
             chance = special.gammaincc(c + 1, n * hazards)
         elif n <= _MANY_TRIALS:

@@ -11,15 +11,14 @@ from dataclasses import replace
 import numpy as np
 
 from surebound._bounds.exact import proof
-from surebound._bounds.exact.cuts import spread_budget
+from surebound._bounds.exact.cuts import spread_budget, starts_for
 from surebound._bounds.exact.question import Extreme, Indices, Question
 from surebound._bounds.exact.trie import only_best
 from surebound._bounds.problem import Floats, Problem
 from surebound._model.progress import Deadline, report_progress
 from surebound._structure.simplify import is_parallel, simplify
 
-_MOST_PROVED_AXES = 12
-_SURE_AXES = 6  # A part with more gets a tenth of the time for its proof, which may not end.
+_MOST_PROVED_AXES = 10
 
 
 def worst_states(problem: Problem, deadline: Deadline | None = None) -> Floats:
@@ -59,7 +58,7 @@ def solve(question: Question, required: float | None, deadline: Deadline, prove:
             continue
         if not prove or len(axes) > _MOST_PROVED_AXES:
             return best
-        time = deadline if len(axes) <= _SURE_AXES else deadline.share(0.1)
+        time = proof.time_for(part, deadline)
         outcomes = only_best(part.every_count)
         found = proof.prove(part, outcomes, replace(found, hazard=best.hazard), required, time)
         if found.hazard > best.hazard:
@@ -96,10 +95,10 @@ def _candidates(question: Question, deadline: Deadline) -> tuple[Floats, bool]:
         return _within_budget(question, np.array([[budget / question.sizes[0]]])), True
     if not question.whole and _all_parallel(question):
         return _parallel(question, budget)[:, None], True
-    starts = int(np.clip(2e7 / question.system.size / 8, 8, min(48, 6 * len(question.axes))))
-    budgets = np.full(starts, budget)
+    budgets = np.full(starts_for(question), budget)
     for _ in range(3 if question.whole else 1):
-        states = _within_budget(question, spread_budget(question, budgets, deadline))
+        states = spread_budget(question, question.sizes[:, None], budgets, deadline)
+        states = _within_budget(question, states)
         budgets = np.maximum(question.sizes @ states, 1e-12)
     states = states[:, np.argsort(-question.hazard(states), kind="stable")]
     _, distinct = np.unique(states > 0, axis=1, return_index=True)

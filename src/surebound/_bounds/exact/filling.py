@@ -39,7 +39,7 @@ def filled(
         return found
     # About the score of one more failure, which is the most that can be left over.
     step = (question.threshold - question.least_score) / fewest
-    steady, fine = _steady(rays, step / 2), _steady(rays, step / 8)
+    steady, fine = _steady(rays, 0.7 * step), _steady(rays, 0.2 * step)
     close = [(p.axes, _one_failure(question, p)) for p in rivals[:_OF_EACH_KIND]]
     crowds = list(_crowds(steady, step / 2))
     for _ in range(_ROUNDS):
@@ -84,8 +84,8 @@ def spread(question: Question, found: Found, deadline: Deadline) -> Found:
 
 def _steady(rays: Sequence[Rays], budget: float) -> list[tuple[Proposal, Rays]]:
     """From each part, the state that adds most hazard while seldom scoring over the budget."""
-    best = [(p, part) for part in rays for p in part.proposals(budget, -0.5, most=1)]
-    return sorted(best, key=lambda pair: -sum(pair[0].hazards))
+    best = [(p, part) for part in rays for p in part.proposals(budget, -1.2, most=1)]
+    return sorted(best, key=lambda pair: -pair[0].hazards[1])
 
 
 def _unused(steady: Sequence[tuple[Proposal, Rays]], found: Found) -> list[Filler]:

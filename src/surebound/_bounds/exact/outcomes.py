@@ -7,7 +7,7 @@ the bound can only fall. For an upper bound every rounding goes the other way.
 import math
 from collections import Counter
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -31,6 +31,7 @@ from surebound._structure.system import System
 # The share of the threshold that one rounding may cost. At EXACT only a dead part's counts merge.
 EXACT, FINE, COARSE, ROUGH = 1e-7, 1e-3, 3e-3, 2e-2
 _MOST_LEVELS = 20_000
+_MOST_OPERATIONS = 60_000_000
 
 Window = tuple[float, float]
 
@@ -59,7 +60,8 @@ def list_outcomes(
     """
     for effort in efforts:
         try:
-            return _Lister(question, effort).table(windows)
+            most = min(effort.most, _MOST_OPERATIONS // question.cost)
+            return _Lister(question, replace(effort, most=most)).table(windows)
         except TooManyOutcomesError:
             continue
     return None
@@ -81,7 +83,7 @@ def most_failures(question: Question) -> Floats:
         ends = np.column_stack([trial, high])
         low, high = (ends[np.arange(len(counts)), last + step] for step in (0, 1))
         if (high - low <= np.maximum(1, 1e-14 * high)).all():
-            return high - 1
+            return np.asarray(high - 1)
 
 
 def _best(question: Question) -> Floats:

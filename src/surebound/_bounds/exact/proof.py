@@ -23,6 +23,7 @@ from surebound._model.progress import Deadline, report_progress
 TOLERANCE = 0.00999
 # A box is dropped only by this margin, which is far above the rounding error of its bounds.
 MARGIN = 1e-10
+SURE_AXES = 6
 _CORNERS_AT_ONCE = 1 << 18
 _MOST_AT_ONCE = 4096
 _PROBES = 8
@@ -37,6 +38,11 @@ def target_for(question: Question, hazard: float, required: float | None) -> flo
     if required is None or (hazard <= required) == (target <= required):
         return target
     return required if question.sign == LOWER else math.nextafter(required, math.inf)
+
+
+def time_for(question: Question, deadline: Deadline) -> Deadline:
+    """All the time for a few axes. A proof of more may never end, and gets a tenth."""
+    return deadline if len(question.axes) <= SURE_AXES else deadline.share(0.1)
 
 
 def prove(
@@ -132,7 +138,7 @@ def _survivors(
     for test in (product_excess, sum_excess):
         if not boxes.size:
             return none
-        excess = test(plausible, beyond)
+        excess = test(plausible, _bounding(question, beyond))
         alive = ~(excess < -MARGIN)
         boxes, plausible, beyond, excess = (
             x[..., alive] for x in (boxes, plausible, beyond, excess)
@@ -142,14 +148,23 @@ def _survivors(
 
 def _beyond(question: Question, boxes: Floats, target: float) -> Floats:
     """At each corner, a linear function of reliability that is 1 at the target and more beyond."""
-    side = np.indices((2,) * boxes.shape[1])
+    sides = np.indices((2,) * boxes.shape[1])
+    hazards = question.hazard(np.array([boxes[side, axis] for axis, side in enumerate(sides)]))
+    least = question.least_hazard
+    share = np.expm1(least - hazards) / math.expm1(least - target)
+    return share if question.sign == LOWER else 1 + (1 - share) / 2
+
+
+def _bounding(question: Question, beyond: Floats) -> Floats:
+    """Corner values whose multilinear function lies above the true one.
+
+    Unreliability is convex along each axis, as a lower bound needs. For an upper bound it is
+    straight only without copies, so an axis with copies takes its best end throughout.
+    """
     if question.sign != LOWER:
-        # Along an axis with copies a line need not bound the reliability, so take its best end.
-        side[question.units > 1] = 1
-    hazards = question.hazard(np.array([boxes[each, axis] for axis, each in enumerate(side)]))
-    if question.sign != LOWER:
-        return np.exp(np.minimum(target - hazards, 300))
-    return np.expm1(question.least_hazard - hazards) / math.expm1(question.least_hazard - target)
+        for axis in np.flatnonzero(question.units > 1):
+            beyond = beyond.take([1, 1], axis=axis)
+    return beyond
 
 
 def _worth(question: Question, boxes: Floats, plausible: Floats, beyond: Floats) -> Floats:
@@ -170,7 +185,8 @@ def _worth(question: Question, boxes: Floats, plausible: Floats, beyond: Floats)
 def _middle(a: Floats, b: Floats) -> Floats:
     """Halfway in √θ, which evens out the counts' spread. An endless interval is cut at 4θ."""
     low, high = np.minimum(a, b), np.maximum(a, b)
-    return np.where(np.isinf(high), np.maximum(4 * low, 1), (np.sqrt(low) + np.sqrt(high)) ** 2 / 4)
+    middle: Floats = (np.sqrt(low) + np.sqrt(high)) ** 2 / 4
+    return np.where(np.isinf(high), np.maximum(4 * low, 1), middle)
 
 
 def _halves(boxes: Floats, worth: Floats) -> Floats:

@@ -9,13 +9,13 @@ from dataclasses import dataclass
 import numpy as np
 
 from surebound._bounds.exact.count import ranked_hazard
-from surebound._bounds.exact.cuts import MOST_LISTED_AXES, minimal_cuts, spread_budget
+from surebound._bounds.exact.cuts import MOST_LISTED_AXES, minimal_cuts, weak_cuts
 from surebound._bounds.exact.question import Indices, Question
 from surebound._bounds.exact.rays import NEARLY_DEAD
-from surebound._bounds.problem import Flags, Floats
+from surebound._bounds.problem import Floats
 from surebound._model.progress import Deadline
 
-_MOST_CUTS = 48
+_MOST_CUTS = 64
 _GRID = 32
 _ROLES = ((1, math.inf), (0, 1), (0.4, 1))  # The power of one member, and that of the others.
 
@@ -40,7 +40,8 @@ class Rays:
     def __init__(self, question: Question, axes: Indices, deadline: Deadline) -> None:
         self._axes = axes
         self._part = part = question.restricted(axes)
-        cuts = minimal_cuts(part) if len(axes) <= MOST_LISTED_AXES else _some_cuts(part, deadline)
+        cuts = minimal_cuts(part) if len(axes) <= MOST_LISTED_AXES else weak_cuts(part, deadline)
+        cuts = cuts[cuts.any(axis=1)]
         cuts = cuts[np.argsort(cuts.sum(axis=1), kind="stable")[:_MOST_CUTS]]
         unit = np.eye(len(axes), dtype=bool)
         rays = [np.where(cut, 1.0, np.nan) for cut in cuts]
@@ -68,7 +69,7 @@ class Rays:
         within = np.flatnonzero(self._scores[:, 0] <= budget + 1e-12 * self._part.least_score)
         return [
             Proposal(self._axes[used[i]], states[used[i], i, 0], tuple(hazards[i]), self._axes)
-            for i in within[np.argsort(-hazards[within, 0], kind="stable")[:most]]
+            for i in within[np.argsort(-hazards[within, 1], kind="stable")[:most]]
         ]
 
     def _true(self, counts: Floats, z: float) -> Floats:
@@ -84,10 +85,3 @@ class Rays:
         spread = np.where(self._timed, 1 / (counts + 1), (start - end) / (start * end * mean**2))
         state = mean * np.maximum(1 - spread / 9 + share * np.sqrt(spread) / 3, 0.1) ** 3
         return np.where(self._dead, NEARLY_DEAD, state * self._moving)
-
-
-def _some_cuts(part: Question, deadline: Deadline) -> Flags:
-    starts = int(np.clip(2e7 / part.system.size / 8, 12, _MOST_CUTS))
-    states = spread_budget(part, np.geomspace(1, 30, starts), deadline)
-    shares = states * part.sizes[:, None]
-    return np.unique(shares > 0.05 * shares.max(axis=0), axis=1).T

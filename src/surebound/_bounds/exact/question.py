@@ -141,6 +141,11 @@ class Question:
             offset=max(self.least_hazard - float(system.hazard(true)), 0),
         )
 
+    @property
+    def cost(self) -> int:
+        """About how many operations `score` takes for one outcome."""
+        return self._ranked.cost
+
     @cached_property
     def least_hazard(self) -> float:
         """The system's hazard with every axis perfect."""
@@ -216,7 +221,9 @@ class _Section:
         self._corners = None
         free = len(question.axes)
         large = question.system.size > max(64, 2 << min(free, _MOST_CORNERS))
+        self.cost = question.system.size
         if large and 0 < free <= _MOST_CORNERS and (question.units == 1).all():
+            self.cost = 2 << free
             corners = np.array(list(itertools.product([0, np.inf], repeat=free))).T
             self._corners = np.array(question.system.probabilities(question.filled(corners, rest)))
 

@@ -76,7 +76,8 @@ def _root(excess: Callable[[float], float], deadline: Deadline) -> float:
         if deadline.passed:
             raise TimeoutError
         value = excess(chance := 1 / (1 + math.exp(-logit)))
-        known.extend([chance] * (value < 0))
+        if value < 0:
+            known.append(chance)
         return min(value, 1e3)
 
     try:

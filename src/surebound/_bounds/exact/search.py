@@ -3,6 +3,7 @@
 import math
 from collections.abc import Sequence
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 
@@ -130,19 +131,20 @@ def climb(
             cache[x.tobytes()] = logs
         return cache[x.tobytes()]
 
-    solution = minimize(
-        lambda x: float(terms(x)[0, 0]),
-        np.log1p(sizes * np.clip(start, low, high)),
-        jac=lambda x: terms(x)[0, 1:].copy(),
-        method="SLSQP",
-        bounds=list(zip(np.log1p(sizes * low), np.log1p(sizes * high), strict=True)),
-        constraints={
-            "type": "ineq",
-            "fun": lambda x: float(terms(x)[1, 0]),
-            "jac": lambda x: terms(x)[1, 1:].copy(),
-        },
-        options={"ftol": 10 * precision, "maxiter": 60},
-    )
+    def loss(x: Floats) -> float:
+        return float(terms(x)[0, 0])
+
+    def room(x: Floats) -> float:
+        return float(terms(x)[1, 0])
+
+    settings: dict[str, Any] = {
+        "jac": lambda x: terms(x)[0, 1:].copy(),
+        "bounds": np.log1p(sizes * [low, high]).T,
+        "constraints": {"type": "ineq", "fun": room, "jac": lambda x: terms(x)[1, 1:].copy()},
+        "options": {"ftol": 10 * precision, "maxiter": 60},
+    }
+    first = np.log1p(sizes * np.clip(start, low, high))
+    solution = minimize(loss, first, method="SLSQP", **settings)
     end = np.where(solution.x > 1e-9, np.expm1(solution.x) / sizes, 0.0)
     # The optimiser may have stopped short or outside, so its answer counts only as a direction.
     directions = np.column_stack([end, start])

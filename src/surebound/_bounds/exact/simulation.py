@@ -7,15 +7,18 @@ import numpy as np
 from surebound._bounds.exact.count import DEAD
 from surebound._bounds.exact.question import LOWER, Question
 from surebound._bounds.problem import Floats
+from surebound._model.progress import Deadline
 
 _STANDARD_ERRORS = 3
 
 
-def simulated_edge(question: Question, direction: Floats) -> Floats:
+def simulated_edge(question: Question, direction: Floats, deadline: Deadline) -> Floats:
     """The state along a ray at which simulated results stop being plausible, erring outward."""
-    draws = int(np.clip(1000 / question.alpha, 2_000, max(2_000, 2e7 / question.system.size)))
+    draws = int(max(500, min(1000 / question.alpha, 2e7 / question.cost, 200_000)))
     low, high = -8.0, 8.0
-    for _ in range(14):
+    for step in range(14):
+        if step > 5 and deadline.passed:
+            break
         middle = (low + high) / 2
         hits = _hits(question, np.minimum(direction * math.exp(middle), DEAD), draws)
         plausible = hits + _STANDARD_ERRORS * math.sqrt(hits + 1) >= question.alpha * draws

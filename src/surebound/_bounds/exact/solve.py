@@ -6,6 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from surebound._bounds.exact import chain, proof
+from surebound._bounds.exact.cuts import MOST_LISTED_AXES
 from surebound._bounds.exact.outcomes import (
     COARSE,
     EXACT,
@@ -20,12 +21,12 @@ from surebound._bounds.exact.sparse import search_sparse
 from surebound._bounds.exact.trie import Table
 from surebound._model.progress import Deadline
 
-SURE_AXES = 6  # With more, a proof gets a tenth of the time, since it may not end.
-_MOST_LISTED_AXES = 8
+MOST_AXES_TOGETHER = 8
 _MOST_SHARPENED = 4
 _MANY_EDGES = 60_000
-# Without a proof, a search of few axes at a time is widened by this, for the axes left out.
-SPARSE_MARGIN = 0.01
+# Without a proof, a search of few axes at a time is widened for the axes that it left out, and
+# more where a part is too large for all its cut sets to be tried.
+_MARGIN, _WIDE_MARGIN = 0.015, 0.05
 
 
 def solve(question: Question, required: float | None, deadline: Deadline, prove: bool) -> Extreme:
@@ -44,8 +45,7 @@ def solve(question: Question, required: float | None, deadline: Deadline, prove:
     if outcomes and len(axes) <= _MOST_SHARPENED and not deadline.passed:
         best = replace(proof.sharpened(question, outcomes, best), complete=best.complete)
     if prove:
-        time = deadline if len(axes) <= SURE_AXES else deadline.share(0.1)
-        best = _proved(question, outcomes, best, None, time)
+        best = _proved(question, outcomes, best, None, proof.time_for(question, deadline))
         if best.proved and best.proved != proof.target_for(question, best.hazard, required):
             # The first proof stands if this closer one, of the verdict, runs out of time.
             closer = _proved(question, outcomes, best, required, deadline)
@@ -55,10 +55,11 @@ def solve(question: Question, required: float | None, deadline: Deadline, prove:
 
 def with_margin(question: Question, found: Extreme) -> Extreme:
     """A sparse search's result, moved toward caution."""
-    if question.sign != LOWER:
-        return replace(found, complete=False)
-    gain = found.hazard - question.least_hazard if math.isfinite(found.hazard) else 0
-    return replace(found, hazard=found.hazard + SPARSE_MARGIN * gain)
+    if question.sign != LOWER or math.isinf(found.hazard):
+        return found
+    wide = any(len(part.axes) > MOST_LISTED_AXES for part in question.parts)
+    gain = found.hazard - question.least_hazard
+    return replace(found, hazard=found.hazard + (_WIDE_MARGIN if wide else _MARGIN) * gain)
 
 
 def _distinct_axes(question: Question) -> list[int]:
@@ -77,14 +78,14 @@ def _distinct_axes(question: Question) -> list[int]:
 def _whole_set(question: Question, *, thorough: bool) -> Table | None:
     """The outcomes of all axes: exact if that is small, and else as fine as a proof can afford."""
     free = len(question.axes)
-    if free > _MOST_LISTED_AXES:
+    if free > MOST_AXES_TOGETHER:
         return None
     half = (free + 1) // 2
     outcomes = list_outcomes(question, [Effort(EXACT, 1, 60_000), Effort(FINE, half, 300_000)])
     if outcomes and outcomes.edges <= _MANY_EDGES:
         return outcomes
     efforts = [Effort(COARSE, half, 300_000), Effort(COARSE, free, 300_000)]
-    if thorough and free <= SURE_AXES and not outcomes:
+    if thorough and free <= proof.SURE_AXES and not outcomes:
         efforts.append(Effort(COARSE, free, 3_000_000))
     coarser = list_outcomes(question, efforts)
     return coarser if coarser and (not outcomes or 2 * coarser.edges < outcomes.edges) else outcomes
@@ -102,6 +103,6 @@ def _proved(
     if math.isinf(target):
         return replace(best, proved=target)
     time = deadline.share(0.3) if outcomes else deadline
-    if len(question.axes) > SURE_AXES - 1 and chain.proves(question, target, time):
+    if len(question.axes) > proof.SURE_AXES - 1 and chain.proves(question, target, time):
         return replace(best, proved=target, complete=True)
     return proof.prove(question, outcomes, best, required, deadline) if outcomes else best

@@ -37,6 +37,10 @@ def search_sparse(question: Question, deadline: Deadline) -> Extreme:
     budget = question.threshold - question.least_score
     z = -question.sign * float(special.ndtri(question.alpha))
     leading = _leading([p for part in rays for p in part.proposals(budget, z)], question.sign)
+    if not leading:
+        # No axis can be seen to matter beside the known components, so assume the worst of all.
+        dead = np.full(len(question.axes), np.inf)
+        return Extreme(float(question.hazard(dead)), dead)
 
     found: list[Found] = []
     for proposal in leading:
@@ -96,5 +100,5 @@ def _explore(question: Question, proposal: Proposal, rank: int, deadline: Deadli
             return Found.of(axes, extreme.state, extreme.hazard)
     if found := settled(question, proposal.axes, proposal.state, deadline):
         return found
-    state = simulated_edge(narrow, proposal.state)
+    state = simulated_edge(narrow, proposal.state, deadline)
     return Found(proposal.axes, state, float(narrow.hazard(state)), listed=False)

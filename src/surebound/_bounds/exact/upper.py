@@ -1,6 +1,7 @@
 """The exact upper bound: the mirror image of the lower one."""
 
 import sys
+from dataclasses import replace
 
 import numpy as np
 
@@ -8,7 +9,8 @@ from surebound._bounds.exact.account import account
 from surebound._bounds.exact.lower import most_system_failures
 from surebound._bounds.exact.question import UPPER, Extreme, Question
 from surebound._bounds.exact.ranking import TIE, observed_score
-from surebound._bounds.exact.solve import solve
+from surebound._bounds.exact.search import best_of
+from surebound._bounds.exact.solve import MOST_AXES_TOGETHER, solve
 from surebound._bounds.problem import Bound, Floats, Problem
 from surebound._model.progress import DEFAULT_TIME_LIMIT, Deadline
 
@@ -42,7 +44,20 @@ def best_case(
     spare = _spare(question)
     if question.score(np.maximum(spare, question.ranked_rest[question.axes])) > question.threshold:
         return Extreme.closed(question.least_hazard, spare)
-    return solve(question, required, deadline, prove)
+    if len(question.axes) <= MOST_AXES_TOGETHER or not spare.any():
+        return solve(question, required, deadline, prove)
+    # A search of few axes at a time would miss what many hidden failures do together.
+    alive = np.flatnonzero(spare == 0)
+    hidden = replace(
+        question,
+        axes=question.axes[alive],
+        counts=tuple(question.counts[axis] for axis in alive),
+        true_rest=question.filled(spare),
+        ranked_rest=np.maximum(question.filled(spare), question.ranked_rest),
+    )
+    found = solve(hidden, None, deadline.share(0.5), prove=False).widened(alive, len(spare))
+    found = replace(found, state=found.state + spare, proved=None)
+    return best_of(question, [found, solve(question, required, deadline, prove=False)])
 
 
 def _spare(question: Question) -> Floats:

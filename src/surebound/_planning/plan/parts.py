@@ -21,9 +21,8 @@ class Part:
 
     def problem(self, whole: Problem) -> Problem:
         """This part's share of a problem, with no tests of the whole system."""
-        arrays = (whole.size, whole.failures, whole.timed, whole.known)
-        size, failures, timed, known = (array[self.rows] for array in arrays)
-        return Problem(self.system, size, failures, timed > 0, known * 1.0, whole.alpha)
+        size, failures, known = (x[self.rows] for x in (whole.size, whole.failures, whole.known))
+        return Problem(self.system, size, failures, whole.timed[self.rows], known, whole.alpha)
 
     def least_hazard(self, whole: Problem) -> float:
         """Its hazard if every component under test were perfect."""

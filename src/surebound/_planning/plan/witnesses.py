@@ -52,7 +52,7 @@ class Witnesses:
             supports.setdefault(np.flatnonzero(used).tobytes(), []).append(index)
         for support, members in supports.items():
             axes = np.frombuffer(support, dtype=np.intp)
-            chances = _chances(question.restricted(axes), states[np.ix_(axes, members)])
+            chances = _chances(question.restricted(axes), states[axes][:, members])
             if chances is None:
                 return False, None
             if chances.max() > outcome.alpha:

@@ -1,0 +1,48 @@
+"""Seeded studies with failures, for tests and benchmarks of the exact bound."""
+
+import math
+import random
+
+from structures import expression, random_tree
+from surebound import PassFail, Study, TimeOnTest
+
+
+def small_system(seed, count=None, most_failures=15):
+    """2 to 6 components with samples of 20 to 300, in any structure, with copies and sharing."""
+    rng = random.Random(seed)
+    names = "abcdef"[: count or rng.randint(2, 6)]
+    tree = random_tree(rng, names)
+    failed = [rng.choice(names) for _ in range(rng.randint(1, most_failures))]
+    parts = {}
+    for name in names:
+        size = round(math.exp(rng.uniform(math.log(20), math.log(300))))
+        parts[name] = (PassFail if rng.random() < 0.7 else TimeOnTest)(size, failed.count(name))
+    return Study(parts, expression(tree), mission_time=1)
+
+
+def long_series(seed, modules, failures):
+    """Single elements, duplicated copies, parallel pairs and 2-of-3 groups in turn."""
+    rng = random.Random(seed)
+    forms = ("{0}a", "parallel({0}a * 2)", "parallel({0}a, {0}b)", "k_of_n(2, {0}a, {0}b, {0}c)")
+    sizes = {
+        f"m{index}{letter}": rng.randint(50, 500) if index % 4 else rng.randint(200, 2000)
+        for index in range(modules)
+        for letter in "abc"[: max(index % 4, 1)]
+    }
+    failed = rng.choices(list(sizes), k=failures)
+    parts = {name: PassFail(size, failed.count(name)) for name, size in sizes.items()}
+    structure = ", ".join(forms[index % 4].format(f"m{index}") for index in range(modules))
+    return Study(parts, f"series({structure})")
+
+
+def field_data(seed):
+    """12 components with up to 200,000 demands or 1e9 hours, and 10 to 100 failures each."""
+    rng = random.Random(seed)
+    parts = {
+        name: PassFail(rng.randint(5_000, 200_000), rng.randint(10, 100))
+        if rng.random() < 0.5
+        else TimeOnTest(10 ** rng.uniform(7, 9), rng.randint(10, 100))
+        for name in "abcdefghijkl"
+    }
+    structure = expression(random_tree(rng, list(parts))) if seed else None
+    return Study(parts, structure, mission_time=1000)
