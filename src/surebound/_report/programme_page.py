@@ -91,7 +91,7 @@ def _verdict(plan: ProgrammePlan, tone: Tone, title: str) -> Block:
 def _plan(plan: ProgrammePlan) -> list[Block]:
     if plan._evaluated:
         return [f"There is no plan to show. The log has cost {numbers.plain(plan.spent)}."]
-    return [words.runs_table(plan), " ".join(words._money(plan))]
+    return [words.runs_table(plan), " ".join(words.money(plan))]
 
 
 def _risks(plan: ProgrammePlan) -> list[Block]:

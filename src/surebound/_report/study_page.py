@@ -170,7 +170,7 @@ def _evidence(page: Page, found: Findings) -> list[Block]:
             f"From here on, reliabilities are for a mission of {length}, the guaranteed life. They "
             "illustrate the life, and are no separate claim."
         )
-    aside: list[Block] = [*words._limits(assessment), whole, small(_own_bounds(assessment))]
+    aside: list[Block] = [*words.limits(assessment), whole, small(_own_bounds(assessment))]
     return [
         opening,
         _remark(found, "assessment"),
@@ -199,7 +199,7 @@ def _components(study: Study, assessment: Assessment) -> list[Block]:
         names.sort(key=lambda name: (name not in limiting, parts[name].failures is None))
     rows = []
     for name in names[:most]:
-        *_, estimate, bound = components._row(name, parts[name])
+        *_, estimate, bound = components.component_row(name, parts[name])
         results = _results(study, name) + ("" if parts[name]._relevant else "; cannot matter")
         rows.append(
             (
@@ -245,7 +245,7 @@ def _plan(found: Findings) -> list[Block]:
 def _methods(assessment: Assessment | None) -> list[Block]:
     if assessment is None or assessment._certain:
         return []
-    table, *reasons = words._comparison(assessment)
+    table, *reasons = words.comparison(assessment)
     return [table, _METHODS, *(small(str(reason)) for reason in reasons)]
 
 
@@ -281,7 +281,7 @@ def _posterior(page: Page, assessment: Assessment | None) -> list[Block]:
     if assessment is None or answer is None or (system := answer._posterior) is None:
         return []
     headings = ("mean", "standard deviation", "lower bound", "fitted beta", "equivalent tests")
-    rows = list(zip(headings, components._posterior_row("", system)[1:], strict=True))
+    rows = list(zip(headings, components.posterior_row("", system)[1:], strict=True))
     aside: list[Block] = [
         Table(("the system's posterior", ""), rows),
         small(f"{answer.basis} It has no part in the verdict."),

@@ -31,7 +31,7 @@ def _assessment_box(result: Assessment) -> Block:
         title = f"Requirement met{_QUALIFIERS[result.guarantee]}"
     elif result.met is False:
         tone, title = "short", "Requirement not met"
-    figures = {"Reliability" if result._certain else "Reliability at least": words._claim(result)}
+    figures = {"Reliability" if result._certain else "Reliability at least": words.claim(result)}
     if result._certain:
         figures["Probability of failure"] = numbers.up(-math.expm1(-result._hazard), 6)
     if result.reliability is not None:
@@ -48,13 +48,13 @@ def _assessment_box(result: Assessment) -> Block:
 def _meaning(result: Assessment) -> list[Block]:
     if result._certain:
         return [f"{result.basis} It is only as good as the stated values."]
-    promise = words._floor(result) or _promise("bound", "reliability", result)
-    undecided = words._undecided(result)
+    promise = words.floor_note(result) or _promise("bound", "reliability", result)
+    undecided = words.undecided_note(result)
     unshown = "Not met means not shown by these tests: the system itself may be good enough."
     return [
         promise,
-        undecided or unshown * (result.met is False and not words._ceiling(result)),
-        page.small(words._basis(result)),
+        undecided or unshown * (result.met is False and not words.ceiling_note(result)),
+        page.small(words.basis(result)),
     ]
 
 
@@ -82,7 +82,7 @@ def _life_box(result: Life) -> Block:
 
 
 def life_basis(result: Life) -> str:
-    return f"{result.basis} {life_words._proof(result)}"
+    return f"{result.basis} {life_words.proof_note(result)}"
 
 
 def _promise(claim: str, truth: str, result: Assessment | Life) -> str:

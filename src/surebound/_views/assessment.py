@@ -27,26 +27,26 @@ CAVEATS = {
 
 def summarise(result: Assessment) -> Summary:
     if result._certain:
-        parts = [_about(result), result.basis, *component_tables(result), *_comparison(result)]
+        parts = [_about(result), result.basis, *component_tables(result), *comparison(result)]
         return Summary(_probability_headline(result), [*parts, *result.notes])
     tables = posterior_tables(result) if result._posterior else component_tables(result)
     return Summary(
         _production_headline(result) if result.stage == "production" else _headline(result),
         [
             _about(result),
-            _undecided(result),
+            undecided_note(result),
             _production(result),
-            _floor(result),
-            *_comparison(result),
+            floor_note(result),
+            *comparison(result),
             *tables,
-            *_limits(result),
-            _basis(result),
+            *limits(result),
+            basis(result),
             *result.notes,
         ],
     )
 
 
-def _claim(result: Assessment) -> str:
+def claim(result: Assessment) -> str:
     """The deciding bound rounded down, with the digits to show its side of the requirement."""
     value, gap = math.exp(-result._hazard), -math.expm1(-result._hazard)
     text = numbers.bound(value, gap)
@@ -75,21 +75,21 @@ def _headline(result: Assessment) -> str:
     opening = {True: "Met: reliability", False: "Not met: reliability", None: "Reliability"}
     kind = "posterior probability" if result.method == "posterior" else "confidence"
     level = f"{numbers.percent(result.confidence)} {kind}"
-    claim = f"is at least {_claim(result)} with {level} {_label(result)}"
-    return f"{opening[result.met]} {claim}{_required(result)}."
+    finding = f"is at least {claim(result)} with {level} {_label(result)}"
+    return f"{opening[result.met]} {finding}{_required(result)}."
 
 
 def _production_headline(result: Assessment) -> str:
     opening = {True: "Not refuted: the", False: "Refuted: the", None: "The"}
     level = f"{numbers.percent(result.confidence)} confidence"
-    claim = f"upper bound is {_claim(result)} at {level} {_label(result)}"
-    return f"{opening[result.met]} {claim}{_required(result)}."
+    finding = f"upper bound is {claim(result)} at {level} {_label(result)}"
+    return f"{opening[result.met]} {finding}{_required(result)}."
 
 
 def _probability_headline(result: Assessment) -> str:
     opening = {True: "Met: the", False: "Not met: the", None: "The"}
     fails = numbers.up(-math.expm1(-result._hazard), 6)
-    values = f"probability of failure is {fails} and the reliability {_claim(result)} (exact)"
+    values = f"probability of failure is {fails} and the reliability {claim(result)} (exact)"
     return f"{opening[result.met]} {values}{_required(result)}."
 
 
@@ -114,7 +114,7 @@ def _estimate(result: Assessment, estimate: float) -> str:
     return f"Point estimate {value}{spread}, which is no claim"
 
 
-def _undecided(result: Assessment) -> str:
+def undecided_note(result: Assessment) -> str:
     if result.met is not False or result.reliability is None or result.stage == "production":
         return ""
     if math.exp(-result._hazard) < result.reliability:
@@ -141,7 +141,7 @@ def _production(result: Assessment) -> str:
     )
 
 
-def _floor(result: Assessment) -> str:
+def floor_note(result: Assessment) -> str:
     if result.floor is None or result.consumer_risk is None:
         return ""
     hazard = result._hazard_without_floor
@@ -159,7 +159,7 @@ def _share(risk: float) -> str:
     return f"up to {numbers.up(100 * risk, 3)}%"
 
 
-def _comparison(result: Assessment) -> list[str | Table]:
+def comparison(result: Assessment) -> list[str | Table]:
     if result.methods is None:
         return []
     side = "upper" if result.stage == "production" else "lower"
@@ -176,7 +176,7 @@ def _comparison(result: Assessment) -> list[str | Table]:
     rows = [
         (
             name,
-            _claim(answer),
+            claim(answer),
             LABELS[answer.guarantee],
             verdicts[answer.met],
             "" if answer.consumer_risk is None else _share(answer.consumer_risk),
@@ -194,10 +194,10 @@ def left_out(reasons: Mapping[str, str]) -> list[str]:
     ]
 
 
-def _limits(result: Assessment) -> list[str | Table]:
+def limits(result: Assessment) -> list[str | Table]:
     if result.stage == "production":
         return []
-    parts: list[str | Table] = [_ceiling(result)]
+    parts: list[str | Table] = [ceiling_note(result)]
     if len(result.limiting) == 1 and len(result.components) > 1:
         parts.append(_one_limit(result, result.limiting[0]))
     elif len(result.limiting) > 1:
@@ -232,7 +232,7 @@ def _doubled(result: Assessment, limit: Limit) -> str:
     return f"about {rough:f}"
 
 
-def _ceiling(result: Assessment) -> str:
+def ceiling_note(result: Assessment) -> str:
     """A word where the stated values, which no test can move, are the real limit."""
     known = result._known_hazard
     if known == 0 or known < result._hazard_without_floor / 2:
@@ -243,7 +243,7 @@ def _ceiling(result: Assessment) -> str:
     return f"The stated reliabilities alone limit the system to {ceiling}, whatever the tests show."
 
 
-def _basis(result: Assessment) -> str:
+def basis(result: Assessment) -> str:
     sentences = [result.basis]
     if result.bracket is not None and result.bracket[0] != result.bracket[1]:
         low, high = map(numbers.bound, result.bracket)

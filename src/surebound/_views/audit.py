@@ -13,7 +13,7 @@ _LEAST_DRAWS = 200  # With fewer, even a coverage well short of the confidence c
 
 def summarise(result: Audit) -> Summary:
     headings = ("method", "lowest coverage", "standard error", "true reliability", "states", "")
-    rows = [_row(name, found, result.confidence) for name, found in result.methods.items()]
+    rows = [coverage_row(name, found, result.confidence) for name, found in result.methods.items()]
     states = [(name, _state(found)) for name, found in result.methods.items() if found.at]
     return Summary(
         _headline(result),
@@ -51,7 +51,7 @@ def _about(result: Audit) -> str:
     )
 
 
-def _row(name: str, found: Coverage, confidence: float) -> tuple[str, ...]:
+def coverage_row(name: str, found: Coverage, confidence: float) -> tuple[str, ...]:
     if found.lowest_coverage is None or found.true_reliability is None:
         return name, "-", "-", "-", "-", _verdict(found, confidence)
     return (

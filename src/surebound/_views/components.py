@@ -18,7 +18,7 @@ def component_tables(result: Assessment) -> list[str | Table]:
         rows = [(name, numbers.up(c._unreliability, 6)) for name, c in shown.items()]
         return [Table(("component", "probability of failure"), rows), rest]
     headings = ("component", "results", "estimate", "own lower bound")
-    return [Table(headings, [_row(name, c) for name, c in shown.items()], "ll"), rest]
+    return [Table(headings, [component_row(name, c) for name, c in shown.items()], "ll"), rest]
 
 
 def posterior_tables(result: Assessment) -> list[str | Table]:
@@ -31,7 +31,7 @@ def posterior_tables(result: Assessment) -> list[str | Table]:
         *((f"block {name}", block) for name, block in kept),
         *((name, component.posterior) for name, component in shown.items()),
     ]
-    rows = [_posterior_row(name, part) for name, part in parts if part is not None]
+    rows = [posterior_row(name, part) for name, part in parts if part is not None]
     headings = ("posterior of", "mean", "sd", "lower bound", "fitted beta", "equivalent tests")
     more = f"{len(blocks) - len(kept):,} more blocks are in the JSON." * (len(kept) < len(blocks))
     return [Table(headings, rows, "lrrrll"), rest, more]
@@ -64,7 +64,7 @@ def _folded(result: Assessment) -> tuple[Mapping[str, ComponentResult], str]:
     return {name: components[name] for name in names}, rest
 
 
-def _row(name: str, component: ComponentResult) -> tuple[str, ...]:
+def component_row(name: str, component: ComponentResult) -> tuple[str, ...]:
     estimate = "-"
     if component.estimate is not None:
         estimate = numbers.estimate(component.estimate, component._unreliability)
@@ -73,13 +73,13 @@ def _row(name: str, component: ComponentResult) -> tuple[str, ...]:
     return name, results(component) + note, estimate, bound
 
 
-def _posterior_row(name: str, part: Distribution) -> tuple[str, ...]:
+def posterior_row(name: str, part: Distribution) -> tuple[str, ...]:
     beta, tests = part.beta, part.equivalent
     return (
         name,
         numbers.estimate(part.mean, part._unreliability),
         numbers.up(part.sd, 3),
         numbers.bound(part.lower_bound, part._unreliability_bound),
-        "-" if beta is None else f"Beta({beta.a:.4g}, {beta.b:.3g})",
+        "-" if beta is None else numbers.beta(beta.a, beta.b),
         "-" if tests is None else f"{tests.failures:,} failed of {tests.trials:,}",
     )

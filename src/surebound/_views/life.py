@@ -9,7 +9,7 @@ from surebound._views.summary import Summary
 
 
 def summarise(result: Life) -> Summary:
-    basis = " ".join(filter(None, [result.basis, _proof(result)]))
+    basis = " ".join(filter(None, [result.basis, proof_note(result)]))
     return Summary(_headline(result), [_about(result), basis, *result.notes])
 
 
@@ -34,7 +34,7 @@ def _about(result: Life) -> str:
     return " ".join(sentences)
 
 
-def _proof(result: Life) -> str:
+def proof_note(result: Life) -> str:
     if result.life == 0:
         return ""
     if result.method == "pavlov" and result.proved_confidence is not None:

@@ -41,6 +41,11 @@ def counted(number: float, noun: str) -> str:
     return f"{plain(number)} {noun}{'' if number == 1 else 's'}"
 
 
+def beta(a: float, b: float) -> str:
+    """A fitted beta density."""
+    return f"Beta({_significant(a, 4, ROUND_HALF_EVEN)}, {_significant(b, 3, ROUND_HALF_EVEN)})"
+
+
 def _decimal(value: float) -> Decimal:
     # Fifteen digits drop binary noise, which would round 0.9 down to 0.8999.
     return Decimal(f"{value:.15g}")

@@ -14,7 +14,7 @@ def summarise(plan: ProgrammePlan) -> Summary:
     return Summary(
         headline(plan),
         [
-            " ".join(_money(plan)),
+            " ".join(money(plan)),
             runs_table(plan),
             parameters_table(plan),
             guarantee(plan),
@@ -41,7 +41,7 @@ def headline(plan: ProgrammePlan) -> str:
     return f"The best plan found costs {size} (not proved optimal).{over}"
 
 
-def _money(plan: ProgrammePlan) -> Iterator[str]:
+def money(plan: ProgrammePlan) -> Iterator[str]:
     yield from _against_optimum(plan)
     whole = plain(plan.spent + plan.cost)
     if plan._programme.log:

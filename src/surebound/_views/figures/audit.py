@@ -5,7 +5,7 @@ from matplotlib.figure import Figure
 
 from surebound._bounds.audit.records import Audit, Coverage
 from surebound._views import numbers
-from surebound._views.audit import _row
+from surebound._views.audit import coverage_row
 from surebound._views.figures import canvas, lettering
 from surebound._views.figures.canvas import BLUE, GREY, POINT, REQUIRED, RUST
 from surebound._views.figures.lettering import SMALL
@@ -57,7 +57,8 @@ def _panel(axes: Axes, found: Coverage, confidence: float, across: Scale, up: Sc
 
 
 def _heading(axes: Axes, name: str, found: Coverage, confidence: float) -> None:
-    _, lowest, *_, verdict = _row(name, found, confidence)  # The table's own figure and words.
+    # The table's own figure and words.
+    _, lowest, *_, verdict = coverage_row(name, found, confidence)
     if found.standard_error:
         lowest += f" ± {numbers.up(found.standard_error, 2)}"
     outcome = verdict if found.lowest_coverage is None else f"lowest {lowest}: {verdict}"

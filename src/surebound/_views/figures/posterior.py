@@ -59,7 +59,7 @@ def _curves(axes: Axes, posterior: Distribution, assessment: Assessment) -> Scal
     if (beta := posterior.beta) is not None:
         logs = special.xlog1py(beta.a - 1, -gaps) + special.xlogy(beta.b - 1, gaps)
         fitted = np.exp(np.minimum(logs - special.betaln(beta.a, beta.b) - np.log(peak), 3))
-        label = f"fitted Beta({beta.a:.4g}, {beta.b:.3g})"
+        label = f"fitted {numbers.beta(beta.a, beta.b)}"
         axes.plot(xs, fitted, color=RUST, linewidth=1.5, linestyle=(0, (3, 2.5)), label=label)
     axes.set_ylim(0, 1.1)
     axes.set_ylabel("Density")
