@@ -69,8 +69,16 @@ class Study:
                 self._check_requirement()
             with located(key="system"):
                 self._check_system()
-            parts = self.structure, self.components, self.blocks, self.networks
-            settle(self, _logic=self._origin.logic or assemble(*parts))
+            settle(self, _logic=self._assembled())
+
+    def _assembled(self) -> Logic:
+        tree = self._origin.logic
+        if tree is None or self.structure is not None:
+            return assemble(self.structure, self.components, self.blocks, self.networks)
+        if missing := [name for name in tree.components if name not in self.components]:
+            problem = f"the fault tree needs {listed(missing)}"
+            raise InputError(problem, "Give evidence for each of its basic events.", "components")
+        return tree
 
     def _check_parts(self) -> None:
         for section, kind, remedy in (
