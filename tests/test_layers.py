@@ -1,0 +1,32 @@
+import ast
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+
+import surebound
+
+LAYERS = ["_model", "_structure", "_bounds", "_planning", "_files", "_views", "_report", "_cli"]
+
+
+@pytest.mark.parametrize("layer", LAYERS)
+def test_a_layer_imports_only_earlier_ones(layer):
+    allowed = {*LAYERS[: LAYERS.index(layer) + 1], "_version"}
+    for file in (Path(surebound.__file__).parent / layer).rglob("*.py"):
+        for node in ast.walk(ast.parse(file.read_text(encoding="utf-8"))):
+            if isinstance(node, ast.ImportFrom) and node.module.startswith("surebound"):
+                assert node.module.partition(".")[2].partition(".")[0] in allowed, file
+
+
+def test_help_imports_nothing_heavy():
+    script = """
+import contextlib, sys
+from surebound._cli.main import COMMANDS, main
+for command in ([], *([name] for name in COMMANDS)):
+    with contextlib.suppress(SystemExit):
+        main([*command, "--help"])
+sys.exit(" ".join({"numpy", "scipy", "matplotlib", "oxidd"} & set(sys.modules)) or None)
+"""
+    result = subprocess.run([sys.executable, "-c", script], capture_output=True, text=True)
+    assert (result.returncode, result.stderr) == (0, "")
