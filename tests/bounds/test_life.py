@@ -9,8 +9,10 @@ from scipy import stats
 
 from studies import bundled
 from surebound import InputError, Known, PassFail, Study, TimeOnTest, assess, life
-from surebound._bounds import crossing
-from surebound._bounds.problem import Bound
+from surebound._bounds.crossing import Missions
+from surebound._bounds.envelope import greatest_hazard
+from surebound._bounds.exact.lower import lower_bound
+from surebound._model.progress import Deadline
 
 ALL_DUPLICATED = f"series({', '.join(f'parallel(s{i} * 2)' for i in range(1, 6))})"
 Q = -math.log(0.9)
@@ -87,14 +89,42 @@ def test_the_life_with_failures_is_where_the_verdict_of_assess_turns():
     assert not assess(study, mission_time=1.0001 * result.life).met
 
 
-def test_the_first_of_several_crossings_is_taken(monkeypatch):
-    def sawtooth(problem, **keys):
-        length = 1000 / problem.size[0] if problem.size[0] else 1e9 * bool(problem.known[0])
-        hazard = Q * length / (95 if 93 < length < 97.5 else 100)
-        return Bound(hazard, "proved", "", proved_hazard=hazard)
+def deep_tooth():
+    """Near length 2.3 a failure of b stops ranking as well, and the hazard falls by a third."""
+    components = {"a": TimeOnTest(1605, 1), "b": TimeOnTest(1501, 0), "c": PassFail(63, 0)}
+    return Study(components, "series(k_of_n(2, b * 3), parallel(a, c))", reliability=0.999894)
 
-    monkeypatch.setattr(crossing, "lower_bound", sawtooth)
-    assert life(Study({"a": TimeOnTest(1000, 1)}, reliability=0.9)).life == pytest.approx(95)
+
+def test_the_first_of_several_crossings_is_taken():
+    study = deep_tooth()
+    assert [assess(study, mission_time=t).met for t in (2.306, 3.8)] == [False, True]
+    assert 2.25 < life(study, mission_time=4).life < 2.306
+
+
+@pytest.mark.parametrize(("shorter", "longer"), [(0.5, 1), (2, 2.5), (2.5, 3)])
+def test_the_envelope_covers_every_length_between(shorter, longer):
+    missions = Missions(deep_tooth())
+    lengths = np.linspace(shorter, longer, 4)
+    between = [lower_bound(missions.of_length(t), prove=False).hazard for t in lengths]
+    envelope = greatest_hazard(missions.of_length(shorter), missions.of_length(longer), Deadline())
+    assert max(between) <= envelope * (1 + 1e-9)
+
+
+def test_the_life_is_zero_where_no_mission_is_short_enough():
+    # Once a is in the system at all, it can take up the slack of outcomes in which b never fails.
+    components = {"a": TimeOnTest(500, 0), "b": PassFail(50, 1), "c": PassFail(70, 1)}
+    alone = assess(Study(components, "series(b, c)")).lower_bound
+    study = Study(components, "series(a, b, c)", reliability=alone - 1e-5)
+    assert not assess(study, mission_time=0.01).met
+    result = life(study)
+    assert (result.life, result.warnings) == (0, ())
+    assert "too little margin" in result.basis
+
+
+def test_the_curve_is_spread_on_both_sides_of_the_life():
+    result = life(bundled("duplicated"))
+    lives = np.array([length for length, _ in result._curve]) / result.life
+    assert np.diff([0, *lives[lives < 2], 2]).max() < 0.26
 
 
 def test_the_life_is_zero_where_pass_fail_results_alone_miss_the_requirement():

@@ -2,7 +2,8 @@
 
 The ranking of outcomes depends on the length, so with failures the bound falls in a sawtooth and
 may cross the requirement more than once. Only the first crossing is a confidence bound. So each
-crossing found is followed by a scan of shorter missions, and the last is checked by the proof.
+crossing found is followed by a sweep of all shorter missions, a span of lengths at a time, and the
+last crossing is checked by the proof.
 """
 
 import math
@@ -11,8 +12,10 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from surebound._bounds.envelope import greatest_hazard
 from surebound._bounds.estimates import uncertain
 from surebound._bounds.exact.lower import lower_bound
+from surebound._bounds.exact.ranking import observed_score
 from surebound._bounds.pavlov import duty
 from surebound._bounds.problem import Bound, Problem, within
 from surebound._model.errors import InputError
@@ -24,8 +27,12 @@ from surebound._structure.system import System
 
 _TOLERANCE = 1e-9  # Of the life.
 _STRIDE = 4.0  # Between the lengths tried while looking for a bracket.
-_SCAN = (0.998, 0.995, 0.99, 0.98, 0.97, 0.955, 0.94, 0.92, 0.9, 0.85, 0.8, 0.7, 0.6, 0.4, 0.2, 0.1)
-_CLEAR = 0.75  # A scan stops at this fraction of the required hazard, which no tooth makes up.
+# The spans of a sweep, as logarithms of the ratio of their ends.
+_NARROWEST, _WIDEST_UNCOVERED, _WIDEST = 0.002, 0.02, math.log(2)
+_SHORTEST = 0.01  # A sweep ends at this fraction of the life.
+_NEGLIGIBLE = 1e-3  # Of the observed score.
+_PLOTTED = (0.5, 1.5, 0.25, 0.75, 1.25, 1.75, 2.0, 0.1)  # In lives.
+_PLOT_SECONDS = 2.0
 _LONGEST_REACH = 1e30  # Missions that a test may be worth, or its inverse.
 
 
@@ -84,6 +91,14 @@ class Missions:
             known=np.where(ageing, hazard, base.known),
         )
 
+    def fleeting(self, length: float) -> bool:
+        """Whether failures that do not depend on the length all but decide so short a mission."""
+        shortest = self.with_ageing_at(0.0)
+        if not shortest.failures[uncertain(shortest)].any():
+            return False
+        score = observed_score(self.of_length(length))
+        return score < observed_score(shortest) * (1 + _NEGLIGIBLE)
+
     def spent(self, length: float) -> bool:
         """Whether a mission this long outlasts all that the ageing components can show."""
         problem = self.of_length(length)
@@ -131,12 +146,14 @@ class _Search:
                 return
             if low > 0:
                 length = low * _STRIDE
+            elif self.missions.fleeting(high):
+                return
             else:
                 # The hazard grows with the length at least in proportion, as a rule.
                 length = high * min(max(self.required / self.hazard(high), 1e-3), 1 / _STRIDE)
 
     def close_in(self, endless: bool) -> None:
-        """Narrow the bracket, and go on until a scan finds no earlier crossing."""
+        """Narrow the bracket, and go on until a sweep finds no earlier crossing."""
         from scipy.optimize import brentq
 
         def excess(length: float) -> float:
@@ -146,24 +163,61 @@ class _Search:
         while True:
             self.surround(endless)
             low, high = self.bracket()
-            if low == 0 or high == math.inf:
+            if low == 0:
                 return
+            if high == math.inf:
+                if self._clear(min(self.bounds) * _SHORTEST, low):
+                    return
+                continue
             # A searched bound has fewer good digits than a closed form.
             tolerance = _TOLERANCE if self.bounds[low].guarantee == "proved" else 1000 * _TOLERANCE
             brentq(excess, low, high, xtol=1e-300, rtol=tolerance, disp=False)
-            if self._clear_below(self.bracket()[0]):
+            crossing = self.bracket()[0]
+            if self._clear(crossing * _SHORTEST, crossing):
                 return
 
-    def _clear_below(self, length: float) -> bool:
+    def _clear(self, shortest: float, length: float) -> bool:
+        """Whether every mission from `length` down to `shortest` meets the requirement."""
         problem = self.missions.of_length(length)
-        if not problem.failures[uncertain(problem)].any():
-            return True  # With no failures the ranking plays no part, and the bound only falls.
-        for fraction in _SCAN:
-            if not self.meets(length * fraction):
+        tested = uncertain(problem) & (problem.size > 0)
+        if tested.sum() < 2 or not problem.failures[tested].any():
+            return True  # The ranking does not change with the length, so the bound only falls.
+        if not self.meets(shortest):
+            return False
+        span = narrowest = _NARROWEST
+        growth = 2
+        while length > shortest:
+            shorter = length * math.exp(-span)
+            if self._covers(shorter, length):
+                length, span = shorter, min(growth * span, _WIDEST)
+                narrowest, growth = _NARROWEST, 2
+            elif span > narrowest:
+                span, growth = max(span / 2, narrowest), 1
+            elif self.meets(shorter):
+                # Beside a crossing or a near tie no span is covered, so only its ends are tried.
+                length = shorter
+                span = narrowest = min(1.25 * narrowest, _WIDEST_UNCOVERED)
+            else:
                 return False
-            if self.hazard(length * fraction) < _CLEAR * self.required:
-                break
         return True
+
+    def _covers(self, shorter: float, longer: float) -> bool:
+        if self.deadline.passed:
+            raise _OutOfTimeError
+        report_progress(f"Checking missions shorter than {longer:.6g}")
+        ends = self.missions.of_length(shorter), self.missions.of_length(longer)
+        with listening(None):
+            return within(greatest_hazard(*ends, self.deadline.share(1 / 8)), self.required)
+
+    def curve(self, life: float, deadline: Deadline) -> tuple[tuple[float, float], ...]:
+        """The bounds so far and, where they are quick to find, some evenly spaced ones."""
+        self.prove, self.deadline = False, deadline
+        soon = Deadline(_PLOT_SECONDS)
+        with suppress(_OutOfTimeError):
+            for lives in _PLOTTED:
+                if 0 < life < math.inf and not soon.passed:
+                    self.hazard(lives * life)
+        return tuple(sorted((length, bound.reliability) for length, bound in self.bounds.items()))
 
 
 def first_crossing(study: Study, required: float, deadline: Deadline) -> Finding:
@@ -187,8 +241,7 @@ def first_crossing(study: Study, required: float, deadline: Deadline) -> Finding
         found = _finding(math.inf, bound, basis, confidence, math.inf)
     else:
         found = _verified(search, confidence, deadline, finished)
-    curve = sorted((length, bound.reliability) for length, bound in search.bounds.items())
-    return replace(found, curve=tuple(curve))
+    return replace(found, curve=search.curve(found.life, deadline))
 
 
 def _run(search: _Search, *, endless: bool = False) -> bool:
@@ -213,6 +266,8 @@ def _verified(search: _Search, confidence: float, deadline: Deadline, finished: 
     else:
         warnings = ("The time ran out first. Raise --time-limit.",) * (not finished)
         basis = "No mission was found short enough for the exact bound to meet the requirement."
+        if finished and search.missions.fleeting(search.bracket()[1]):
+            basis += " The pass/fail results leave too little margin for what fails with time."
         return Finding(0.0, "searched", basis, None, warnings=warnings)
     basis = (
         "This is the first mission length at which the exact bound falls to the requirement."

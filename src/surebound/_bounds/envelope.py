@@ -1,0 +1,36 @@
+"""One bound that covers every length of mission between a shorter and a longer one.
+
+The chance of an outcome does not depend on the mission's length, but its score does, and only
+rises with it. So an outcome that ranks as well as the observed one at any length between has a
+score for the shorter mission no greater than the observed score for the longer. Taking all such
+outcomes, and the system's hazard for the longer mission, can only overstate each length's hazard.
+"""
+
+from dataclasses import dataclass, replace
+
+from surebound._bounds.exact.count import Count
+from surebound._bounds.exact.lower import worst_case
+from surebound._bounds.exact.question import Question
+from surebound._bounds.exact.ranking import TIE, observed_score
+from surebound._bounds.problem import Floats, Problem
+from surebound._model.progress import Deadline
+
+
+@dataclass(frozen=True)
+class _RankedAs(Count):
+    """A count that is ranked as another is."""
+
+    other: Count
+
+    def ranked(self, failures: Floats) -> Floats:
+        return self.other.ranked(failures)
+
+
+def greatest_hazard(shorter: Problem, longer: Problem, deadline: Deadline) -> float:
+    """No less than the exact bound's hazard at any length between. Searched, and not proved."""
+    threshold = observed_score(longer) * (1 + TIE)
+    truth, ranking = Question.of(longer, threshold), Question.of(shorter, threshold)
+    pairs = zip(truth.counts, ranking.counts, strict=True)
+    counts = tuple(_RankedAs(count.size, count.timed, other) for count, other in pairs)
+    question = replace(truth, counts=counts, ranked_rest=ranking.ranked_rest)
+    return worst_case(longer, question, False, None, deadline, False).hazard
