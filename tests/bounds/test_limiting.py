@@ -61,7 +61,9 @@ def test_the_quick_estimate_agrees_with_solving_the_bound_again(name):
         size[row] *= 2
         doubled[component] = lower_bound(replace(problem, size=size), prove=False).hazard
     limits = {limit.components[0]: limit.bound_if_doubled for limit in assess(study).limiting}
-    assert min(doubled, key=doubled.get) in list(limits)[:2]
+    best = min(doubled, key=doubled.get)
+    assert next(iter(limits)) == best
+    assert list(limits.values()) == sorted(limits.values(), reverse=True)
     # The stand-in is smooth, and the exact bound moves in steps as outcomes change rank.
     for component, bound in limits.items():
         assert -math.log(bound) == pytest.approx(doubled[component], rel=0.3)

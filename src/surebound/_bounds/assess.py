@@ -233,7 +233,7 @@ def _assessment(
         confidence=study.confidence,
         mission_time=study.mission_time,
         basis=bound.basis,
-        limiting=_limits(problem, bound.hazard, floor) if diagnose and method == "exact" else (),
+        limiting=_limits(request, bound.hazard, floor) if diagnose and method == "exact" else (),
         worst_case=worst_case,
         components=_components(study, problem, details.pop("components", {})),
         warnings=bound.warnings,
@@ -260,13 +260,14 @@ def _estimate_hazard(problem: Problem) -> float:
     return float(to_hazard(works, fails)[0])
 
 
-def _limits(problem: Problem, hazard: float, floor: float) -> tuple[Limit, ...]:
+def _limits(request: Request, hazard: float, floor: float) -> tuple[Limit, ...]:
+    problem = request.problem
     return tuple(
         Limit(
             components=tuple(problem.system.components[row] for row in rows),
             bound_if_doubled=None if lower is None else math.exp(-floors.raised(lower, floor)),
         )
-        for rows, lower in limiting(problem, hazard)
+        for rows, lower in limiting(problem, hazard, request.deadline)
     )
 
 

@@ -7,6 +7,9 @@ The risk α is shared out among the components. One with the share w has the haz
 
 and the stand-in is the system's hazard under the worst sharing. That is the exact bound for one
 component, and for any system with no failures. Only its relative changes are used.
+
+With failures the exact bound moves in steps, which the stand-in cannot see. So in a small system
+the two that lead are solved again in full, and may change places.
 """
 
 import math
@@ -17,7 +20,9 @@ from numpy.typing import NDArray
 
 from surebound._bounds.binomial import binomial_hazard
 from surebound._bounds.estimates import known_hazard, likeliest_hazards, own_hazards, uncertain
+from surebound._bounds.exact.lower import lower_bound
 from surebound._bounds.problem import Floats, Problem
+from surebound._model.progress import Deadline
 from surebound._structure.simplify import series_parts
 
 Rows = NDArray[np.intp]
@@ -28,12 +33,16 @@ _WORK = 400_000  # Circuit rows times states in one round.
 _MOST_CANDIDATES = 12
 _NEGLIGIBLE = 0.03  # Of the hazard that testing can remove.
 _MOST_NAMED = 5
+_SOLVED_AGAIN = 2
+_FEW_COMPONENTS, _FEW_FAILURES, _FEW_ROWS = 5, 10, 200  # Within these, a search is quick.
 
 
-def limiting(problem: Problem, hazard: float) -> list[tuple[Rows, float | None]]:
+def limiting(
+    problem: Problem, hazard: float, deadline: Deadline
+) -> list[tuple[Rows, float | None]]:
     """Groups of components, each with about the bound's hazard if its tests were doubled.
 
-    The most telling come first. A group has several components only where they help together
+    The lowest estimate comes first. A group has several components only where they help together
     and not alone. Where the present results give nothing to scale from, the hazard is None.
     """
     known = known_hazard(problem)
@@ -42,10 +51,27 @@ def limiting(problem: Problem, hazard: float) -> list[tuple[Rows, float | None]]
     if math.isinf(hazard):
         rows = _dead_cut(problem)
         return [(rows, None)] if len(rows) else []
+    groups = _gains(problem, known)
+    doubled = [known + (hazard - known) * (1 - gain) for _, gain in groups]
+    if len(groups) > 1 and _worth_solving(problem):
+        for index, (rows, _) in enumerate(groups[:_SOLVED_AGAIN]):
+            size = problem.size.copy()
+            size[rows] *= 2
+            bound = lower_bound(replace(problem, size=size), deadline=deadline, prove=False)
+            if size[rows].all() and not deadline.passed:
+                doubled[index] = bound.hazard
     return [
-        (rows, known + (hazard - known) * (1 - gain) if problem.size[rows].all() else None)
-        for rows, gain in _gains(problem, known)
+        (rows, lower if problem.size[rows].all() else None)
+        for (rows, _), lower in sorted(zip(groups, doubled, strict=True), key=lambda pair: pair[1])
     ]
+
+
+def _worth_solving(problem: Problem) -> bool:
+    """Whether the stand-in is rough here, and the exact bound quick."""
+    tested = uncertain(problem) & (problem.size > 0)
+    failures = problem.failures[tested].sum() + problem.system_failures
+    small = tested.sum() <= _FEW_COMPONENTS and problem.system.size <= _FEW_ROWS
+    return bool(small and 0 < failures <= _FEW_FAILURES)
 
 
 def _dead_cut(problem: Problem) -> Rows:
