@@ -38,7 +38,8 @@ def progress_line() -> Iterator[None]:
         width = shutil.get_terminal_size().columns - 1
         while not finished.is_set():
             line = f"[{time.monotonic() - start:.0f} s] {printable(latest['message'])}"
-            print(f"\r{line[:width]:<{width}}", end="", file=sys.stderr, flush=True)
+            # The cursor goes back, or the echo of Ctrl-C would wrap and strand the line.
+            print(f"\r{line[:width]:<{width}}\r", end="", file=sys.stderr, flush=True)
             finished.wait(_REDRAW_SECONDS)
         print(f"\r{'':<{width}}\r", end="", file=sys.stderr, flush=True)
 
