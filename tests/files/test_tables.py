@@ -1,5 +1,7 @@
 """Tables in text files. Every expected count is added up by eye from the table beside it."""
 
+from dataclasses import replace
+
 import pytest
 
 from surebound import InputError, PassFail, TimeOnTest, load, load_stages
@@ -50,6 +52,14 @@ def table(tmp_path):
         "part,Result (1 = pass)|pump,1|pump,0|pump,1",
         "part,Result (0 = pass)|pump,0|pump,1|pump,0",
         "part,result,count|pump,pass,2|pump,fail,1",
+        "part,result,occurrences|pump,pass,2|pump,fail,1",
+        "part,result,Qty (pcs)|pump,pass,2|pump,fail,1",
+        "part,Tests (planned),Tests (done),failures|pump,100,3,1",
+        "part,failed,count|pump,0,2|pump,1,1",
+        "Part No.,Qty Tested,Qty Failed|pump,3,1",
+        "Part No.,Name,No. of runs,Failed|P-17,pump,3,1",
+        "Элемент;Количество испытаний;Из них отказов|pump;3;1",
+        "part,tests,failed,time to failure|pump,3,1,40",
         "time,part,result|08:00,pump,pass|08:10,pump,fail|08:20,pump,pass",
         "test no,part,result,damage|1,pump,pass,|2,pump,fail,total|3,pump,pass,",
     ],
@@ -96,6 +106,8 @@ def test_running_time_and_two_failures(table, text):
         ("part;hours;failures|a;1,200;1|b;2,5;0", TimeOnTest(1.2, 1)),
         ("part;hours;failures|a;1,200;1|b;2.5;0", TimeOnTest(1200, 1)),
         ("part,tests,failures,cost|a,5,0,$12.50|a,5,0,", PassFail(10, 0, cost=12.5)),
+        ("part,Time to failure (h),censored|a,50,1|a,20,0", TimeOnTest(70, 1)),
+        ("part,hours run,status|a,50,survived|a,20,failed", TimeOnTest(70, 1)),
         ("part,exposure,failures,operating_time|a,9,0,2", TimeOnTest(9, 0, operating_time=2)),
     ],
 )
@@ -147,6 +159,22 @@ def test_what_the_file_settles(table, text, expected):
         ("part,time,failures|a,5,0|b,30 min,0", "B3", "some have none"),
         ("part,time,unit,failures|a,5,h,0|b,30,min,0", "C3", "different units"),
         ("part,hours,failures,Operating time (min)|a,5,0,1", "D1", "different units"),
+        ("part,time,,failures|a,5,h,0|b,30,min,0", "C3", "different units"),
+        ("part,qty,failed|a,50,0|b,40,1", "C1", "--column trials=qty"),
+        ("part,Frequency (Hz),result|a,50,pass|a,60,pass", "B1", "measurement"),
+        ("part,frequency,result|a,50,pass|a,60,pass", "B1", "--column count=frequency"),
+        ("part,Quantity (kg),result|a,50,pass", "B1", "measurement"),
+        ("part,hours,N (rpm),status|a,1,900,running|a,2,900,failed", "C1", "--column trials="),
+        ("part,hours,demands,status|a,1,20,running|a,2,20,failed", "C1", "--column trials="),
+        ("part,count,result|a,1,ok|b,2,ok|a,3,ok|b,4,ok", "B1", "number the rows"),
+        ("part,cycles,result|a,1,ok|a,2,ok|a,3,ok|a,4,ok|b,1,ok", "B1", "number the rows"),
+        ("part,Tests (planned),done,failures|a,100,10,0", "D1", "planned is not used"),
+        ("part,tests,Failures (allowed),seen|a,100,0,2", "row 1", "--column failures=HEADING"),
+        ("part,qty,passed|a,50,1", "C1", "--column outcome=passed"),
+        ("part,result,runs|a,fail,40|a,pass,5", "C1", "--column count=runs"),
+        ("part,Operating time (h),failures|a,50,2", "C1", '"exposure=Operating time (h)"'),
+        ("элемент;наработка, тыс. ч;отказов|a;2;2", "C1", "thousands"),
+        ("part,results,|,passed,failed|a,9,1", "A2", "two rows"),
         ("part,hours,cycles,failures|a,5,9,0", "C1", "--column exposure=hours"),
         ("part,tests,failures,defects|a,5,0,1", "D1", "could hold the failures"),
         ("part,failed,result|a,no,fail", "C1", "could hold the outcome"),
@@ -224,6 +252,33 @@ def test_says_what_was_read(table):
     assert study_warnings(study) == (
         "The total in tests.csv is 1,300 trials, but its rows hold 1,205.",
     )
+
+
+def test_a_quantity_is_read_as_the_user_says(table):
+    path = table("part,qty,failed|a,50,0|a,40,1")
+    assert load(path, columns={"trials": "qty"}).components["a"] == PassFail(90, 1)
+    assert load(path, columns={"outcome": "failed"}).components["a"] == PassFail(90, 40)
+
+
+def test_several_rows_of_one_unit_are_a_warning(table):
+    text = "part,S/N,hours,status|a,7,100,running|b,7,100,running|a,{},200,failed"
+    assert study_warnings(load(table(text.format(8)))) == ()
+    (warning,) = study_warnings(load(table(text.format(7))))
+    assert "Unit '7' of a has 2 rows" in warning
+
+
+def test_a_confidence_that_may_be_a_risk_is_a_warning(table):
+    path = table(PLAIN + "a,5,0")
+    assert study_warnings(replace(load(path), confidence=0.5)) == ()
+    (warning,) = study_warnings(replace(load(path), confidence=0.1))
+    assert "the confidence is 0.9." in warning
+
+
+def test_stages_that_seem_to_stand_newest_first_are_a_warning(table):
+    text = "stage,trials,failures|build {},9,5|build {},9,0"
+    assert load_stages(table(text.format(9, 10)))._origin.warnings == ()
+    (warning,) = load_stages(table(text.format(10, 9)))._origin.warnings
+    assert "'build 10' stands above 'build 9'" in warning
 
 
 def test_a_name_that_only_starts_with_total_is_a_component(table):

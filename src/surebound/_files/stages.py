@@ -2,11 +2,13 @@
 
 import re
 from collections.abc import Mapping, Sequence
+from itertools import pairwise
 
 from surebound._files.tables.reader import read_table
 from surebound._files.tables.settings import checked_settings
 from surebound._files.tables.sheet import MAX_MEGABYTES
 from surebound._files.text import StrPath, read_bytes
+from surebound._model.errors import shown
 from surebound._model.origin import Origin
 from surebound._model.stages import Stages
 
@@ -34,7 +36,7 @@ def load_stages(
         tuple(names),
         tuple(results.tallies[name].trials for name in names),
         tuple(results.tallies[name].failures for name in names),
-        Origin((results.source,), notes, results.warnings),
+        Origin((results.source,), notes, results.warnings + _order_warnings(names)),
     )
 
 
@@ -44,3 +46,15 @@ def _in_order(names: list[str]) -> list[str]:
     if all(re.fullmatch(r"\d{4}-\d\d(-\d\d.*)?", name) for name in names):
         return sorted(names)
     return names
+
+
+def _order_warnings(names: list[str]) -> tuple[str, ...]:
+    """Names such as "build 9" are not sorted, since "week 1" may follow "week 52"."""
+    for earlier, later in pairwise(names):
+        first, second = (re.fullmatch(r"(\D+)([0-9]{1,18})", name) for name in (earlier, later))
+        if first and second and first[1] == second[1] and int(first[2]) > int(second[2]):
+            return (
+                f"{shown(earlier)} stands above {shown(later)}, so it was taken to be earlier. "
+                f"The floor is wrong unless the rows run from the first stage to the last.",
+            )
+    return ()

@@ -14,7 +14,8 @@ MAX_COUNT = 10**15  # A float holds every whole number up to here.
 def number(value: object, place: str) -> float:
     """A finite real number."""
     if isinstance(value, bool) or not isinstance(value, Real | Decimal):
-        raise InputError(f"{shown(value)} is not a number", "Write a number, unquoted.", place)
+        remedy = "Write the number alone, unquoted, with any decimals after a point."
+        raise InputError(f"{shown(value)} is not a number", remedy, place)
     try:
         result = float(value)
     except (OverflowError, ValueError):

@@ -173,6 +173,11 @@ def study_warnings(study: Study) -> tuple[str, ...]:
     unused = [n for n in (*study.components, *study.blocks, *study.networks) if n not in used]
     if unused:
         warnings.append(f"The structure does not use {listed(unused)}.")
+    if study.confidence < 0.5:
+        warnings.append(
+            f"At a confidence of {study.confidence:g}, a bound may be wrong more often than right. "
+            f"If that is the risk, the confidence is {1 - study.confidence:.10g}."
+        )
     cut_short = [
         name
         for name, c in study.components.items()

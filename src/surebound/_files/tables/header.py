@@ -11,6 +11,7 @@ from surebound._files.tables.vocabulary import (
     COUNTS,
     FALLBACKS,
     HEADINGS,
+    PART_NUMBERS,
     QUANTITY_WORDS,
     TIME_UNITS,
     folded,
@@ -25,6 +26,10 @@ _ASIDE = re.compile(r"([^(\[,]*)(.*)")
 _SCALED = re.compile(
     r"%|‰|1[ ,.]?00|10\^|\de\d|[x×] ?10|\bper (?!unit)|cumul|нараст"
     r"|\b(k|cum|percent|pct|rate|ppm|thousands?|millions?|тыс|млн)\b"
+)
+# "Tests (planned)" were not run.
+_INTENDED = re.compile(
+    r"\b(plan|planned|required|target|allowed|allowable|expected|rated|план|требуется|допустимо)\b"
 )
 _LONGEST_HEADING = 200
 
@@ -51,7 +56,12 @@ class Heading:
     def meaning(self) -> str | None:
         """The role that its words suggest."""
         role = _ROLE_OF.get(self.word.replace(" ", "")) or self._quantity()
-        return None if role in (*COUNTS, "exposure") and _SCALED.search(self.aside) else role
+        return None if role in (*COUNTS, "exposure") and self.is_no_result else role
+
+    @property
+    def is_no_result(self) -> bool:
+        """Whether it is a percentage, a rate, in thousands, cumulative or only intended."""
+        return bool(_SCALED.search(self.aside) or _INTENDED.search(self.aside))
 
     def _quantity(self) -> str | None:
         """The role of a heading such as "Number of failures"."""
@@ -142,9 +152,19 @@ def _roles(cells: list[Cell], key: str, settings: Settings) -> dict[str, list[He
     named = [h for h in roles[key] if h.word == key] or roles[key]
     if not named and key not in settings.columns:
         named = [heading for heading in free.values() if heading.word in FALLBACKS[key]]
+        if not named and key == "component":
+            named = [heading for heading in free.values() if heading.word in PART_NUMBERS]
     roles[key] = named
     if not any(role in (*roles, *settings.columns) for role in ("trials", "exposure", "outcome")):
         roles["trials"] = [h for h in free.values() if h.word in FALLBACKS["trials"]]
+    if not any(roles.get(role) or role in settings.columns for role in ("trials", "exposure")):
+        lives = [h for h in free.values() if h.word in FALLBACKS["exposure"] and not h.is_no_result]
+        roles["exposure"] = lives if roles.get("outcome") else []
+    # A heading merged over a time and its unit leaves the second column with none.
+    beside = (heading.index + 1 for heading in roles["exposure"])
+    roles["time_unit"] += [Heading(i, "", "", "") for i in beside if cells[i : i + 1] == [""]]
+    if not roles["exposure"]:
+        roles["serial"] = []
     return {role: headings for role, headings in roles.items() if headings}
 
 

@@ -30,7 +30,10 @@ def read_names(table: Table, known: Iterable[str]) -> list[str]:
             exact = [name for name in choices if normalize("NFC", name) == text]
             if not exact:
                 problem = f"{shown(text)} could be {shown(choices[0])} or {shown(choices[1])}"
-                raise InputError(problem, "Spell it exactly as the study does.")
+                remedy = (
+                    "The study has both. Spell it exactly as one, or give the study one spelling."
+                )
+                raise InputError(problem, remedy)
             return exact[0]
         return choices[0]
 

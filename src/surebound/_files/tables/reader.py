@@ -85,7 +85,10 @@ def read_table(
             notes.append(f"{what}: {listed(list(map(str, items)), 20)}.")
     if adder.times.unit:
         notes.append(f"The times are in {adder.times.unit}, so the mission time must be too.")
-    warnings = () if role else _total_warnings(name, table, tallies, adder)
+    if role:
+        warnings = _repeated_unit_warnings(name, table, names)
+    else:
+        warnings = _total_warnings(name, table, tallies, adder)
     warnings += tuple(lookalike_warnings(tallies, known))
     return Results(source, tallies, role is not None, (*notes, *remarks), warnings)
 
@@ -168,6 +171,21 @@ def _account(name: str, table: Table, tallies: Mapping[str, Tally], is_log: bool
 
 def _plural(count: int, noun: str) -> str:
     return f"{count:,} {noun}{'' if count == 1 else 's'}"
+
+
+def _repeated_unit_warnings(name: str, table: Table, names: list[str]) -> tuple[str, ...]:
+    """Readings of one unit's hour meter, if added up, would count its time several times."""
+    if "exposure" not in table:
+        return ()
+    for column in table.candidates("serial"):
+        for (component, serial), rows in Counter(zip(names, column.cells, strict=True)).items():
+            if rows > 1 and text_of(serial):
+                return (
+                    f"Unit {shown(text_of(serial))} of {component} has {rows:,} rows in {name}, "
+                    "and their times were added. If they are readings of one clock, the bound is "
+                    "overstated: keep only each unit's last row.",
+                )
+    return ()
 
 
 def _total_warnings(

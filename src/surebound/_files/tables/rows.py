@@ -103,6 +103,10 @@ class Rows:
         if self._below_total and not has_results:
             self._footer.append((number, cells))
             return False
+        if not name and number == header.number + 1:
+            remedy = "Name it in every row. If the headings take two rows, put them in one."
+            place = header.sheet.place(number, key, text_of(header.cells[key]))
+            raise InputError(f"the {header.key} is not named", remedy, place)
         if not name:
             raise InputError(
                 f"the {header.key} is not named",

@@ -1,16 +1,22 @@
 """Decides what a row stands for: a component's totals, one trial, or one unit."""
 
+from collections import Counter
+
 from surebound._files.tables.numbers import is_date
 from surebound._files.tables.outcomes import is_in_words, outcome_word
+from surebound._files.tables.sheet import Cell, text_of
 from surebound._files.tables.table import Column, Table, column_flag
 from surebound._files.tables.times import names_units
 from surebound._files.tables.vocabulary import (
     OUTCOMES,
     PASS,
+    PIECES,
+    REPEAT_HEADINGS,
+    UNIT_COUNT_HEADINGS,
     VAGUE_TIME_HEADINGS,
     YES_OR_NO_HEADINGS,
 )
-from surebound._model.errors import shown
+from surebound._model.errors import InputError, shown
 
 
 def outcome_role(table: Table) -> str | None:
@@ -64,7 +70,10 @@ def _holds_outcomes(table: Table, column: Column) -> bool:
         return False
     names = table[table.header.key].cells
     if "count" in table:
-        return table["count"].heading.word != "units" or len(set(names)) < len(names)
+        count = table["count"].heading
+        if count.chosen or count.word in REPEAT_HEADINGS:
+            return True
+        return "exposure" in table and (count.word != "units" or len(set(names)) < len(names))
     if "exposure" in table:
         word = table["exposure"].heading.word
         if word == "exposure" or word.startswith(("total", "суммарная")):
@@ -89,25 +98,56 @@ def _check_log(table: Table, outcomes: Column) -> None:
         column = table["trials"]
         pairs = list(zip(table[table.header.key].cells, column.cells, strict=True))
         # A serial number never repeats within a component.
-        if not column.heading.chosen and ("exposure" not in table or len(set(pairs)) == len(pairs)):
+        repeats = len(set(pairs)) < len(pairs)
+        counts_units = "exposure" in table and column.heading.word in UNIT_COUNT_HEADINGS
+        if not (column.heading.chosen or (counts_units and repeats)):
             raise table.heading_error(
                 column,
-                f"{shown(column.heading.text)} could count the rows' trials or just number them",
-                f"If it counts them give {column_flag('count', column.heading.text)}. "
+                f"{shown(column.heading.text)} could say how many a row stands for, or not",
+                f"If it does, give {column_flag('count', column.heading.text)}. "
                 f"If not, give {column_flag('trials')} with no heading.",
             )
         table.recast("count", [column])
         table.recast("trials", [])
+    for role in ("count", "exposure"):
+        if role in table and not table[role].heading.chosen:
+            _check_multiplier(table, role)
+
+
+def _check_multiplier(table: Table, role: str) -> None:
+    """A load or a row's number, if taken for a count or a time, would multiply the evidence."""
+    column = table[role]
+    heading = column.heading
+    if role == "count" and (heading.word == "frequency" or heading.aside not in PIECES):
+        problem = "could say how many a row stands for, or be a measurement"
+    elif _numbers_the_rows(table, column):
+        problem = "runs 1, 2, 3, so it may only number the rows"
+    else:
+        return
+    raise table.heading_error(
+        column,
+        f"{shown(heading.text)} {problem}",
+        f"To use it give {column_flag(role, heading.text)}. "
+        f"To ignore it give {column_flag(heading.meaning or role)} with no heading.",
+    )
+
+
+def _numbers_the_rows(table: Table, column: Column) -> bool:
+    """Whether it runs 1, 2, 3, 4 and on, down the table or within each name."""
+    rows: Counter[Cell] = Counter()
+    for row, (name, cell) in enumerate(
+        zip(table[table.header.key].cells, column.cells, strict=True)
+    ):
+        rows[name] += 1
+        if text_of(cell) not in (str(row + 1), str(rows[name])):
+            return False
+    return len(set(column.cells)) >= 4
 
 
 def _check_totals(table: Table, counted: list[str]) -> None:
     if "trials" not in table and len(counted) < 2:
         if "exposure" not in table or counted != ["failures"]:
-            remedy = "Head a column trials, or say which it is: --column trials=HEADING."
-            if table.header.key == "component":
-                remedy += " For running time: --column exposure=HEADING."
-            problem = "no column is known to hold the trials that go with these"
-            raise table.heading_error(table[counted[0]], problem, remedy)
+            raise _no_trials(table, counted[0])
         if "count" in table:
             raise table.heading_error(
                 table["count"],
@@ -115,3 +155,24 @@ def _check_totals(table: Table, counted: list[str]) -> None:
                 f"If they are totals give {column_flag('count')} with no heading. If each row is "
                 f"of like units give {column_flag('outcome', table['failures'].heading.text)}.",
             )
+
+
+def _no_trials(table: Table, role: str) -> InputError:
+    """The error for a count of failures or successes with nothing to set it against."""
+    column = table[role]
+    remedy = "Head a column trials, or say which it is: --column trials=HEADING."
+    if table.header.key == "component":
+        remedy += " For running time: --column exposure=HEADING."
+    remedy += " A column headed as thousands, percent, cumulative or planned is not used."
+    for count in table.candidates("count")[:1]:
+        remedy = (
+            f"If {shown(count.heading.text)} does, give {column_flag('trials', count.heading.text)}"
+            f". If each row is of like trials give {column_flag('outcome', column.heading.text)}."
+        )
+    for time in table.candidates("operating_time")[:1]:
+        remedy = (
+            f"{shown(time.heading.text)} means the time worked in one mission. "
+            f"If it is the time on test, give {column_flag('exposure', time.heading.text)}."
+        )
+    problem = f"no column is known to hold the trials that go with these {role}"
+    return table.heading_error(column, problem, remedy)

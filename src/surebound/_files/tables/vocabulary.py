@@ -23,7 +23,7 @@ HEADINGS = _meanings(
         элементы, компонент, изделие, деталь, узел, агрегат, наименование элемента""",
     stage="stage, stage name, stage no, stage number, phase, test stage, этап, стадия, номер этапа",
     trials="""trials, n, tests, demands, samples, sample size, tested, units tested, attempts,
-        испытаний, испытания, испытано, опытов""",
+        runs, испытаний, испытания, испытано, опытов""",
     failures="""failures, failed, failure, fail, fails, defects, defective, defectives,
         units failed, nok, отказов, отказы, отказ, отказал, отказало, дефектов""",
     successes="""successes, success, successful, passed, passes, pass, ok, survived, units passed,
@@ -35,29 +35,43 @@ HEADINGS = _meanings(
     outcome="""outcome, result, results, test result, test outcome, status, state, verdict,
         pass fail, ok nok, censored, suspended, running, still running, результат, исход,
         состояние, статус, результат испытания""",
-    count="""count, quantity, qty, units, number of units, frequency, number in state, количество,
-        кол во, штук""",
+    count="""count, quantity, qty, units, number of units, frequency, number in state,
+        occurrences, repeats, repetitions, количество, кол во, штук""",
     operating_time="operating time",
     cost="cost, стоимость",
     time_unit="unit, time unit, time units, unit of time, uom, ед изм, единица, единица измерения",
+    serial="serial, serial no, serial number, sn, unit id, unit no, заводской номер, зав no",
 )
-ROLES = tuple(role for role in dict.fromkeys(HEADINGS.values()) if role != "time_unit")
+# The other two only serve to check the running times.
+ROLES = tuple(r for r in dict.fromkeys(HEADINGS.values()) if r not in ("time_unit", "serial"))
 COUNTS = ("trials", "failures", "successes", "count")
 
 # Headings that take a role only where no better one does.
 FALLBACKS = {
     "component": _words("name, event, subsystem, device, наименование, название"),
+    "exposure": _words(
+        """time to failure, hours to failure, cycles to failure, ttf, hours run, time in service,
+        наработка до отказа"""
+    ),
     "trials": _words("total, всего"),
     "stage": _words("name, build, period, month, наименование, название"),
 }
+PART_NUMBERS = _words("part no, part number, part #, part id, component id, p n, pn")
 # "Number of failures" is "failures".
 QUANTITY_WORDS = _words(
-    "number, no, num, n, #, of, total, count, количество, кол, во, число, всего"
+    """number, no, num, n, #, of, total, count, qty, quantity, количество, кол, во, число, всего,
+    из, них"""
 )
 # Under these headings a 1 or a "yes" may be the outcome of one trial or unit.
 YES_OR_NO_HEADINGS = _words(
     "failed, failure, fail, отказ, отказал, passed, pass, success, ok, survived, успех, успешно"
 )
+# These count like rows. A "quantity" may as well be the size of a lot, of which one failed.
+REPEAT_HEADINGS = _words("count, frequency, number in state, occurrences, repeats, repetitions")
+# Beside a running time these count like units. "Demands" or "tests" may be those of one unit.
+UNIT_COUNT_HEADINGS = _words("n, samples, sample size, units tested")
+# What may follow the heading of a count: nothing, or a word for pieces.
+PIECES = _words(", pcs, pc, pieces, ea, each, units, items, n, no, #, qty, count, шт, штук, ед")
 RUNNING_HEADINGS = _words("censored, suspended, running, still running")
 # These may as well be the time of day, or how long a one-shot trial took.
 VAGUE_TIME_HEADINGS = _words("time, время, duration")
