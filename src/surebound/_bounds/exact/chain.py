@@ -36,8 +36,8 @@ def proves(question: Question, target: float, deadline: Deadline) -> bool:
     if question.sign != LOWER or any(len(part.axes) > 1 for part in question.parts):
         return False
     hazard = target - question.least_hazard
-    kinds = _kinds(question)
-    if hazard <= 0 or any(most > _MOST_COUNTS for _, most, _ in kinds):
+    kinds = _kinds(question, deadline)
+    if hazard <= 0 or not kinds or any(most > _MOST_COUNTS for _, most, _ in kinds):
         return False
     for steps, cells in _GRIDS:
         # The lines credit each part with up to one step for nothing, the more so the larger it is.
@@ -58,22 +58,29 @@ def proves(question: Question, target: float, deadline: Deadline) -> bool:
     return False
 
 
-def _kinds(question: Question) -> list[tuple[Question, float, int]]:
+def _kinds(question: Question, deadline: Deadline) -> list[tuple[Question, float, int]]:
     """Each kind of part, its most failures and how many are alike, the most scattered first.
 
     The parts that join later choose their share before seeing the counts of the earlier ones, so
-    this order concedes the least.
+    this order concedes the least. Out of time, the list is empty.
     """
     kinds: dict[tuple[object, ...], list[Question]] = {}
     for axis, count in enumerate(question.counts):
+        if deadline.passed:
+            return []
         part = question.restricted([axis])
         shape = tuple(
             (node.kind, node.children, node.k, node.links) for node in part.system.logic.nodes
         )
-        alone = len(part.system.components) == 1
-        kinds.setdefault((count, shape, alone or axis), []).append(part)
+        # Parts of one shape differ if they hold known components.
+        apart = axis if len(part.system.components) > 1 else None
+        kinds.setdefault((count, shape, apart), []).append(part)
 
-    listed = [(alike[0], most_failures(alike[0])[0], len(alike)) for alike in kinds.values()]
+    listed = []
+    for alike in kinds.values():
+        if deadline.passed:
+            return []
+        listed.append((alike[0], most_failures(alike[0])[0], len(alike)))
     return sorted(listed, key=lambda kind: (kind[1], kind[0].sizes[0]))
 
 
@@ -98,6 +105,8 @@ def _part_table(part: Question, most: float, hazard: float, steps: int, cells: i
     at_most = np.zeros((steps + 1, len(last)))
     at_most[:-1] = lines[:, 0]
     at_most[1:] = np.maximum(at_most[1:], lines[:, 1])
+    # A part too slight to show beside the known hazard is dead at the first step, yet can pass.
+    at_most[0] = 1
     return _Table(cell[last], at_most)
 
 

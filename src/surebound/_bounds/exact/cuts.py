@@ -11,6 +11,7 @@ from surebound._model.progress import Deadline
 MOST_LISTED_AXES = 10
 _MOST_SINGLES = 8
 _ROUNDS = 60
+_SURELY_DROPPED = 12
 
 
 def minimal_cuts(question: Question) -> Flags:
@@ -58,7 +59,9 @@ def weak_cuts(question: Question, deadline: Deadline) -> Flags:
     members = spent > 1e-3 * spent.max(axis=0)
     keep_first = np.where(members, np.log(prices) - 1e-3 * spent / spent.max(axis=0), -np.inf)
     order = np.argsort(-keep_first, axis=0, kind="stable")
-    for axes in order[: members.sum(axis=0).max()]:
+    for done, axes in enumerate(order[: members.sum(axis=0).max()]):
+        if done > _SURELY_DROPPED and deadline.passed:
+            break
         fewer = members.copy()
         fewer[axes, np.arange(count)] = False
         members = np.where(_harmful(question, fewer), fewer, members)

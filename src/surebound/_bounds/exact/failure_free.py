@@ -37,19 +37,20 @@ def solve(question: Question, required: float | None, deadline: Deadline, prove:
     """The worst case over all parts, each of which is then proved no worse."""
     groups = sorted(_independent(question), key=len)
     best = Extreme(question.least_hazard, np.zeros(len(question.axes)))
-    unsettled = []
+    unsettled, complete = [], True
     for done, axes in enumerate(groups):
         report_progress(f"Searching part {done + 1:,} of {len(groups):,}")
         if _ceiling(question, axes) <= best.hazard and done:
             continue
         part = question.restricted(axes)
-        states, exact = _candidates(part, deadline.share(0.7))
+        states, exact = _candidates(part, time := deadline.share(0.7))
         found = Extreme(float(part.hazard(states[:, 0])), states[:, 0])
         if found.hazard > best.hazard:
             best = found.widened(axes, len(question.axes))
         if not exact:
             unsettled.append((axes, part, found))
-    best = replace(best, complete=not (unsettled and deadline.passed))
+            complete &= not time.passed
+    best = replace(best, complete=complete)
 
     proved = best.hazard
     for axes, part, found in unsettled:
@@ -62,7 +63,7 @@ def solve(question: Question, required: float | None, deadline: Deadline, prove:
         outcomes = only_best(part.every_count)
         found = proof.prove(part, outcomes, replace(found, hazard=best.hazard), required, time)
         if found.hazard > best.hazard:
-            best = replace(found.widened(axes, len(question.axes)), proved=None)
+            best = replace(found.widened(axes, len(question.axes)), proved=None, complete=complete)
         if found.proved is None:
             return best
         proved = max(proved, found.proved)

@@ -49,7 +49,7 @@ def filled(
         for axes, state in (*fresh, *close, *crowds, *_steepest(question, found)):
             new = ~np.isin(axes, found.axes)
             if new.any() and not deadline.passed:
-                trials.append(extended(question, found, axes[new], state[new]))
+                trials.append(extended(question, found, axes[new], state[new], deadline))
         crowds, before = [], found.hazard
         for trial in sorted(filter(None, trials), key=lambda each: -each.hazard)[:2]:
             if trial.hazard > before - 0.02 * gain:
@@ -66,6 +66,7 @@ def spread(question: Question, found: Found, deadline: Deadline) -> Found:
     Failures in different elements rank a little better than as many in one. Where the results in
     hand were spread, one more failure may so pass only if the hazard is spread too.
     """
+    together = _spread_together(question, found, deadline)
     for axis in found.axes.tolist():
         like = [other for other in _like_in_series(question, axis) if other not in found.axes]
         start = found
@@ -79,7 +80,23 @@ def spread(question: Question, found: Found, deadline: Deadline) -> Found:
             found = trial if trial and trial.hazard > found.hazard else found
             if len(like) < most:
                 break
-    return found
+    return together if together and together.hazard > found.hazard else found
+
+
+def _spread_together(question: Question, found: Found, deadline: Deadline) -> Found | None:
+    """Every axis shared out at once. With trains in parallel, spreading one alone may not pay."""
+    shares: dict[int, float] = {}
+    shared = 0
+    for axis, hazard in zip(found.axes.tolist(), found.state, strict=True):
+        like = (x for x in _like_in_series(question, axis) if x not in (*found.axes, *shares))
+        group = [axis, *itertools.islice(like, _SPREADS[1] - 1)]
+        shares |= dict.fromkeys(group, hazard / len(group))
+        shared += len(group) > 1
+        if deadline.passed or len(shares) > _SPREADS[-1]:
+            return None
+    if shared < 2:
+        return None
+    return settled(question, np.array(list(shares)), np.array(list(shares.values())), deadline)
 
 
 def _steady(rays: Sequence[Rays], budget: float) -> list[tuple[Proposal, Rays]]:

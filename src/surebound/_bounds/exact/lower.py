@@ -8,7 +8,7 @@ import numpy as np
 from surebound._bounds.exact import failure_free
 from surebound._bounds.exact.account import account
 from surebound._bounds.exact.question import Extreme, Question
-from surebound._bounds.exact.ranking import TIE, observed_score
+from surebound._bounds.exact.ranking import TIE, UNDERFLOW, observed_score
 from surebound._bounds.exact.solve import solve
 from surebound._bounds.problem import Bound, Problem
 from surebound._model.progress import DEFAULT_TIME_LIMIT, Deadline
@@ -22,12 +22,22 @@ def lower_bound(
     prove: bool = True,
 ) -> Bound:
     """Buehler's lower bound. Given the `required` hazard, the proof also settles the verdict."""
-    question = Question.of(problem, observed_score(problem) * (1 + TIE))
+    question = as_good(problem, observed_score(problem))
     none_failed = not (problem.failures[question.axes].any() or problem.system_failures)
     deadline = deadline or Deadline(DEFAULT_TIME_LIMIT)
     worst = worst_case(problem, question, none_failed, required, deadline, prove)
     bound = account(question, worst, required)
     return replace(bound, warnings=(*bound.warnings, *_contradiction(problem, question, worst)))
+
+
+def as_good(problem: Problem, score: float) -> Question:
+    """The question for the outcomes that rank as well as `score`, ties included."""
+    question = Question.of(problem, score * (1 + TIE))
+    # Tests of the whole system add to a score, so there a high one need not mean underflow.
+    components = question.least_score if question.whole else score
+    if components > UNDERFLOW and (question.weight or not question.whole):
+        return replace(question, threshold=math.inf)
+    return question
 
 
 def worst_case(
@@ -60,9 +70,9 @@ def worst_case(
 
 def most_system_failures(question: Question) -> float:
     """How many failures of the whole system rank as well as the threshold, with no others."""
-    if not question.weight:
-        return math.floor(question.threshold)
-    room = (question.threshold - question.least_score) / question.weight
+    room = question.threshold
+    if question.weight:
+        room = (room - question.least_score) / question.weight
     return math.floor(room) if math.isfinite(room) else math.inf
 
 

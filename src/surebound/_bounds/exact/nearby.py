@@ -15,6 +15,7 @@ from surebound._bounds.exact.outcomes import (
     Effort,
     Window,
     list_outcomes,
+    with_grace,
 )
 from surebound._bounds.exact.question import Indices, Question
 from surebound._bounds.exact.rays import merit, project
@@ -26,6 +27,7 @@ from surebound._model.progress import Deadline
 _REACH = 2.5  # How far a state may move before its counts are listed again, in deviations.
 _MOST_MOVES = 8
 _MOST_CLIMBED = 16
+_MOST_LISTED = 300  # Axes. The work of starting a listing grows with their square.
 _AMOUNTS = np.geomspace(0.08, 3, 10)
 _PRECISION = 1e-6
 
@@ -45,10 +47,12 @@ class Found:
         return cls(axes[used], state[used], hazard)
 
 
-def extended(question: Question, found: Found, axes: Indices, state: Floats) -> Found | None:
+def extended(
+    question: Question, found: Found, axes: Indices, state: Floats, deadline: Deadline
+) -> Found | None:
     """`found` with the best of several amounts of a state of further axes. It does not climb."""
     every, both = np.concatenate([found.axes, axes]), np.concatenate([found.state, state])
-    near = _Near.of(question.restricted(every), both, thorough=False)
+    near = _Near.of(question.restricted(every), both, deadline, thorough=False)
     if near is None:
         return None
     added = np.arange(len(every)) >= len(found.axes)
@@ -61,9 +65,9 @@ def extended(question: Question, found: Found, axes: Indices, state: Floats) -> 
 def settled(question: Question, axes: Indices, state: Floats, deadline: Deadline) -> Found | None:
     """The local extreme from a state. None where even the counts near it are too many to list."""
     narrow = question.restricted(axes)
-    found = None
+    found, latest = None, with_grace(deadline)
     for _ in range(_MOST_MOVES):
-        near = _Near.of(narrow, state, thorough=True)
+        near = _Near.of(narrow, state, latest, thorough=True)
         if near is None:
             break
         edge = near.edge(0 * state[:, None], state[:, None])
@@ -89,8 +93,12 @@ class _Near:
     high: Floats
 
     @classmethod
-    def of(cls, question: Question, state: Floats, *, thorough: bool) -> "_Near | None":
+    def of(
+        cls, question: Question, state: Floats, deadline: Deadline, *, thorough: bool
+    ) -> "_Near | None":
         free = len(state)
+        if free > _MOST_LISTED:
+            return None
         # Each join of two modules rounds once, so many axes need a finer tolerance.
         share = min(1, 4 / free)
         efforts = [Effort(EXACT, 1, 4_000), Effort(FINE * share, free, 20_000)]
@@ -100,7 +108,8 @@ class _Near:
         tails = _REACH + 3 + abs(float(special.ndtri(question.alpha)))
         hazards = [*state, float(question.hazard(state))]
         pairs = list(zip(question.every_count, hazards, strict=False))
-        outcomes = list_outcomes(question, efforts, [_window(c, x, tails) for c, x in pairs])
+        windows = [_window(count, hazard, tails) for count, hazard in pairs]
+        outcomes = list_outcomes(question, efforts, windows, deadline)
         if outcomes is None:
             return None
         low, high = np.array([_hazards(c, _window(c, x, _REACH)) for c, x in pairs[:free]]).T

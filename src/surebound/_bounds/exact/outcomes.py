@@ -24,12 +24,14 @@ from surebound._bounds.exact.trie import (
 )
 from surebound._bounds.problem import Floats
 from surebound._model.logic import Logic, Node
+from surebound._model.progress import Deadline
 from surebound._structure.modules import modules
 from surebound._structure.simplify import is_parallel, is_series, simplify
 from surebound._structure.system import System
 
 # The share of the threshold that one rounding may cost. At EXACT only a dead part's counts merge.
 EXACT, FINE, COARSE, ROUGH = 1e-7, 1e-3, 3e-3, 2e-2
+_GRACE = 0.25
 _MOST_LEVELS = 20_000
 _MOST_OPERATIONS = 60_000_000
 
@@ -52,19 +54,30 @@ class Effort:
 
 
 def list_outcomes(
-    question: Question, efforts: Sequence[Effort], windows: Sequence[Window] | None = None
+    question: Question,
+    efforts: Sequence[Effort],
+    windows: Sequence[Window] | None = None,
+    deadline: Deadline | None = None,
 ) -> Table | None:
-    """The set by the first effort that can hold it.
+    """The set by the first effort that can hold it, or None if none can before the deadline.
 
     Outside its window of counts an axis is rounded heavily, so windows suit states near one.
     """
+    deadline = deadline or Deadline()
     for effort in efforts:
+        if deadline.passed:
+            break
         try:
             most = min(effort.most, _MOST_OPERATIONS // question.cost)
-            return _Lister(question, replace(effort, most=most)).table(windows)
+            return _Lister(question, replace(effort, most=most), deadline).table(windows)
         except TooManyOutcomesError:
             continue
     return None
+
+
+def with_grace(deadline: Deadline) -> Deadline:
+    """A little later, for work without which there is no good answer. Small problems so get one."""
+    return Deadline(deadline.remaining + _GRACE)
 
 
 def most_failures(question: Question) -> Floats:
@@ -92,8 +105,8 @@ def _best(question: Question) -> Floats:
 
 
 class _Lister:
-    def __init__(self, question: Question, effort: Effort) -> None:
-        self._question, self._effort = question, effort
+    def __init__(self, question: Question, effort: Effort, deadline: Deadline) -> None:
+        self._question, self._effort, self._deadline = question, effort, deadline
         self._best = _best(question)
 
     def table(self, windows: Sequence[Window] | None) -> Table:
@@ -151,6 +164,8 @@ class _Lister:
         rows = [axis for variable in variables for axis in variable.axes]
 
         def score(ranked: Floats) -> Floats:
+            if self._deadline.passed:
+                raise TooManyOutcomesError
             full = np.repeat(self._best[:, None], ranked.shape[1], axis=1)
             full[rows] = ranked
             return self._question.score(full)

@@ -30,6 +30,7 @@ _PROBES = 8
 _SHARP = 1e-6
 _HALVINGS = 8
 _BEAM = 250
+_LEAST_GAIN = 1e-280
 
 
 def target_for(question: Question, hazard: float, required: float | None) -> float:
@@ -69,7 +70,7 @@ def prove(
     return replace(best, proved=target_for(question, best.hazard, required), complete=True)
 
 
-def sharpened(question: Question, outcomes: Table, best: Extreme) -> Extreme:
+def sharpened(question: Question, outcomes: Table, best: Extreme, deadline: Deadline) -> Extreme:
     """`best`, or a better state that lies too close to it in hazard for the proof to care.
 
     It is the proof with almost no tolerance, keeping only the most promising boxes.
@@ -80,6 +81,8 @@ def sharpened(question: Question, outcomes: Table, best: Extreme) -> Extreme:
     for done in range(1, rounds + 1):
         if not boxes.size or question.sign * (_utmost(question) - best.hazard) <= 0:
             break
+        if deadline.passed:
+            return replace(best, complete=False)
         target = best.hazard * (1 + question.sign * _SHARP)
         boxes, excess, worth = _survivors(question, enclosure, boxes, target)
         if boxes.size and done > rounds // 2 and done % len(question.axes) == 0:
@@ -123,15 +126,16 @@ def _survivors(
     """The boxes that may hold a plausible state beyond the target.
 
     With them come the excess by which each stays, and how much each axis is worth halving.
+    Each test is negated, so that a NaN could only keep a box.
     """
     sign, free = question.sign, boxes.shape[1]
     none = boxes[:, :, :0], np.zeros(0), boxes[0, :, :0]
-    boxes = boxes[:, :, sign * question.hazard(boxes[1]) > sign * target]
+    boxes = boxes[:, :, ~(sign * question.hazard(boxes[1]) <= sign * target)]
     if not boxes.size:
         return none
     # Beyond the target the whole system's own results are less plausible than at it.
     plausible = plausibility(question, enclosure.corners(boxes, target)) / question.alpha
-    alive = plausible[(0,) * free] >= 1 - MARGIN
+    alive = ~(plausible[(0,) * free] < 1 - MARGIN)
     boxes, plausible = boxes[..., alive], plausible[..., alive]
     beyond = _beyond(question, boxes, target)
     excess = np.zeros(0)
@@ -151,6 +155,9 @@ def _beyond(question: Question, boxes: Floats, target: float) -> Floats:
     sides = np.indices((2,) * boxes.shape[1])
     hazards = question.hazard(np.array([boxes[side, axis] for axis, side in enumerate(sides)]))
     least = question.least_hazard
+    # A target on top of the least hazard has no scale. There the test by monotonicity is left.
+    if target - least < _LEAST_GAIN:
+        return np.ones_like(hazards)
     share = np.expm1(least - hazards) / math.expm1(least - target)
     return share if question.sign == LOWER else 1 + (1 - share) / 2
 

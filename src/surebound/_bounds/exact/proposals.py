@@ -16,6 +16,8 @@ from surebound._bounds.problem import Floats
 from surebound._model.progress import Deadline
 
 _MOST_CUTS = 64
+_MOST_LEADING = 24  # In a wider cut set only the two least tested get a role of their own.
+_LARGE = 200  # Operations for one state, from which late rays would overrun the deadline.
 _GRID = 32
 _ROLES = ((1, math.inf), (0, 1), (0.4, 1))  # The power of one member, and that of the others.
 
@@ -42,12 +44,16 @@ class Rays:
         self._part = part = question.restricted(axes)
         cuts = minimal_cuts(part) if len(axes) <= MOST_LISTED_AXES else weak_cuts(part, deadline)
         cuts = cuts[cuts.any(axis=1)]
-        cuts = cuts[np.argsort(cuts.sum(axis=1), kind="stable")[:_MOST_CUTS]]
+        late = len(axes) > MOST_LISTED_AXES and part.system.size > _LARGE and deadline.passed
+        cuts = cuts[np.argsort(cuts.sum(axis=1), kind="stable")[: 2 if late else _MOST_CUTS]]
         unit = np.eye(len(axes), dtype=bool)
         rays = [np.where(cut, 1.0, np.nan) for cut in cuts]
         for cut in cuts[cuts.sum(axis=1) > 1]:
+            members = unit[cut]
+            if len(members) > _MOST_LEADING:
+                members = members[np.argsort(part.sizes[cut], kind="stable")[:2]]
             for own, others in _ROLES:
-                rays += [np.where(one, own, np.where(cut, others, np.nan)) for one in unit[cut]]
+                rays += [np.where(one, own, np.where(cut, others, np.nan)) for one in members]
         powers = np.array(rays).reshape(-1, len(axes)).T[:, :, None]
         self._moving, self._dead = np.isfinite(powers), np.isinf(powers)
         self._powers = np.where(self._moving, powers, 0)

@@ -180,6 +180,12 @@ class Part:
     rows: Indices
     axes: Indices
 
+    @cached_property
+    def shape(self) -> str:
+        """The same for parts that differ only in their components."""
+        nodes = self.system.logic.nodes
+        return repr([len(self.axes), *(node._replace(name="") for node in nodes)])
+
 
 @dataclass(frozen=True, eq=False)
 class Extreme:

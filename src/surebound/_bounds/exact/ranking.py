@@ -7,6 +7,8 @@ from surebound._bounds.problem import Floats, Problem
 
 # Scores this close are ties. It is far above rounding error, and a tie can only widen a bound.
 TIE = 1e-11
+# Beyond this score a reliability is too small to keep its digits, so all such outcomes tie.
+UNDERFLOW = 700.0
 
 
 def ranked_hazards(problem: Problem, failures: Floats) -> Floats:

@@ -10,8 +10,10 @@ from surebound._bounds.exact.cuts import minimal_cuts, spare_sets
 from surebound._bounds.exact.question import LOWER, Question
 from surebound._bounds.exact.trie import Table
 from surebound._bounds.problem import Floats
+from surebound._model.progress import Deadline
 
 NEARLY_DEAD = 4.0
+_LATE_RAYS = 4
 _RATIOS = (0.5, 0.3, 0.17, 0.09, 0.04, 0.015)
 
 
@@ -51,8 +53,12 @@ def project(
     *,
     tolerance: float = 1e-11,
     ceiling: Floats | None = None,
+    deadline: Deadline | None = None,
 ) -> Floats:
-    """The state base + s · direction at the edge of the plausible, or NaN where there is none."""
+    """The state base + s · direction at the edge of the plausible, or NaN where there is none.
+
+    After the deadline only the first few rays are followed to the edge.
+    """
     level = question.alpha if question.sign == LOWER else 1 - question.alpha
     goal = math.log(-math.log(level))
     count = base.shape[1]
@@ -63,6 +69,8 @@ def project(
     before = np.full((2, count), np.nan)
     open_ = np.arange(count)
     for _ in range(80):
+        if deadline and deadline.passed and not len(open_ := open_[open_ < _LATE_RAYS]):
+            break
         states = np.minimum(base[:, open_] + np.exp(log[open_]) * direction[:, open_], most)
         g = chance(question, outcomes, states)
         # ln(−ln G) is close to a straight line in ln s, so secants converge in a few steps.

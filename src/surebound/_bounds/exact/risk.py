@@ -7,9 +7,8 @@ from collections.abc import Callable
 from dataclasses import replace
 from functools import cache
 
-from surebound._bounds.exact.lower import worst_case
-from surebound._bounds.exact.question import Question
-from surebound._bounds.exact.ranking import TIE, score
+from surebound._bounds.exact.lower import as_good, worst_case
+from surebound._bounds.exact.ranking import score
 from surebound._bounds.exact.upper import best_case, strictly_better
 from surebound._bounds.problem import Problem, within
 from surebound._model.progress import DEFAULT_TIME_LIMIT, Deadline, listening, report_progress
@@ -39,7 +38,7 @@ def consumer_risk(
     def hazard(threshold: float, alpha: float, *, upper: bool) -> float:
         if upper:
             return best_case(strictly_better(problem, threshold), None, deadline, False).hazard
-        question = replace(Question.of(problem, threshold * (1 + TIE)), alpha=alpha)
+        question = replace(as_good(problem, threshold), alpha=alpha)
         return worst_case(problem, question, threshold == best, None, deadline, False).hazard
 
     def passes(threshold: float) -> bool:
@@ -54,7 +53,11 @@ def consumer_risk(
                 return 1.0
             low, high = high, 2 * high if high < 1e3 else math.inf
         high = min(high, sys.float_info.max)
-        for _ in range(_STEPS if len(problem.size) > 1 else 3 * _STEPS):
+        # Measured from the best score, which a known hazard may make far larger than any step.
+        precision = 2.0 ** -(_STEPS if len(problem.size) > 1 else 3 * _STEPS)
+        for _ in range(4 * _STEPS):
+            if high - low <= max(precision * (high - best), 1e-14 * high):
+                break
             if deadline.passed:
                 low = high
                 break
@@ -76,6 +79,8 @@ def _root(excess: Callable[[float], float], deadline: Deadline) -> float:
         if deadline.passed:
             raise TimeoutError
         value = excess(chance := 1 / (1 + math.exp(-logit)))
+        if deadline.passed:
+            raise TimeoutError  # A search that was cut short may have found too little.
         if value < 0:
             known.append(chance)
         return min(value, 1e3)

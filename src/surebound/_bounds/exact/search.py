@@ -9,7 +9,7 @@ import numpy as np
 
 from surebound._bounds.exact.chance import chance, plausibility
 from surebound._bounds.exact.count import DEAD
-from surebound._bounds.exact.outcomes import ROUGH, Effort, list_outcomes
+from surebound._bounds.exact.outcomes import ROUGH, Effort, list_outcomes, with_grace
 from surebound._bounds.exact.question import Extreme, Question
 from surebound._bounds.exact.rays import merit, project, starting_rays
 from surebound._bounds.exact.trie import Table
@@ -28,15 +28,18 @@ def search(question: Question, outcomes: Table, deadline: Deadline) -> Extreme:
     """Screen many rays, breed from the best of them, and climb from the most promising."""
     report_progress("Searching for the worst case")
     free = len(question.axes)
-    rough = outcomes
+    rough, latest = outcomes, with_grace(deadline)
     if outcomes.edges > _MANY_EDGES:
-        fewer = list_outcomes(question, [Effort(ROUGH, max(free - 1, 1), 100_000)])
+        fewer = list_outcomes(question, [Effort(ROUGH, max(free - 1, 1), 100_000)], None, latest)
         rough = fewer if fewer and fewer.edges < outcomes.edges else outcomes
-    states = _fittest(question, project(question, rough, *starting_rays(question), tolerance=1e-3))
+    rays = starting_rays(question)
+    states = _fittest(question, project(question, rough, *rays, tolerance=1e-3, deadline=latest))
     if not states.size:
         # Even with every axis dead the results are too bad, so the upper bound is least there.
         dead = np.full(free, np.inf)
-        return Extreme(float(question.hazard(dead)), dead)
+        return Extreme(float(question.hazard(dead)), dead, complete=not latest.passed)
+    if latest.passed:
+        return Extreme(float(question.hazard(states[:, 0])), states[:, 0], complete=False)
     first = states
     random = np.random.default_rng(0)
     for _ in range(_GENERATIONS if free > 1 and not deadline.passed else 0):
@@ -44,10 +47,14 @@ def search(question: Question, outcomes: Table, deadline: Deadline) -> Extreme:
         young *= np.exp(0.3 * random.standard_normal(young.shape))
         seeded = random.random(young.shape) < 1 / free
         young += seeded * np.exp(random.normal(-0.5, 1, young.shape)) / question.sizes[:, None]
-        young = project(question, rough, np.zeros_like(young), young, tolerance=1e-3)
+        young = project(
+            question, rough, np.zeros_like(young), young, tolerance=1e-3, deadline=latest
+        )
         states = _fittest(question, np.hstack([states, young]))
 
     found = _climbs(question, rough, states, 6, deadline)
+    if latest.passed:
+        return replace(best_of(question, found), complete=False)
     found += _climbs(
         question, rough, _nudged(question, rough, best_of(question, found)), 2, deadline
     )

@@ -14,6 +14,7 @@ from surebound._bounds.exact.outcomes import (
     Effort,
     list_outcomes,
     most_failures,
+    with_grace,
 )
 from surebound._bounds.exact.question import LOWER, Extreme, Question
 from surebound._bounds.exact.search import search
@@ -40,10 +41,10 @@ def solve(question: Question, required: float | None, deadline: Deadline, prove:
         state = np.array([question.counts[0].limit(most_failures(question)[0], level)])
         return Extreme.closed(float(question.hazard(state)), state)
 
-    outcomes = _whole_set(question, thorough=prove and deadline.remaining > 5)
+    outcomes = _whole_set(question, with_grace(deadline), thorough=prove and deadline.remaining > 5)
     best = search(question, outcomes, deadline) if outcomes else search_sparse(question, deadline)
     if outcomes and len(axes) <= _MOST_SHARPENED and not deadline.passed:
-        best = replace(proof.sharpened(question, outcomes, best), complete=best.complete)
+        best = proof.sharpened(question, outcomes, best, deadline)
     if prove:
         best = _proved(question, outcomes, best, None, proof.time_for(question, deadline))
         if best.proved and best.proved != proof.target_for(question, best.hazard, required):
@@ -75,19 +76,20 @@ def _distinct_axes(question: Question) -> list[int]:
     return [axis for axis in range(len(question.axes)) if axis not in repeats]
 
 
-def _whole_set(question: Question, *, thorough: bool) -> Table | None:
+def _whole_set(question: Question, deadline: Deadline, *, thorough: bool) -> Table | None:
     """The outcomes of all axes: exact if that is small, and else as fine as a proof can afford."""
     free = len(question.axes)
     if free > MOST_AXES_TOGETHER:
         return None
     half = (free + 1) // 2
-    outcomes = list_outcomes(question, [Effort(EXACT, 1, 60_000), Effort(FINE, half, 300_000)])
+    efforts = [Effort(EXACT, 1, 60_000), Effort(FINE, half, 300_000)]
+    outcomes = list_outcomes(question, efforts, deadline=deadline)
     if outcomes and outcomes.edges <= _MANY_EDGES:
         return outcomes
     efforts = [Effort(COARSE, half, 300_000), Effort(COARSE, free, 300_000)]
     if thorough and free <= proof.SURE_AXES and not outcomes:
         efforts.append(Effort(COARSE, free, 3_000_000))
-    coarser = list_outcomes(question, efforts)
+    coarser = list_outcomes(question, efforts, deadline=deadline)
     return coarser if coarser and (not outcomes or 2 * coarser.edges < outcomes.edges) else outcomes
 
 
@@ -101,7 +103,9 @@ def _proved(
     best = replace(best, proved=None)
     target = proof.target_for(question, best.hazard, required)
     if math.isinf(target):
-        return replace(best, proved=target)
+        # Nothing lies below a lower bound of 0. An upper bound of 0 rests on the search.
+        sure = question.sign == LOWER or (outcomes and best.complete)
+        return replace(best, proved=target) if sure else best
     time = deadline.share(0.3) if outcomes else deadline
     if len(question.axes) > proof.SURE_AXES - 1 and chain.proves(question, target, time):
         return replace(best, proved=target, complete=True)

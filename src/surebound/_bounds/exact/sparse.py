@@ -11,9 +11,11 @@ from dataclasses import replace
 import numpy as np
 from scipy import special
 
+from surebound._bounds.exact.broad import broadened
+from surebound._bounds.exact.cuts import MOST_LISTED_AXES
 from surebound._bounds.exact.filling import filled, spread
 from surebound._bounds.exact.nearby import Found, settled
-from surebound._bounds.exact.outcomes import EXACT, FINE, Effort, list_outcomes
+from surebound._bounds.exact.outcomes import EXACT, FINE, Effort, list_outcomes, with_grace
 from surebound._bounds.exact.proof import sharpened
 from surebound._bounds.exact.proposals import Proposal, Rays
 from surebound._bounds.exact.question import LOWER, Extreme, Indices, Question
@@ -34,13 +36,15 @@ def search_sparse(question: Question, deadline: Deadline) -> Extreme:
     report_progress("Looking for weak cut sets")
     time = deadline.share(0.4)
     rays = [Rays(question, part.axes, time) for part in question.parts if len(part.axes)]
+    # Cut sets that were sampled in too little time may have left out the worst.
+    hurried = time.passed and any(len(part.axes) > MOST_LISTED_AXES for part in question.parts)
     budget = question.threshold - question.least_score
     z = -question.sign * float(special.ndtri(question.alpha))
     leading = _leading([p for part in rays for p in part.proposals(budget, z)], question.sign)
     if not leading:
-        # No axis can be seen to matter beside the known components, so assume the worst of all.
-        dead = np.full(len(question.axes), np.inf)
-        return Extreme(float(question.hazard(dead)), dead)
+        # No axis can be seen to matter beside the known components, so assume the widest bound.
+        state = np.full(len(question.axes), np.inf if question.sign == LOWER else 0.0)
+        return Extreme(float(question.hazard(state)), state)
 
     found: list[Found] = []
     for proposal in leading:
@@ -54,8 +58,8 @@ def search_sparse(question: Question, deadline: Deadline) -> Extreme:
             best = max(each.hazard for each in found)
             found.append(spread(question, leader, deadline))
             found.append(filled(question, leader, best, rays, leading, deadline))
-    worst = max(found, key=lambda each: question.sign * each.hazard)
-    extreme = Extreme(worst.hazard, worst.state, complete=not deadline.passed)
+    worst = broadened(question, max(found, key=lambda each: question.sign * each.hazard), deadline)
+    extreme = Extreme(worst.hazard, worst.state, complete=not (hurried or deadline.passed))
     return replace(extreme, simulated=not worst.listed).widened(worst.axes, len(question.axes))
 
 
@@ -66,8 +70,9 @@ def _leading(proposals: list[Proposal], sign: int) -> list[Proposal]:
     for which, most in ((1, _FIRST_TRIES), (0, 2 * _FIRST_TRIES)):
         ranked = sorted(proposals, key=lambda p: -sign * p.hazards[which])
         for proposal in ranked:
-            far = sign * (ranked[0].hazards[which] - proposal.hazards[which])
-            if len(chosen) >= most or (chosen and far > _OUT_OF_REACH * ranked[0].hazards[which]):
+            best, own = ranked[0].hazards[which], proposal.hazards[which]
+            far = own != best and sign * (best - own) > _OUT_OF_REACH * best
+            if len(chosen) >= most or (chosen and far):
                 break
             kind = tuple(f"{x:.9g}" for x in (*proposal.hazards, *np.sort(proposal.state)))
             if kind not in kinds:
@@ -93,10 +98,12 @@ def _explore(question: Question, proposal: Proposal, rank: int, deadline: Deadli
     for axes in {axes.tobytes(): axes for axes in (_ground(proposal), proposal.axes)}.values():
         narrow = question.restricted(axes)
         efforts = [Effort(EXACT, 1, 10_000), Effort(FINE, len(axes), 10_000)]
-        if len(axes) <= _MOST_EXPLORED and (outcomes := list_outcomes(narrow, efforts)):
+        if len(axes) <= _MOST_EXPLORED and (
+            outcomes := list_outcomes(narrow, efforts, deadline=with_grace(deadline))
+        ):
             extreme = search(narrow, outcomes, deadline)
             if 1 < len(axes) <= _SMALL_PART and rank < _SHARPENED and not deadline.passed:
-                extreme = sharpened(narrow, outcomes, extreme)
+                extreme = sharpened(narrow, outcomes, extreme, deadline)
             return Found.of(axes, extreme.state, extreme.hazard)
     if found := settled(question, proposal.axes, proposal.state, deadline):
         return found

@@ -7,6 +7,7 @@ import numpy as np
 
 from surebound._bounds.exact.account import account
 from surebound._bounds.exact.lower import most_system_failures
+from surebound._bounds.exact.outcomes import with_grace
 from surebound._bounds.exact.question import UPPER, Extreme, Question
 from surebound._bounds.exact.ranking import TIE, observed_score
 from surebound._bounds.exact.search import best_of
@@ -41,7 +42,7 @@ def best_case(
         return Extreme.closed(max(least, question.least_hazard), perfect)
     if question.least_score > question.threshold or not len(question.axes):
         return Extreme.closed(question.least_hazard, perfect)
-    spare = _spare(question)
+    spare = _spare(question, with_grace(deadline))
     if question.score(np.maximum(spare, question.ranked_rest[question.axes])) > question.threshold:
         return Extreme.closed(question.least_hazard, spare)
     if len(question.axes) <= MOST_AXES_TOGETHER or not spare.any():
@@ -57,16 +58,22 @@ def best_case(
     )
     found = solve(hidden, None, deadline.share(0.5), prove=False).widened(alive, len(spare))
     found = replace(found, state=found.state + spare, proved=None)
-    return best_of(question, [found, solve(question, required, deadline, prove=False)])
+    if deadline.passed:
+        return replace(found, complete=False)
+    best = best_of(question, [found, solve(question, required, deadline, prove=False)])
+    return replace(best, complete=found.complete and not deadline.passed)
 
 
-def _spare(question: Question) -> Floats:
+def _spare(question: Question, deadline: Deadline) -> Floats:
     """A state with as many axes dead as redundancy hides, which gives bad results at no cost."""
     state = np.zeros(len(question.axes))
     for axes in (part.axes for part in question.parts if len(part.axes) > 1):
         part = question.restricted(axes)
+        least = part.hazard(np.zeros(len(axes)))
         for axis in axes[np.argsort(-part.sizes, kind="stable")]:
+            if deadline.passed:
+                return state
             state[axis] = np.inf
-            if part.hazard(state[axes]) > part.hazard(np.zeros(len(axes))):
+            if part.hazard(state[axes]) > least:
                 state[axis] = 0
     return state
