@@ -187,3 +187,9 @@ def test_a_floor_does_not_hide_that_the_bound_under_it_has_no_proof(monkeypatch)
     exact_answering(monkeypatch, Bound(0.1, "searched", ""))
     headline = repr(assess(pass_fail([(0, 8)], reliability=0.9, floor=0.95))).splitlines()[0]
     assert "(searched, not proved, assumed floor of 0.95)" in headline
+
+
+def test_a_search_that_ran_out_of_time_meets_nothing():
+    result = assess(bundled("five-elements"), reliability=0.5, time_limit=1e-9)
+    assert (result.guarantee, result.met) == ("approximate", False)
+    assert "the search ran out of time, so it counts as not met" in " ".join(repr(result).split())

@@ -92,6 +92,13 @@ def check_prior(prior: str | None, used: bool) -> None:
             raise InputError("only the posterior method takes a prior", remedy, "prior")
 
 
+def _verdict(bound: Bound, required: float | None) -> bool | None:
+    """A search that was cut short shows nothing, though a floor may meet the requirement alone."""
+    if required is None:
+        return None
+    return math.isinf(required) if bound.cut_short else bound.meets(required)
+
+
 def _compared(request: Request, chosen: str, stage: str) -> Assessment:
     """The chosen method's answer, with those of all the others inside it."""
     answers, refusals = {}, {}
@@ -225,7 +232,7 @@ def _assessment(
         method=method,
         stage="development",
         guarantee=bound.guarantee,
-        met=None if request.required is None else bound.meets(request.required),
+        met=_verdict(bound, request.required),
         lower_bound=bound.reliability,
         unreliability_bound=bound.unreliability,
         proved_bound=None if bound.proved_hazard is None else math.exp(-bound.proved_hazard),

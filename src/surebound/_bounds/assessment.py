@@ -67,7 +67,7 @@ class Assessment(Plottable, Tabular):
         stage: "development" judges by the lower bound, "production" by the upper.
         guarantee: "proved", "searched", "approximate" or "assumed".
         met: The verdict, or None with no requirement. A proved bound meets a requirement only if
-            its proof does.
+            its proof does, and a search that ran out of time never does.
         lower_bound: The reliability that can be claimed. None at the production stage.
         unreliability_bound: 1 − lower_bound, with all its digits.
         proved_bound: The exact lower bound is proved to be no less than this.

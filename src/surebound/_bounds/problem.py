@@ -68,6 +68,7 @@ class Bound:
         proved_hazard: No state beyond this one is feasible, where that has been shown.
         worst_case: The hazard of each of `system.components` at which the bound is reached.
         details: What only this method reports, by the name of the result's field.
+        cut_short: Whether time ran out in a search that might have gone on to a far lower bound.
     """
 
     hazard: float
@@ -77,6 +78,7 @@ class Bound:
     worst_case: Floats | None = None
     warnings: tuple[str, ...] = ()
     details: Mapping[str, object] = field(default_factory=dict)
+    cut_short: bool = False
 
     @property
     def reliability(self) -> float:

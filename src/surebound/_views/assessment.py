@@ -119,9 +119,12 @@ def undecided_note(result: Assessment) -> str:
         return ""
     if math.exp(-result._hazard) < result.reliability:
         return ""
+    doubt = "so narrowly that the proof does not cover it"
+    if result._guarantee_without_floor != "proved":
+        doubt = "the search ran out of time"
     return (
-        "The bound found reaches the requirement, but so narrowly that the proof does not cover "
-        "it, so it counts as not met. A longer --time-limit may settle it."
+        f"The bound found reaches the requirement, but {doubt}, so it counts as not met. "
+        "A longer --time-limit may settle it."
     )
 
 

@@ -1,5 +1,7 @@
 """Names what an extreme state guarantees, according to how it was found."""
 
+from dataclasses import replace
+
 from surebound._bounds.exact.question import LOWER, Extreme, Question
 from surebound._bounds.problem import Bound, within
 from surebound._model.result import Guarantee
@@ -13,7 +15,7 @@ def account(question: Question, found: Extreme, required: float | None) -> Bound
         guarantee = "proved"
         basis = "Buehler's exact bound, from a closed form."
         if found.proved != found.hazard:
-            basis = "Buehler's exact bound, found by search and proved to 1 % of its hazard."
+            basis = "Buehler's exact bound, found by search and proved to 1% of its hazard."
         if required is not None and within(found.hazard, required) != within(
             found.proved, required
         ):
@@ -27,10 +29,13 @@ def account(question: Question, found: Extreme, required: float | None) -> Bound
     elif not found.complete:
         guarantee = "approximate"
         basis = "Buehler's bound from a partial search, with no proof."
-        side = "high" if question.sign == LOWER else "low"
-        warnings.append(f"The search ran out of time, so the bound may be too {side}.")
     else:
         guarantee = "searched"
         basis = "Buehler's exact bound, from a global search with no proof."
     state = question.filled(found.state)
-    return Bound(found.hazard, guarantee, basis, found.proved, state, tuple(warnings))
+    bound = Bound(found.hazard, guarantee, basis, found.proved, state, tuple(warnings))
+    if found.complete or found.proved is not None:
+        return bound
+    side = "high" if question.sign == LOWER else "low"
+    warning = f"The search ran out of time, so the bound may be too {side}."
+    return replace(bound, warnings=(warning,), cut_short=question.sign == LOWER)
