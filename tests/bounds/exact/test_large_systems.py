@@ -5,8 +5,9 @@ import pytest
 from scipy import optimize, stats
 
 from random_studies import field_data, long_series, small_system
-from surebound import PassFail, Study
+from surebound import PassFail, Study, TimeOnTest
 from surebound._bounds.exact.lower import lower_bound
+from surebound._bounds.exact.nearby import settled
 from surebound._bounds.exact.question import Question
 from surebound._bounds.exact.ranking import TIE, observed_score, score
 from surebound._bounds.exact.solve import with_margin
@@ -46,6 +47,16 @@ def test_the_worst_case_is_at_the_edge_of_the_plausible(study):
     assert bound.guarantee == "searched"
     assert simulated_chance(problem, bound.worst_case) == pytest.approx(0.1, abs=0.012)
     assert bound.hazard > problem.system.hazard(bound.worst_case)
+
+
+def test_a_dead_timed_branch_stays_inside_its_window():
+    parts = {"a": PassFail(36, 3), "b": PassFail(37, 4), "c": PassFail(74, 2)}
+    parts |= {"d": PassFail(117, 3), "e": TimeOnTest(44, 0)}
+    problem = Problem.of(Study(parts, "series(a, parallel(b, c, d, e))", mission_time=1))
+    question = Question.of(problem, observed_score(problem) * (1 + TIE))
+    state = np.array([0.0833, 0.143, 19, 45, 720])
+    found = settled(question, np.arange(5), state, Deadline())
+    assert found.hazard <= lower_bound(problem, prove=False).hazard * 1.01
 
 
 def test_failures_in_different_elements_call_for_a_spread_worst_case():

@@ -30,6 +30,7 @@ _MOST_CLIMBED = 16
 _MOST_LISTED = 300  # Axes. The work of starting a listing grows with their square.
 _AMOUNTS = np.geomspace(0.08, 3, 10)
 _PRECISION = 1e-6
+_AS_GOOD_AS_DEAD = 40.0  # One window serves all hazards from here on.
 
 
 @dataclass(frozen=True, eq=False)
@@ -125,14 +126,14 @@ class _Near:
 
 
 def _window(count: Count, hazard: float, deviations: float) -> Window:
-    mean = count.mean(hazard)
+    mean = count.mean(min(hazard, _AS_GOOD_AS_DEAD))
     variance = mean if count.timed else mean * math.exp(-hazard)
     reach = deviations * (math.sqrt(variance) + 1)
-    return max(mean - reach, 0), mean + reach
+    return max(mean - reach, 0), mean + reach if hazard < _AS_GOOD_AS_DEAD else math.inf
 
 
 def _hazards(count: Count, window: Window) -> tuple[float, float]:
     low, high = (failures / count.size for failures in window)
     if count.timed:
-        return min(low, DEAD / 2), min(high, DEAD)
+        return low, min(high, DEAD)
     return -math.log1p(-low), -math.log1p(-high) if high < 1 else DEAD
