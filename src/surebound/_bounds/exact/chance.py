@@ -7,6 +7,7 @@ from surebound._bounds.exact.trie import Leaf, Table, Variable
 from surebound._bounds.problem import Floats
 
 _CELLS_AT_ONCE = 1 << 19
+_FEW_CELLS = 200
 
 
 def chance(question: Question, outcomes: Table, states: Floats) -> Floats:
@@ -30,21 +31,26 @@ def plausibility(question: Question, g: Floats) -> Floats:
 
 def _at_most(variable: Variable, hazards: Floats) -> Floats:
     """P(level < i) for i from 0, shaped (states, levels + 1)."""
-    own = hazards[list(variable.axes)]
+    table = np.zeros((hazards.shape[1], variable.ranked.shape[1] + 1))
     if isinstance(variable, Leaf):
-        distinct, which = np.unique(own[0], return_inverse=True)
-        table = variable.count.at_most(variable.tops, distinct).T
-    else:
-        # A search steps along one axis at a time, so most modules see one state many times.
-        same = (own == own[:, :1]).all(axis=0)
-        same[0] = False
-        which = np.where(same, 0, np.cumsum(~same) - 1)
-        reached = np.ones((int((~same).sum()), 1))
-        for layer in variable.layers:
-            below = _at_most(layer.source, hazards[:, ~same])
-            order, starts = layer.by_child
-            flow = below.take(layer.stop[order], axis=1) - below.take(layer.first[order], axis=1)
-            flow *= reached.take(layer.parent[order], axis=1)
-            reached = np.add.reduceat(flow, starts, axis=1)
-        table = np.cumsum(reached, axis=1)
-    return np.hstack([np.zeros((len(table), 1)), table])[which]
+        table[:, 1:] = variable.count.at_most(variable.tops, hazards[variable.axes[0]]).T
+        return table
+    reached = np.ones((len(table), 1))
+    for layer in variable.layers:
+        below = _sparing_repeats(layer.source, hazards)
+        parent, first, stop, starts = layer.by_child
+        flow = below.take(stop, axis=1) - below.take(first, axis=1)
+        flow *= reached.take(parent, axis=1)
+        reached = np.add.reduceat(flow, starts, axis=1)
+    np.cumsum(reached, axis=1, out=table[:, 1:])
+    return table
+
+
+def _sparing_repeats(variable: Variable, hazards: Floats) -> Floats:
+    """`_at_most`. A climb steps along one axis at a time, so most variables repeat one state."""
+    if isinstance(variable, Leaf) and len(variable.tops) * hazards.shape[1] < _FEW_CELLS:
+        return _at_most(variable, hazards)
+    own = hazards[list(variable.axes)]
+    new = (own != own[:, :1]).any(axis=0)
+    new[0] = True
+    return _at_most(variable, hazards[:, new])[np.where(new, np.cumsum(new) - 1, 0)]

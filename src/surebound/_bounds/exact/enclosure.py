@@ -96,8 +96,7 @@ def _cross(
         source, first, stop = layer.child, layer.first, layer.stop
         starts = np.searchsorted(layer.parent, np.arange(layer.parents))
     else:
-        order, starts = layer.by_child
-        source, first, stop = layer.parent[order], layer.first[order], layer.stop[order]
+        source, first, stop, starts = layer.by_child
     held, added = values.shape[1], weights.shape[1]
     result = np.empty((len(own), held, added, len(starts)))
     if len(source) * len(own) * held > _SPARSE_FROM * len(weights):

@@ -52,10 +52,11 @@ class Layer:
     children: int
 
     @cached_property
-    def by_child(self) -> tuple[Indices, Indices]:
-        """The edges in order of child, and where each child's start."""
+    def by_child(self) -> tuple[Indices, Indices, Indices, Indices]:
+        """`parent`, `first` and `stop` in order of child, and where each child's edges start."""
         order = np.argsort(self.child, kind="stable")
-        return order, np.searchsorted(self.child[order], np.arange(self.children))
+        starts = np.searchsorted(self.child[order], np.arange(self.children))
+        return self.parent[order], self.first[order], self.stop[order], starts
 
 
 @dataclass(frozen=True, eq=False)
