@@ -7,8 +7,10 @@ import argparse
 import os
 import platform
 import sys
+from concurrent.futures import ProcessPoolExecutor
 from importlib import import_module
 from importlib.metadata import version
+from multiprocessing import get_context
 from pathlib import Path
 
 # The random studies are the test suite's own.
@@ -37,13 +39,19 @@ def main() -> None:
         parser.error(f"no such benchmark: {', '.join(sorted(unknown))}")
     libraries = ", ".join(f"{name} {version(name)}" for name in ("NumPy", "SciPy", "OxiDD"))
     print(f"{_processor()}, {os.cpu_count()} cores, {platform.system()}.")
-    print(f"Python {platform.python_version()}, {libraries}.")
+    print(f"Python {platform.python_version()}, {libraries}.", flush=True)
     for name in options.names or SECTIONS:
-        module = import_module(name)
-        headings = getattr(module, "HEADINGS", _TARGETS)
-        print(f"\n## {SECTIONS[name]}\n\n| {' | '.join(headings)} |\n|{'---|' * len(headings)}")
-        for row in module.rows(options):
-            print(f"| {' | '.join(row)} |", flush=True)
+        # A process inherits its parent's peak memory, so each benchmark needs a small parent.
+        with ProcessPoolExecutor(1, get_context("spawn")) as fresh:
+            fresh.submit(_print_table, name, options).result()
+
+
+def _print_table(name: str, options: argparse.Namespace) -> None:
+    module = import_module(name)
+    headings = getattr(module, "HEADINGS", _TARGETS)
+    print(f"\n## {SECTIONS[name]}\n\n| {' | '.join(headings)} |\n|{'---|' * len(headings)}")
+    for row in module.rows(options):
+        print(f"| {' | '.join(row)} |", flush=True)
 
 
 def _processor() -> str:

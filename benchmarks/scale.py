@@ -8,9 +8,7 @@ import sys
 import time
 from collections import Counter
 from collections.abc import Iterable, Iterator
-from concurrent.futures import ProcessPoolExecutor
 from dataclasses import replace
-from multiprocessing import get_context
 from pathlib import Path
 from typing import Any
 
@@ -30,8 +28,8 @@ _AUDITED_TREES = ("chinese", "isp9602")
 
 
 def rows(options: Any) -> Iterator[Row]:
+    yield from _series()  # First, while the peak memory is its own.
     yield from _small()
-    yield from _series()
     runs = _timed(field_data(seed) for seed in range(20))
     yield "Field data: 12 components, 20 random structures", "10 s", _summary(runs)
     if options.fault_trees is not None:
@@ -65,8 +63,8 @@ def _series() -> Iterator[Row]:
     hundred, thousand = (
         _timed(long_series(s, size, 100) for s in range(5)) for size in (100, 1000)
     )
-    with ProcessPoolExecutor(1, get_context("spawn")) as fresh:
-        megabytes = fresh.submit(_peak_megabytes).result()
+    peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
+    megabytes = peak / (1e6 if sys.platform == "darwin" else 1e3)
     what = "Series of 1,000 mixed modules, 100 failures, 5 seeds"
     yield what, "searched, 10 s, 1 GB", f"{_summary(thousand)}; {megabytes:.0f} MB"
     ratio = sum(t for t, _ in thousand) / sum(t for t, _ in hundred)
@@ -79,12 +77,6 @@ def _series() -> Iterator[Row]:
         runs = _timed(long_series(seed, size, 5) for seed in range(5))
         what = f"Series of {size} mixed modules ({len(runs[0][1].components)} components)"
         yield f"{what}, 5 failures, 5 seeds", "", _summary(runs)
-
-
-def _peak_megabytes() -> float:
-    assess(long_series(0, 1000, 100))
-    peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
-    return peak / (1e6 if sys.platform == "darwin" else 1e3)
 
 
 def _elements(seed: int, count: int) -> Study:
