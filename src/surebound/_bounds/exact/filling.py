@@ -19,6 +19,7 @@ _ROUNDS = 3
 _OF_EACH_KIND = 3
 _CROWDS = (4, 16)
 _SPREADS = (3, 12, 128)
+_CROWD_MAY_ADD = 0.03
 _WORTH_ADDING = 1e-3
 _SMOOTH_COUNT = 100  # Beyond this, what whole counts leave over is within the search's margin.
 
@@ -37,26 +38,37 @@ def filled(
     gain = found.hazard - question.least_hazard
     if fewest > _SMOOTH_COUNT or math.isinf(gain) or found.hazard + 2 * gain / fewest < to_beat:
         return found
-    # About the score of one more failure, which is the most that can be left over.
-    step = (question.threshold - question.least_score) / fewest
+    # About the score of one more failure, which is the most that can be left over. It is rounded
+    # so that like states share their fillers.
+    step = (question.threshold - question.least_score) / 1.5 ** round(math.log(fewest, 1.5))
     steady, fine = _steady(rays, 0.7 * step), _steady(rays, 0.2 * step)
     close = [(p.axes, _one_failure(question, p)) for p in rivals[:_OF_EACH_KIND]]
-    crowds = list(_crowds(steady, step / 2))
+    start = found
     for _ in range(_ROUNDS):
         report_progress(f"Refining a worst case of {len(found.axes)} components")
         fresh = [*_unused(steady, found), *_unused(fine, found)]
         trials = []
-        for axes, state in (*fresh, *close, *crowds, *_steepest(question, found)):
+        for axes, state in (*fresh, *close, *_steepest(question, found)):
             new = ~np.isin(axes, found.axes)
             if new.any() and not deadline.passed:
                 trials.append(extended(question, found, axes[new], state[new], deadline))
-        crowds, before = [], found.hazard
+        before = found.hazard
         for trial in sorted(filter(None, trials), key=lambda each: -each.hazard)[:2]:
             if trial.hazard > before - 0.02 * gain:
                 better = settled(question, trial.axes, trial.state, deadline) or trial
                 found = max(found, trial, better, key=lambda each: each.hazard)
-        if found.hazard < before + gain * _WORTH_ADDING or len(found.axes) > _CROWDS[-1]:
+        if found.hazard < before + gain * _WORTH_ADDING:
             break
+    # A crowd is dear to list, and adds only a little to what single fillers have reached.
+    for axes, state in _crowds(steady, step / 2):
+        if deadline.passed or found.hazard < to_beat - _CROWD_MAY_ADD * gain:
+            break
+        new = ~np.isin(axes, start.axes)
+        crowd = extended(question, start, axes[new], state[new], deadline)
+        if not crowd or crowd.hazard < found.hazard - _CROWD_MAY_ADD * gain / 3:
+            break
+        better = settled(question, crowd.axes, crowd.state, deadline) if len(axes) < 10 else None
+        found = max(found, crowd, better or crowd, key=lambda each: each.hazard)
     return found
 
 
@@ -100,8 +112,8 @@ def _spread_together(question: Question, found: Found, deadline: Deadline) -> Fo
 
 
 def _steady(rays: Sequence[Rays], budget: float) -> list[tuple[Proposal, Rays]]:
-    """From each part, the state that adds most hazard while seldom scoring over the budget."""
-    best = [(p, part) for part in rays for p in part.proposals(budget, -1.2, most=1)]
+    """Each part's steady state for this budget, the one that adds most first."""
+    best = [(p, part) for part in rays for p in part.steady(budget)]
     return sorted(best, key=lambda pair: -pair[0].hazards[1])
 
 

@@ -41,6 +41,7 @@ class Rays:
 
     def __init__(self, question: Question, axes: Indices, deadline: Deadline) -> None:
         self._axes = axes
+        self._steady: dict[float, list[Proposal]] = {}
         self._part = part = question.restricted(axes)
         cuts = minimal_cuts(part) if len(axes) <= MOST_LISTED_AXES else weak_cuts(part, deadline)
         cuts = cuts[cuts.any(axis=1)]
@@ -77,6 +78,12 @@ class Rays:
             Proposal(self._axes[used[i]], states[used[i], i, 0], tuple(hazards[i]), self._axes)
             for i in within[np.argsort(-hazards[within, 1], kind="stable")[:most]]
         ]
+
+    def steady(self, budget: float) -> list[Proposal]:
+        """The state, if any, that adds the most hazard while seldom scoring over the budget."""
+        if budget not in self._steady:
+            self._steady[budget] = self.proposals(budget, -1.2, most=1)
+        return self._steady[budget]
 
     def _true(self, counts: Floats, z: float) -> Floats:
         """Each count's own upper limit, with z shared out so that the smallest gets the most.
