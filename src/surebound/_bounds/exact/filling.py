@@ -67,8 +67,8 @@ def filled(
         crowd = extended(question, start, axes[new], state[new], deadline)
         if not crowd or crowd.hazard < found.hazard - _CROWD_MAY_ADD * gain / 3:
             break
-        better = settled(question, crowd.axes, crowd.state, deadline) if len(axes) < 10 else None
-        found = max(found, crowd, better or crowd, key=lambda each: each.hazard)
+        climbed = settled(question, crowd.axes, crowd.state, deadline) if len(axes) < 10 else None
+        found = max(found, crowd, climbed or crowd, key=lambda each: each.hazard)
     return found
 
 
