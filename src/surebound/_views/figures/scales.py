@@ -99,7 +99,8 @@ class Scale:
         first, last = math.ceil(self.at(self.widest)), math.floor(self.at(self.narrowest))
         stride = math.ceil((last - first + 1) / max(count - self.reaches_one, 1))
         gaps = [Decimal(1).scaleb(-nines) for nines in range(first, last + 1, stride)]
-        if len(gaps) <= count / 2 and stride == 1:
+        # Over three decades or more, a half would crowd the label of its neighbour.
+        if len(gaps) <= min(count / 2, 2) and stride == 1:
             halves = (Decimal(5).scaleb(-nines) for nines in range(first, last + 2))
             gaps += [gap for gap in halves if self.narrowest <= gap <= self.widest]
         if self.reaches_one:  # The label of 1 needs room.
