@@ -14,8 +14,8 @@ from typing import Any
 
 from random_studies import field_data, long_series, small_system
 from surebound import Assessment, PassFail, Study, assess, audit, load
-from surebound._bounds.exact.question import Question
-from surebound._bounds.exact.ranking import TIE, observed_score
+from surebound._bounds.exact.lower import as_good
+from surebound._bounds.exact.ranking import observed_score
 from surebound._bounds.exact.solve import with_margin
 from surebound._bounds.exact.sparse import search_sparse
 from surebound._bounds.problem import Problem
@@ -50,7 +50,7 @@ def _small() -> Iterator[Row]:
     ratios = []
     for study, (_, result) in zip(studies, runs, strict=True):
         problem = Problem.of(study)
-        question = Question.of(problem, observed_score(problem) * (1 + TIE))
+        question = as_good(problem, observed_score(problem))
         if result.guarantee == "proved" and result.lower_bound and len(question.axes) > 1:
             hazard = with_margin(question, search_sparse(question, Deadline())).hazard
             ratios.append(-math.expm1(-hazard) / result.unreliability_bound - 1)

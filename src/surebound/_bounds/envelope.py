@@ -9,9 +9,8 @@ outcomes, and the system's hazard for the longer mission, can only overstate eac
 from dataclasses import dataclass, replace
 
 from surebound._bounds.exact.count import Count
-from surebound._bounds.exact.lower import worst_case
-from surebound._bounds.exact.question import Question
-from surebound._bounds.exact.ranking import TIE, observed_score
+from surebound._bounds.exact.lower import as_good, worst_case
+from surebound._bounds.exact.ranking import observed_score
 from surebound._bounds.problem import Floats, Problem
 from surebound._model.progress import Deadline
 
@@ -28,8 +27,8 @@ class _RankedAs(Count):
 
 def greatest_hazard(shorter: Problem, longer: Problem, deadline: Deadline) -> float:
     """No less than the exact bound's hazard at any length between. Searched, and not proved."""
-    threshold = observed_score(longer) * (1 + TIE)
-    truth, ranking = Question.of(longer, threshold), Question.of(shorter, threshold)
+    score = observed_score(longer)
+    truth, ranking = as_good(longer, score), as_good(shorter, score)
     pairs = zip(truth.counts, ranking.counts, strict=True)
     counts = tuple(_RankedAs(count.size, count.timed, other) for count, other in pairs)
     question = replace(truth, counts=counts, ranked_rest=ranking.ranked_rest)

@@ -7,10 +7,10 @@ from surebound._bounds import pavlov
 from surebound._bounds.crossing import Finding, first_crossing
 from surebound._bounds.methods import LIFE_METHODS
 from surebound._model import checks
-from surebound._model.errors import InputError, located
+from surebound._model.errors import located
 from surebound._model.progress import DEFAULT_TIME_LIMIT, Deadline
 from surebound._model.result import Guarantee, Plottable, Result
-from surebound._model.study import Study, listed, overridden, study_warnings
+from surebound._model.study import Study, listed, missing_requirement, overridden, study_warnings
 
 
 @dataclass(frozen=True, kw_only=True, repr=False)
@@ -84,8 +84,7 @@ def life(
     )
     with located(file=study._origin.file):
         if study.reliability is None:
-            remedy = "Add reliability under [requirement], or give --reliability."
-            raise InputError("a life needs a required reliability", remedy, "requirement")
+            raise missing_requirement("a life")
         required = checks.hazard_of(study.reliability)
         if method == "pavlov":
             found = _by_pavlov(study, required)

@@ -159,6 +159,12 @@ def overridden(
     )
 
 
+def missing_requirement(answer: str) -> InputError:
+    """The error for an answer that cannot be given without a required reliability."""
+    remedy = "Add reliability under [requirement], or give --reliability."
+    return InputError(f"{answer} needs a required reliability", remedy, "requirement")
+
+
 def needs_mission_time(component: Component) -> bool:
     """Whether the component's reliability cannot be stated without a mission time."""
     if isinstance(component, Known):

@@ -14,13 +14,8 @@ def chance(question: Question, outcomes: Table, states: Floats) -> Floats:
     """G, the chance of the outcomes, for states shaped (axes, states)."""
     if question.whole:
         states = np.vstack([states, question.hazard(states)])
-    return chance_at(outcomes, states)
-
-
-def chance_at(outcomes: Table, hazards: Floats) -> Floats:
-    """G where the whole system's count, if there is one, has its own last row of hazards."""
     step = max(1, _CELLS_AT_ONCE // outcomes.edges)
-    chunks = (hazards[:, start : start + step] for start in range(0, hazards.shape[1], step))
+    chunks = (states[:, start : start + step] for start in range(0, states.shape[1], step))
     return np.concatenate([_at_most(outcomes, chunk)[:, 1] for chunk in chunks])
 
 

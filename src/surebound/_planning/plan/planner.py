@@ -13,7 +13,7 @@ from surebound._model import checks
 from surebound._model.errors import InputError, located
 from surebound._model.evidence import PassFail, TimeOnTest
 from surebound._model.progress import DEFAULT_TIME_LIMIT, Deadline, report_progress
-from surebound._model.study import Study, overridden, study_warnings
+from surebound._model.study import Study, missing_requirement, overridden, study_warnings
 from surebound._planning.cautions import floor_warning
 from surebound._planning.plan.cutting import cheapest, divisible
 from surebound._planning.plan.even import even_split
@@ -83,8 +83,7 @@ def plan(
     )
     with located(file=study._origin.file):
         if study.reliability is None:
-            remedy = "Add reliability under [requirement], or give --reliability."
-            raise InputError("a plan needs a required reliability", remedy, "requirement")
+            raise missing_requirement("a plan")
         problem = Problem.of(study)
         refuse_negation(problem)
         required = floors.needed(study.reliability, study.floor or 0.0)

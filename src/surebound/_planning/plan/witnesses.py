@@ -10,9 +10,10 @@ import math
 import numpy as np
 
 from surebound._bounds.exact.chance import chance
+from surebound._bounds.exact.lower import as_good
 from surebound._bounds.exact.outcomes import COARSE, EXACT, FINE, Effort, list_outcomes
 from surebound._bounds.exact.question import Question
-from surebound._bounds.exact.ranking import TIE, observed_score
+from surebound._bounds.exact.ranking import observed_score
 from surebound._bounds.problem import Floats, Problem
 from surebound._planning.plan.parts import DEAD, onto_requirement
 
@@ -41,7 +42,7 @@ class Witnesses:
 
     def against(self, outcome: Problem) -> tuple[bool, Floats | None]:
         """Whether these results could be tried, and a witness that rejects them if one does."""
-        question = Question.of(outcome, observed_score(outcome) * (1 + TIE))
+        question = as_good(outcome, observed_score(outcome))
         free = len(question.axes)
         if free < 2 or math.isinf(question.threshold) or (question.whole and not question.weight):
             return False, None
