@@ -245,10 +245,11 @@ def first_crossing(study: Study, required: float, deadline: Deadline) -> Finding
 
 
 def _run(search: _Search, *, endless: bool = False) -> bool:
-    """Whether the search ended before its deadline."""
+    """Whether the search ended before its deadline, and no length passed on a partial search."""
     with suppress(_OutOfTimeError):
         search.close_in(endless)
-        return True
+        low = search.bracket()[0]
+        return not any(bound.cut_short for t, bound in search.bounds.items() if t <= low)
     return False
 
 
@@ -280,8 +281,8 @@ def _verified(search: _Search, confidence: float, deadline: Deadline, finished: 
         return found
     warning = "The time ran out before the first crossing was pinned down. Raise --time-limit."
     basis = "This is the longest mission found for which the exact bound meets the requirement."
-    guarantee: Guarantee = "searched" if found.guarantee == "proved" else found.guarantee
-    return Finding(length, guarantee, basis, None, warnings=(*bound.warnings, warning))
+    # An earlier crossing may have been missed, however well this one length is known.
+    return Finding(length, "approximate", basis, None, warnings=(*bound.warnings, warning))
 
 
 def _proved_length(

@@ -6,6 +6,7 @@ score for the shorter mission no greater than the observed score for the longer.
 outcomes, and the system's hazard for the longer mission, can only overstate each length's hazard.
 """
 
+import math
 from dataclasses import dataclass, replace
 
 from surebound._bounds.exact.count import Count
@@ -32,4 +33,6 @@ def greatest_hazard(shorter: Problem, longer: Problem, deadline: Deadline) -> fl
     pairs = zip(truth.counts, ranking.counts, strict=True)
     counts = tuple(_RankedAs(count.size, count.timed, other) for count, other in pairs)
     question = replace(truth, counts=counts, ranked_rest=ranking.ranked_rest)
-    return worst_case(longer, question, False, None, deadline, False).hazard
+    worst = worst_case(longer, question, False, None, deadline, False)
+    # A search that was cut short may have found far too little.
+    return worst.hazard if worst.complete else math.inf
