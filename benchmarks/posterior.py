@@ -12,8 +12,8 @@ from importlib.util import find_spec
 import numpy as np
 
 from surebound import PassFail, Study
-from surebound._bounds.posterior import posterior_bound
-from surebound._bounds.problem import Problem
+from surebound._methods.posterior import posterior_bound
+from surebound._methods.problem import Problem
 
 PAIRS = 50
 ALPHA = 0.1

@@ -14,11 +14,11 @@ from typing import Any
 
 from random_studies import field_data, long_series, small_system
 from surebound import Assessment, PassFail, Study, assess, audit, load
-from surebound._bounds.exact.lower import as_good
-from surebound._bounds.exact.ranking import observed_score
-from surebound._bounds.exact.solve import with_margin
-from surebound._bounds.exact.sparse import search_sparse
-from surebound._bounds.problem import Problem
+from surebound._methods.exact.lower import as_good
+from surebound._methods.exact.outcomes.ranking import observed_score
+from surebound._methods.exact.search.few_components import search_sparse
+from surebound._methods.exact.solve import with_margin
+from surebound._methods.problem import Problem
 from surebound._model.progress import Deadline
 
 Row = tuple[str, str, str]

@@ -1,8 +1,8 @@
 """Shorthand for the tests of the posterior method."""
 
 from surebound import Network, PassFail, Study, TimeOnTest
-from surebound._bounds.posterior import posterior_bound
-from surebound._bounds.problem import Problem
+from surebound._methods.posterior import posterior_bound
+from surebound._methods.problem import Problem
 
 # Lukin and Sukhoruchenkov (2010), table 1.
 FIVE = {

@@ -7,7 +7,17 @@ import pytest
 
 import surebound
 
-LAYERS = ["_model", "_structure", "_bounds", "_planning", "_files", "_views", "_report", "_cli"]
+LAYERS = [
+    "_model",
+    "_structure",
+    "_methods",
+    "_analyses",
+    "_planning",
+    "_files",
+    "_views",
+    "_report",
+    "_cli",
+]
 
 
 @pytest.mark.parametrize("layer", LAYERS)

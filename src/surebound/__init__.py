@@ -10,12 +10,12 @@ import typing as _typing
 from surebound._version import __version__ as __version__
 
 _HOMES = {
-    "Assessment": "_bounds.assessment",
-    "Audit": "_bounds.audit",
+    "Assessment": "_analyses.assessment",
+    "Audit": "_analyses.audit",
     "Growth": "_planning.growth",
     "InputError": "_model.errors",
     "Known": "_model.evidence",
-    "Life": "_bounds.life",
+    "Life": "_analyses.life.run",
     "LogEntry": "_model.programme",
     "Network": "_model.network",
     "Parameter": "_model.programme",
@@ -28,11 +28,11 @@ _HOMES = {
     "Study": "_model.study",
     "TestType": "_model.programme",
     "TimeOnTest": "_model.evidence",
-    "assess": "_bounds.assess",
-    "audit": "_bounds.audit",
+    "assess": "_analyses.assess",
+    "audit": "_analyses.audit",
     "example": "_files.examples",
     "growth": "_planning.growth",
-    "life": "_bounds.life",
+    "life": "_analyses.life.run",
     "load": "_files.study",
     "load_programme": "_files.programme",
     "load_stages": "_files.stages",
@@ -76,10 +76,10 @@ __all__ = [
 ]
 
 if _typing.TYPE_CHECKING:
-    from surebound._bounds.assess import assess
-    from surebound._bounds.assessment import Assessment
-    from surebound._bounds.audit import Audit, audit
-    from surebound._bounds.life import Life, life
+    from surebound._analyses.assess import assess
+    from surebound._analyses.assessment import Assessment
+    from surebound._analyses.audit import Audit, audit
+    from surebound._analyses.life.run import Life, life
     from surebound._files.examples import example
     from surebound._files.programme import load_programme
     from surebound._files.stages import load_stages

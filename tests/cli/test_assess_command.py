@@ -11,7 +11,7 @@ from pathlib import Path
 import pytest
 
 from studies import bundled_path
-from surebound._bounds.methods import METHODS
+from surebound._methods.table import METHODS
 
 
 def study_file(structure="series(a, b)", confidence=0.9, **counts):
@@ -122,7 +122,7 @@ def test_help_loads_no_numerical_library():
 # The command, with a bound that never ends and a progress line that does not wait long.
 ENDLESS = """
 import sys, time
-from surebound._bounds import methods
+from surebound._methods import table as methods
 from surebound._cli import console, main
 from surebound._model.progress import report_progress
 

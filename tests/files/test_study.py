@@ -7,7 +7,7 @@ import sys
 import pytest
 
 from surebound import InputError, Known, PassFail, TimeOnTest, example, load
-from surebound._bounds.problem import Problem
+from surebound._methods.problem import Problem
 from surebound._model.study import study_warnings
 
 A = "[components]|a = { trials = 5, failures = 0 }|b = { trials = 9, failures = 1 }|"

@@ -8,7 +8,7 @@ from dataclasses import replace
 import pytest
 
 from surebound import InputError, Known, PassFail, Study, TimeOnTest, assess, life, plan, size
-from surebound._bounds.problem import Bound
+from surebound._methods.problem import Bound
 from surebound._model.progress import Deadline
 from surebound._planning.plan import planner
 from surebound._planning.plan.goal import Goal

@@ -2,9 +2,9 @@
 
 import argparse
 
-from surebound._bounds.methods import METHODS, STAGES
 from surebound._cli.flags import add_time_limit
 from surebound._cli.inputs import add_study_flags, read_study
+from surebound._methods.table import METHODS, STAGES
 from surebound._model.errors import InputError
 from surebound._model.evidence import NAMED_PRIORS
 from surebound._model.progress import Deadline
@@ -44,7 +44,7 @@ def run(flags: argparse.Namespace) -> Result:
     if flags.check and study.reliability is None:
         remedy = "Add reliability under [requirement], or give --reliability."
         raise InputError("there is no requirement to check", remedy, "--check", study._origin.file)
-    from surebound._bounds.assess import assess
+    from surebound._analyses.assess import assess
 
     return assess(
         study,

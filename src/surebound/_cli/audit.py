@@ -7,10 +7,10 @@ from collections.abc import Iterator
 from concurrent.futures import Executor, ProcessPoolExecutor
 from contextlib import contextmanager
 
-from surebound._bounds.methods import METHODS
 from surebound._cli.assess import add_prior, time_left
 from surebound._cli.flags import add_time_limit, count
 from surebound._cli.inputs import add_study_flags, read_study
+from surebound._methods.table import METHODS
 from surebound._model import checks
 from surebound._model.progress import Deadline
 from surebound._model.result import Result
@@ -32,7 +32,7 @@ def run(flags: argparse.Namespace) -> Result:
     deadline = Deadline(flags.time_limit)
     jobs = checks.count(flags.jobs, "--jobs", least=1)
     study = read_study(flags)
-    from surebound._bounds.audit import audit
+    from surebound._analyses.audit import audit
 
     with _workers(min(jobs, _MOST_JOBS)) as executor:
         return audit(

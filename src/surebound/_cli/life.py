@@ -2,10 +2,10 @@
 
 import argparse
 
-from surebound._bounds.methods import LIFE_METHODS
 from surebound._cli.assess import time_left
 from surebound._cli.flags import add_time_limit
 from surebound._cli.inputs import add_study_flags, read_study
+from surebound._methods.table import LIFE_METHODS
 from surebound._model.progress import Deadline
 from surebound._model.result import Result
 
@@ -19,6 +19,6 @@ def add_flags(parser: argparse.ArgumentParser) -> None:
 def run(flags: argparse.Namespace) -> Result:
     deadline = Deadline(flags.time_limit)
     study = read_study(flags)
-    from surebound._bounds.life import life
+    from surebound._analyses.life.run import life
 
     return life(study, method=flags.method, time_limit=time_left(deadline))

@@ -9,8 +9,8 @@ from dataclasses import dataclass
 
 from scipy import special
 
-from surebound._bounds.binomial import binomial_hazard, poisson_mean
-from surebound._bounds.problem import within
+from surebound._methods.binomial import binomial_hazard, poisson_mean
+from surebound._methods.problem import within
 from surebound._model.checks import MAX_COUNT
 from surebound._model.errors import InputError
 from surebound._planning.least import least_count

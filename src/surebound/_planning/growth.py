@@ -8,8 +8,8 @@ from typing import ClassVar
 import numpy as np
 from scipy import special
 
-from surebound._bounds.binomial import lower_bound
-from surebound._bounds.problem import Floats
+from surebound._methods.binomial import lower_bound
+from surebound._methods.problem import Floats
 from surebound._model import checks
 from surebound._model.errors import InputError, located, shown
 from surebound._model.result import Guarantee, Plottable, Record, Result

@@ -10,7 +10,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from surebound._bounds.problem import Floats, within
+from surebound._methods.problem import Floats, within
 from surebound._model.errors import InputError
 from surebound._planning.fixed import Exposure, Trials, two_risk_plan
 from surebound._planning.least import least_count, least_real

@@ -8,7 +8,7 @@ from typing import ClassVar
 
 import numpy as np
 
-from surebound._bounds.problem import within
+from surebound._methods.problem import within
 from surebound._model import checks
 from surebound._model.result import Guarantee, Plottable, Record, Result
 from surebound._planning.cautions import floor_warning

@@ -5,13 +5,13 @@ from collections.abc import Callable
 from dataclasses import dataclass, field, replace
 from typing import TypeVar
 
-from surebound._bounds import floor as floors
-from surebound._bounds.assess import assess, check_prior
-from surebound._bounds.assessment import Assessment
-from surebound._bounds.crossing import Missions
-from surebound._bounds.exact.lower import lower_bound
-from surebound._bounds.life import Life, life
-from surebound._bounds.problem import Bound, Problem
+from surebound._analyses import floor as floors
+from surebound._analyses.assess import assess, check_prior
+from surebound._analyses.assessment import Assessment
+from surebound._analyses.life.crossing import Missions
+from surebound._analyses.life.run import Life, life
+from surebound._methods.exact.lower import lower_bound
+from surebound._methods.problem import Bound, Problem
 from surebound._model import checks
 from surebound._model.errors import InputError
 from surebound._model.evidence import TimeOnTest

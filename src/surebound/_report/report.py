@@ -20,8 +20,8 @@ from surebound._views.summary import Summary
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
-    from surebound._bounds.assessment import Assessment
-    from surebound._bounds.life import Life
+    from surebound._analyses.assessment import Assessment
+    from surebound._analyses.life.run import Life
     from surebound._files.text import StrPath
     from surebound._planning.plan import Plan
     from surebound._planning.programme import ProgrammePlan

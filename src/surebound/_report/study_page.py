@@ -6,8 +6,8 @@ from dataclasses import replace
 from itertools import pairwise
 from pathlib import PurePath
 
-from surebound._bounds.assessment import Assessment
-from surebound._bounds.life import Life
+from surebound._analyses.assessment import Assessment
+from surebound._analyses.life.run import Life
 from surebound._model.evidence import TimeOnTest
 from surebound._model.study import Study
 from surebound._report.assumptions import study_assumptions

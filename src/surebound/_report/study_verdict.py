@@ -2,8 +2,8 @@
 
 import math
 
-from surebound._bounds.assessment import Assessment
-from surebound._bounds.life import Life
+from surebound._analyses.assessment import Assessment
+from surebound._analyses.life.run import Life
 from surebound._model import checks
 from surebound._report import page
 from surebound._report.page import Block, Tone

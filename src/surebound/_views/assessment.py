@@ -4,7 +4,7 @@ import math
 from collections.abc import Mapping
 from decimal import ROUND_CEILING, ROUND_FLOOR, Decimal
 
-from surebound._bounds.assessment import Assessment, Limit
+from surebound._analyses.assessment import Assessment, Limit
 from surebound._model.study import listed
 from surebound._views import numbers
 from surebound._views.components import component_tables, posterior_tables

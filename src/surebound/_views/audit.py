@@ -2,7 +2,7 @@
 
 import math
 
-from surebound._bounds.audit.records import Audit, Coverage
+from surebound._analyses.audit.records import Audit, Coverage
 from surebound._views import numbers
 from surebound._views.assessment import left_out
 from surebound._views.summary import Summary, Table

@@ -2,7 +2,7 @@
 
 import math
 
-from surebound._bounds.life import Life
+from surebound._analyses.life.run import Life
 from surebound._views import numbers
 from surebound._views.assessment import CAVEATS, LABELS
 from surebound._views.summary import Summary

@@ -12,8 +12,8 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from surebound._bounds.exact.failure_free import worst_states
-from surebound._bounds.problem import Flags, Floats, Problem, within
+from surebound._methods.exact.failure_free import worst_states
+from surebound._methods.problem import Flags, Floats, Problem, within
 from surebound._model.progress import Deadline, listening, report_progress
 from surebound._planning.plan.offers import Offers
 from surebound._planning.plan.parts import DEAD, Part, onto_requirement, whole_of

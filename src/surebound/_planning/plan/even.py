@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from surebound._bounds.problem import Floats
+from surebound._methods.problem import Floats
 from surebound._model.errors import InputError
 from surebound._planning.fixed import Exposure, Trials
 from surebound._planning.plan.goal import Goal

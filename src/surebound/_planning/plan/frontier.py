@@ -9,9 +9,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from surebound._bounds.binomial import poisson_mean
-from surebound._bounds.pavlov import Elements, duty
-from surebound._bounds.problem import Flags, Floats
+from surebound._methods.binomial import poisson_mean
+from surebound._methods.pavlov import Elements, duty
+from surebound._methods.problem import Flags, Floats
 from surebound._model.errors import InputError
 from surebound._planning.plan.goal import Goal
 from surebound._planning.plan.offers import Offers

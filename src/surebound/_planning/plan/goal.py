@@ -3,9 +3,9 @@
 from dataclasses import dataclass, replace
 from functools import cached_property
 
-from surebound._bounds.exact.lower import lower_bound
-from surebound._bounds.methods import METHODS, Request
-from surebound._bounds.problem import Bound, Floats, Problem
+from surebound._methods.exact.lower import lower_bound
+from surebound._methods.problem import Bound, Floats, Problem
+from surebound._methods.table import METHODS, Request
 from surebound._model.progress import Deadline, listening
 from surebound._model.study import Study
 from surebound._planning.plan.offers import Offers, with_tests

@@ -9,7 +9,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from surebound._bounds.problem import Flags, Floats, Problem
+from surebound._methods.problem import Flags, Floats, Problem
 from surebound._model.checks import MAX_COUNT
 from surebound._model.errors import InputError, located
 from surebound._model.evidence import Component, Known, PassFail, TimeOnTest

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from surebound._bounds.problem import Floats, Problem
+from surebound._methods.problem import Floats, Problem
 from surebound._structure.simplify import series_parts
 from surebound._structure.system import System
 

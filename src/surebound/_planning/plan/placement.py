@@ -10,8 +10,8 @@ from dataclasses import replace
 
 import numpy as np
 
-from surebound._bounds.exact.ranking import score
-from surebound._bounds.problem import Floats, Problem
+from surebound._methods.exact.outcomes.ranking import score
+from surebound._methods.problem import Floats, Problem
 from surebound._model.errors import InputError
 from surebound._planning.plan.parts import Part
 

@@ -5,10 +5,10 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from surebound._bounds import floor as floors
-from surebound._bounds.pavlov import classify
-from surebound._bounds.problem import Bound, Floats, Problem
-from surebound._bounds.stated import refuse_negation
+from surebound._analyses import floor as floors
+from surebound._analyses.stated import refuse_negation
+from surebound._methods.pavlov import classify
+from surebound._methods.problem import Bound, Floats, Problem
 from surebound._model import checks
 from surebound._model.errors import InputError, located
 from surebound._model.evidence import PassFail, TimeOnTest
@@ -208,7 +208,7 @@ def _result(
 
 
 def _floor_risk(goal: Goal, amounts: Floats, reliability: float, deadline: Deadline) -> float:
-    from surebound._bounds.exact.risk import consumer_risk
+    from surebound._methods.exact.risk import consumer_risk
 
     if math.isinf(goal.required):
         return 1.0

@@ -5,8 +5,8 @@ from dataclasses import replace
 
 import numpy as np
 
-from surebound._bounds import floor as floors
-from surebound._bounds.problem import Flags, Floats
+from surebound._analyses import floor as floors
+from surebound._methods.problem import Flags, Floats
 from surebound._model.errors import InputError
 from surebound._model.progress import Deadline
 from surebound._model.study import listed

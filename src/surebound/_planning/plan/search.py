@@ -10,8 +10,8 @@ from dataclasses import replace
 
 import numpy as np
 
-from surebound._bounds.binomial import poisson_mean
-from surebound._bounds.problem import Flags, Floats
+from surebound._methods.binomial import poisson_mean
+from surebound._methods.problem import Flags, Floats
 from surebound._model.progress import Deadline, report_progress
 from surebound._planning.plan.cutting import cheapest
 from surebound._planning.plan.goal import Goal

@@ -9,12 +9,12 @@ import math
 
 import numpy as np
 
-from surebound._bounds.exact.chance import chance
-from surebound._bounds.exact.lower import as_good
-from surebound._bounds.exact.outcomes import COARSE, EXACT, FINE, Effort, list_outcomes
-from surebound._bounds.exact.question import Question
-from surebound._bounds.exact.ranking import observed_score
-from surebound._bounds.problem import Floats, Problem
+from surebound._methods.exact.lower import as_good
+from surebound._methods.exact.outcomes.chance import chance
+from surebound._methods.exact.outcomes.listing import COARSE, EXACT, FINE, Effort, list_outcomes
+from surebound._methods.exact.outcomes.question import Question
+from surebound._methods.exact.outcomes.ranking import observed_score
+from surebound._methods.problem import Floats, Problem
 from surebound._planning.plan.parts import DEAD, onto_requirement
 
 _MOST_AXES_TOGETHER = 6  # With more, each witness is tried on the few axes that it uses.

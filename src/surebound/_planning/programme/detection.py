@@ -11,7 +11,7 @@ from functools import lru_cache
 import numpy as np
 from scipy import special
 
-from surebound._bounds.binomial import poisson_mean
+from surebound._methods.binomial import poisson_mean
 from surebound._planning.programme.rule import Row
 from surebound._planning.programme.standing import Runs, Standing
 

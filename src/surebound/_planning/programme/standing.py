@@ -5,7 +5,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import lru_cache
 
-from surebound._bounds.binomial import binomial_hazard
+from surebound._methods.binomial import binomial_hazard
 from surebound._model.checks import complement
 from surebound._model.errors import InputError
 from surebound._model.programme import LogEntry, Parameter, Programme, parameter_names

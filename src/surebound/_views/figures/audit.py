@@ -3,7 +3,7 @@
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from surebound._bounds.audit.records import Audit, Coverage
+from surebound._analyses.audit.records import Audit, Coverage
 from surebound._views import numbers
 from surebound._views.audit import coverage_row
 from surebound._views.figures import canvas, lettering

@@ -6,7 +6,7 @@ from typing import Any
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from surebound._bounds.assessment import Assessment, ComponentResult
+from surebound._analyses.assessment import Assessment, ComponentResult
 from surebound._views import numbers
 from surebound._views.figures import canvas, lettering
 from surebound._views.figures.canvas import BLUE, GREY, INK, POINT, REQUIRED, RUST

@@ -5,7 +5,7 @@ import math
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from surebound._bounds.life import Life
+from surebound._analyses.life.run import Life
 from surebound._views import numbers
 from surebound._views.assessment import LABELS
 from surebound._views.figures import canvas

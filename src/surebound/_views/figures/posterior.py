@@ -5,8 +5,8 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from scipy import special
 
-from surebound._bounds.assessment import Assessment
-from surebound._bounds.posterior.records import Distribution
+from surebound._analyses.assessment import Assessment
+from surebound._methods.posterior.records import Distribution
 from surebound._views import numbers
 from surebound._views.figures import canvas
 from surebound._views.figures.canvas import BLUE, PALE_BLUE, REQUIRED, RUST

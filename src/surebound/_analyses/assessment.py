@@ -1,0 +1,143 @@
+"""The answer of `assess`."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field, fields
+from typing import Any
+
+from surebound._methods.posterior.records import Beta, Distribution, Equivalent
+from surebound._model.result import Guarantee, Plottable, Record, Tabular
+
+
+def _without_absent(record: Record, data: dict[str, Any]) -> dict[str, Any]:
+    """A field that defaults to None is one that only some answers have. The rest leave it out."""
+    optional = {part.name for part in fields(record) if part.default is None}
+    return {key: value for key, value in data.items() if value is not None or key not in optional}
+
+
+@dataclass(frozen=True, kw_only=True)
+class ComponentResult(Record):
+    """What one component's own results say of its reliability for one mission.
+
+    Attributes:
+        trials: Its pass/fail trials, or None.
+        exposure: Its total time on test, or None. With neither, its reliability is stated.
+        failures: How many failures there were.
+        estimate: The maximum-likelihood value, which is no claim. None if it is untested.
+        lower_bound: Its own exact bound, at the study's confidence.
+        posterior: Its posterior, for that method.
+    """
+
+    trials: int | None = None
+    exposure: float | None = None
+    failures: int | None = None
+    estimate: float | None
+    lower_bound: float
+    posterior: Distribution | None = None
+    # 1 − estimate and 1 − lower_bound, with all their digits.
+    _unreliability: float = field(repr=False)
+    _unreliability_bound: float = field(repr=False)
+    _relevant: bool = field(repr=False)
+
+    def to_dict(self) -> dict[str, Any]:
+        return _without_absent(self, super().to_dict())
+
+
+@dataclass(frozen=True, kw_only=True)
+class Limit(Record):
+    """A component that holds the bound down, or several that help only together.
+
+    Attributes:
+        components: Their names.
+        bound_if_doubled: Roughly the system's bound after as many tests of them again, all
+            passed. None where they have no passed tests to go by.
+    """
+
+    components: tuple[str, ...]
+    bound_if_doubled: float | None
+
+
+@dataclass(frozen=True, kw_only=True, repr=False)
+class Assessment(Plottable, Tabular):
+    """What reliability a study's results show, and whether that meets its requirement.
+
+    Attributes:
+        method: The method of the bound.
+        stage: "development" judges by the lower bound, "production" by the upper.
+        guarantee: "proved", "searched", "approximate" or "assumed".
+        met: The verdict, or None with no requirement. A proved bound meets a requirement only if
+            its proof does, and a search that ran out of time never does.
+        lower_bound: The reliability that can be claimed. None at the production stage.
+        unreliability_bound: 1 − lower_bound, with all its digits.
+        proved_bound: The exact lower bound is proved to be no less than this.
+        upper_bound: The reliability that the results do not rule out, at the production stage.
+        estimate: The maximum-likelihood reliability, or the posterior mean. It is no claim.
+            None where an untested component leaves it open.
+        reliability: The required reliability.
+        confidence: The one-sided confidence.
+        mission_time: The length of the mission.
+        floor: The assumed floor, where one has raised the bound.
+        consumer_risk: With a floor or at the production stage, the greatest chance found that a
+            system only just at the requirement passes. With a floor and no requirement, that a
+            system only just at `lower_bound` gives results this good.
+        basis: How the bound was found, in words.
+        limiting: What holds the exact lower bound down, the most telling first.
+        worst_case: Each component's reliability in the system that attains the exact bound. It
+            is a witness for checking the bound, not a diagnosis.
+        components: What each component's own results say.
+        bracket: The Lindstrom–Madden bound, and its value with the failures rounded down.
+        sd: The standard deviation of the estimate, for the normal and posterior methods.
+        numerical_error: How far the posterior's bound may be from its true value.
+        beta: The beta density fitted to the system's posterior.
+        equivalent: The tests of the whole system that this beta stands for.
+        blocks: The posterior of each named block.
+        methods: In a comparison, the answer of each method that applies.
+        not_applicable: In a comparison, why each other method does not.
+        notes: What was read from the files.
+    """
+
+    _view = "assessment"
+    _figure = "evidence.draw"
+    title: str
+    method: str
+    stage: str
+    guarantee: Guarantee
+    met: bool | None
+    lower_bound: float | None
+    unreliability_bound: float | None
+    proved_bound: float | None
+    upper_bound: float | None = None
+    estimate: float | None
+    reliability: float | None
+    confidence: float
+    mission_time: float | None
+    floor: float | None = None
+    consumer_risk: float | None = None
+    basis: str
+    limiting: tuple[Limit, ...] = ()
+    worst_case: Mapping[str, float] | None
+    components: Mapping[str, ComponentResult]
+    bracket: tuple[float, float] | None = None
+    sd: float | None = None
+    numerical_error: float | None = None
+    beta: Beta | None = None
+    equivalent: Equivalent | None = None
+    blocks: Mapping[str, Distribution] | None = None
+    methods: Mapping[str, Assessment] | None = None
+    not_applicable: Mapping[str, str] | None = None
+    notes: tuple[str, ...] = ()
+    # Hazards, which keep all their digits: of the bound that decides, and of the estimate.
+    _hazard: float
+    _estimate_hazard: float
+    # Of the bound before any floor, and of the system if every tested component were perfect.
+    _hazard_without_floor: float
+    _known_hazard: float
+    _guarantee_without_floor: Guarantee
+    # Whether every reliability that matters is stated, so that the "bound" is the probability.
+    _certain: bool
+    _system_tests: tuple[int, int]
+    _posterior: Distribution | None = None
+
+    def to_dict(self) -> dict[str, Any]:
+        return _without_absent(self, super().to_dict())

@@ -1,0 +1,133 @@
+"""`life`: the mission length that a system is guaranteed to survive at the required reliability."""
+
+import math
+from dataclasses import dataclass, field, replace
+
+from surebound._analyses.life.crossing import Finding, first_crossing
+from surebound._methods import pavlov
+from surebound._methods.table import LIFE_METHODS
+from surebound._model import checks
+from surebound._model.errors import located
+from surebound._model.progress import DEFAULT_TIME_LIMIT, Deadline
+from surebound._model.result import Guarantee, Plottable, Result
+from surebound._model.study import Study, listed, missing_requirement, overridden, study_warnings
+
+
+@dataclass(frozen=True, kw_only=True, repr=False)
+class Life(Plottable, Result):
+    """A lower bound on the mission length that the system survives with the required reliability.
+
+    Attributes:
+        method: "exact" or "pavlov".
+        guarantee: "proved", "searched" or "approximate".
+        life: The bound, in the study's unit of time. Infinite (null in the JSON) where no length
+            of mission brings the system below the requirement.
+        proved_life: The exact bound is proved to meet the requirement for a mission this long.
+        proved_confidence: The confidence that the method is proved to have, which may be less
+            than that asked for. 1 where nothing is estimated, and None where there is no proof.
+        reliability: The required reliability.
+        confidence: The one-sided confidence asked for.
+        mission_time: The study's own mission time, for which its operating times are stated.
+        basis: How the life was found, or why it is 0 or infinite, in words.
+        notes: What was read from the files.
+    """
+
+    _view = "life"
+    _figure = "life.bound_against_time"
+    title: str
+    method: str
+    guarantee: Guarantee
+    life: float
+    proved_life: float | None
+    proved_confidence: float | None
+    reliability: float
+    confidence: float
+    mission_time: float | None
+    basis: str
+    notes: tuple[str, ...] = ()
+    # For plots: (mission length, lower bound), by rising length.
+    _curve: tuple[tuple[float, float], ...] = field(default=(), compare=False)
+
+
+def life(
+    study: Study,
+    *,
+    method: str = "exact",
+    reliability: float | str | None = None,
+    confidence: float | str | None = None,
+    mission_time: float | None = None,
+    time_limit: float = DEFAULT_TIME_LIMIT,
+) -> Life:
+    """The longest mission for which the test results show the required reliability.
+
+    Each operating time keeps its proportion of the study's mission time. Pass/fail components and
+    stated reliabilities are the same for a mission of any length.
+
+    Args:
+        study: The system and its results.
+        method: "exact", for any structure, or "pavlov" (Pavlov and Tedeluri, 2018), for a series
+            of single and duplicated elements.
+        reliability: The required reliability, in place of the study's.
+        confidence: The one-sided confidence, in place of the study's.
+        mission_time: The mission time for which the operating times are stated.
+        time_limit: Seconds after which to answer with the best so far, and label it so.
+
+    Example:
+        >>> from surebound import Study, TimeOnTest
+        >>> round(life(Study({"fan": TimeOnTest(5000, 0)}), reliability=0.9).life, 1)
+        228.8
+    """
+    deadline = Deadline(checks.positive(time_limit, "time_limit"))
+    checks.choice(method, "method", LIFE_METHODS)
+    study = overridden(
+        study, reliability=reliability, confidence=confidence, mission_time=mission_time
+    )
+    with located(file=study._origin.file):
+        if study.reliability is None:
+            raise missing_requirement("a life")
+        required = checks.hazard_of(study.reliability)
+        if method == "pavlov":
+            found = _by_pavlov(study, required)
+        else:
+            found = first_crossing(study, required, deadline)
+    return Life(
+        title=study.title,
+        method=method,
+        guarantee=found.guarantee,
+        life=found.life,
+        proved_life=found.proved_life,
+        proved_confidence=found.proved_confidence,
+        reliability=study.reliability,
+        confidence=study.confidence,
+        mission_time=study.mission_time,
+        basis=found.basis,
+        notes=study._origin.notes,
+        warnings=(*study_warnings(study), *_unused(study), *found.warnings),
+        _curve=found.curve,
+    )
+
+
+def _by_pavlov(study: Study, required: float) -> Finding:
+    elements = pavlov.classify(study)
+    length = pavlov.guaranteed_life(study, elements, required)
+    basis = (
+        "The formula of Pavlov and Tedeluri pools the failures of the single elements and those "
+        "of the duplicated ones, each over the least exposure of its kind."
+    )
+    found = Finding(length, "approximate", basis, elements.proved_confidence(study.confidence))
+    if length == 0:
+        untested = listed(pavlov.untested(study, elements))
+        return replace(found, basis=f"There is no time on test for {untested}.")
+    hazards = [required * step / 8 for step in range(1, 25)]
+    curve = [(pavlov.guaranteed_life(study, elements, h), math.exp(-h)) for h in hazards]
+    return replace(found, curve=tuple(curve))
+
+
+def _unused(study: Study) -> list[str]:
+    """Evidence about one length of mission says nothing of a longer one."""
+    given = {"The whole-system tests are": study.system_trials, "The floor is": study.floor}
+    return [
+        f"{what} not used: the life needs evidence that holds for a mission of any length."
+        for what, value in given.items()
+        if value
+    ]

@@ -1,1 +1,0 @@
-"""Confidence bounds on system reliability, one file a method."""

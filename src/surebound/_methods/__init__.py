@@ -1,0 +1,1 @@
+"""One file or folder a method of bounding reliability, and their table."""

@@ -1,0 +1,88 @@
+"""The exact lower bound."""
+
+import math
+from dataclasses import replace
+
+import numpy as np
+
+from surebound._methods.exact import failure_free
+from surebound._methods.exact.guarantee import account
+from surebound._methods.exact.outcomes.question import Extreme, Question
+from surebound._methods.exact.outcomes.ranking import TIE, UNDERFLOW, observed_score
+from surebound._methods.exact.solve import solve
+from surebound._methods.problem import Bound, Problem
+from surebound._model.progress import DEFAULT_TIME_LIMIT, Deadline
+
+
+def lower_bound(
+    problem: Problem,
+    *,
+    required: float | None = None,
+    deadline: Deadline | None = None,
+    prove: bool = True,
+) -> Bound:
+    """Buehler's lower bound. Given the `required` hazard, the proof also settles the verdict."""
+    question = as_good(problem, observed_score(problem))
+    none_failed = not (problem.failures[question.axes].any() or problem.system_failures)
+    deadline = deadline or Deadline(DEFAULT_TIME_LIMIT)
+    worst = worst_case(problem, question, none_failed, required, deadline, prove)
+    bound = account(question, worst, required)
+    return replace(bound, warnings=(*bound.warnings, *_contradiction(problem, question, worst)))
+
+
+def as_good(problem: Problem, score: float) -> Question:
+    """The question for the outcomes that rank as well as `score`, ties included."""
+    question = Question.of(problem, score * (1 + TIE))
+    # Tests of the whole system add to a score, so there a high one need not mean underflow.
+    components = question.least_score if question.whole else score
+    if components > UNDERFLOW and (question.weight or not question.whole):
+        return replace(question, threshold=math.inf)
+    return question
+
+
+def worst_case(
+    problem: Problem,
+    question: Question,
+    none_failed: bool,
+    required: float | None,
+    deadline: Deadline,
+    prove: bool,
+) -> Extreme:
+    """The least reliable plausible state. `none_failed` makes the set that one outcome."""
+    perfect, dead = np.zeros(len(question.axes)), np.full(len(question.axes), np.inf)
+    if question.whole:
+        allowed = 0.0 if none_failed else most_system_failures(question)
+        most = question.whole.limit(allowed, question.alpha)
+        if most <= question.least_hazard or not question.weight:
+            # The whole system's tests decide alone, within what the known components allow.
+            least = float(problem.system.hazard(np.nan_to_num(problem.known, posinf=np.inf)))
+            return Extreme.closed(max(min(most, float(question.hazard(dead))), least), perfect)
+    if not len(question.axes) or math.isinf(question.least_hazard):
+        return Extreme.closed(question.least_hazard, perfect)
+    if none_failed:
+        return failure_free.solve(question, required, deadline, prove)
+    if math.isinf(question.threshold) or (
+        not question.whole and question.score(dead) <= question.threshold
+    ):
+        return Extreme.closed(float(question.hazard(dead)), dead)
+    return solve(question, required, deadline, prove)
+
+
+def most_system_failures(question: Question) -> float:
+    """How many failures of the whole system rank as well as the threshold, with no others."""
+    room = question.threshold
+    if question.weight:
+        room = (room - question.least_score) / question.weight
+    return math.floor(room) if math.isfinite(room) else math.inf
+
+
+def _contradiction(problem: Problem, question: Question, worst: Extreme) -> list[str]:
+    if not question.whole or not problem.system_failures:
+        return []
+    fewer = np.array([problem.system_failures - 1.0])
+    if 1 - question.whole.at_most(fewer, np.array([worst.hazard]))[0, 0] >= problem.alpha / 2:
+        return []
+    return [
+        "The whole system failed more often than its components can explain. The structure may "
+        "leave out a cause of failure, and the bound would then be too high."
+    ]

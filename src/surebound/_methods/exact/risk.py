@@ -1,0 +1,96 @@
+"""The consumer's risk of a rule that accepts a system on its exact bound."""
+
+import itertools
+import math
+import sys
+from collections.abc import Callable
+from dataclasses import replace
+from functools import cache
+
+from surebound._methods.exact.lower import as_good, worst_case
+from surebound._methods.exact.outcomes.ranking import score
+from surebound._methods.exact.upper import best_case, strictly_better
+from surebound._methods.problem import Problem, within
+from surebound._model.progress import DEFAULT_TIME_LIMIT, Deadline, listening, report_progress
+
+_STEPS = 16
+_LOGITS = (-25, -3, 1, 5, 25)
+
+
+def consumer_risk(
+    problem: Problem,
+    *,
+    true_hazard: float,
+    passing_hazard: float,
+    upper: bool = False,
+    deadline: Deadline | None = None,
+) -> float:
+    """The greatest chance found that a system of `true_hazard` passes these tests.
+
+    Results pass where their lower bound, or their upper one, has a hazard of `passing_hazard` or
+    less. Those are the results up to some score, and their chance is the α at which that score's
+    lower bound has the true hazard. Out of time, it errs toward a greater risk.
+    """
+    report_progress("Finding the consumer's risk")
+    deadline = deadline or Deadline(DEFAULT_TIME_LIMIT)
+    best = float(score(problem, 0 * problem.failures[:, None])[0])
+
+    def hazard(threshold: float, alpha: float, *, upper: bool) -> float:
+        if upper:
+            return best_case(strictly_better(problem, threshold), None, deadline, False).hazard
+        question = replace(as_good(problem, threshold), alpha=alpha)
+        return worst_case(problem, question, threshold == best, None, deadline, False).hazard
+
+    def passes(threshold: float) -> bool:
+        return within(hazard(threshold, problem.alpha, upper=upper), passing_hazard)
+
+    with listening(None):
+        if not passes(best):
+            return 0.0
+        low, high = best, max(2 * best, passing_hazard, 1e-300)
+        while passes(high):
+            if math.isinf(high) or deadline.passed:
+                return 1.0
+            low, high = high, 2 * high if high < 1e3 else math.inf
+        high = min(high, sys.float_info.max)
+        # Measured from the best score, which a known hazard may make far larger than any step.
+        precision = 2.0 ** -(_STEPS if len(problem.size) > 1 else 3 * _STEPS)
+        for _ in range(4 * _STEPS):
+            if high - low <= max(precision * (high - best), 1e-14 * high):
+                break
+            if deadline.passed:
+                low = high
+                break
+            middle = (low + min(high, 4 * low + 1e3)) / 2
+            low, high = (middle, high) if passes(middle) else (low, middle)
+        # The step lies at a score that can occur. For an upper bound that score still passes.
+        last = high if upper else low
+        return _root(lambda alpha: hazard(last, alpha, upper=False) - true_hazard, deadline)
+
+
+def _root(excess: Callable[[float], float], deadline: Deadline) -> float:
+    """The chance at which a falling function reaches 0, or a greater one if time runs out."""
+    from scipy.optimize import brentq
+
+    known = [1.0]
+
+    @cache
+    def at(logit: float) -> float:
+        if deadline.passed:
+            raise TimeoutError
+        value = excess(chance := 1 / (1 + math.exp(-logit)))
+        if deadline.passed:
+            raise TimeoutError  # A search that was cut short may have found too little.
+        if value < 0:
+            known.append(chance)
+        return min(value, 1e3)
+
+    try:
+        for low, high in itertools.pairwise(_LOGITS):
+            if at(high) < 0:
+                if at(low) >= 0:
+                    return 1 / (1 + math.exp(-brentq(at, low, high, xtol=1e-7) - 1e-7))
+                break
+    except TimeoutError:
+        pass
+    return min(known)

@@ -1,0 +1,79 @@
+"""The exact upper bound: the mirror image of the lower one."""
+
+import sys
+from dataclasses import replace
+
+import numpy as np
+
+from surebound._methods.exact.guarantee import account
+from surebound._methods.exact.lower import most_system_failures
+from surebound._methods.exact.outcomes.listing import with_grace
+from surebound._methods.exact.outcomes.question import UPPER, Extreme, Question
+from surebound._methods.exact.outcomes.ranking import TIE, observed_score
+from surebound._methods.exact.search.climb import best_of
+from surebound._methods.exact.solve import MOST_AXES_TOGETHER, solve
+from surebound._methods.problem import Bound, Floats, Problem
+from surebound._model.progress import DEFAULT_TIME_LIMIT, Deadline
+
+
+def upper_bound(
+    problem: Problem, *, required: float | None = None, deadline: Deadline | None = None
+) -> Bound:
+    """The most reliable system that would give results ranked this badly with probability α."""
+    question = strictly_better(problem, observed_score(problem))
+    best = best_case(question, required, deadline or Deadline(DEFAULT_TIME_LIMIT), prove=True)
+    return account(question, best, required)
+
+
+def strictly_better(problem: Problem, score: float) -> Question:
+    """The question for the outcomes that rank above `score`, ties left out."""
+    threshold = min(score * (1 - TIE), sys.float_info.max) if score else -1.0
+    return Question.of(problem, threshold, UPPER)
+
+
+def best_case(
+    question: Question, required: float | None, deadline: Deadline, prove: bool
+) -> Extreme:
+    """The most reliable plausible state."""
+    perfect = np.zeros(len(question.axes))
+    if question.whole and not question.weight:
+        fewer = most_system_failures(question)
+        least = question.whole.limit(fewer, 1 - question.alpha) if fewer >= 0 else 0.0
+        return Extreme.closed(max(least, question.least_hazard), perfect)
+    if question.least_score > question.threshold or not len(question.axes):
+        return Extreme.closed(question.least_hazard, perfect)
+    spare = _spare(question, with_grace(deadline))
+    if question.score(np.maximum(spare, question.ranked_rest[question.axes])) > question.threshold:
+        return Extreme.closed(question.least_hazard, spare)
+    if len(question.axes) <= MOST_AXES_TOGETHER or not spare.any():
+        return solve(question, required, deadline, prove)
+    # A search of few axes at a time would miss what many hidden failures do together.
+    alive = np.flatnonzero(spare == 0)
+    hidden = replace(
+        question,
+        axes=question.axes[alive],
+        counts=tuple(question.counts[axis] for axis in alive),
+        true_rest=question.filled(spare),
+        ranked_rest=np.maximum(question.filled(spare), question.ranked_rest),
+    )
+    found = solve(hidden, None, deadline.share(0.5), prove=False).widened(alive, len(spare))
+    found = replace(found, state=found.state + spare, proved=None)
+    if deadline.passed:
+        return replace(found, complete=False)
+    best = best_of(question, [found, solve(question, required, deadline, prove=False)])
+    return replace(best, complete=found.complete and not deadline.passed)
+
+
+def _spare(question: Question, deadline: Deadline) -> Floats:
+    """A state with as many axes dead as redundancy hides, which gives bad results at no cost."""
+    state = np.zeros(len(question.axes))
+    for axes in (part.axes for part in question.parts if len(part.axes) > 1):
+        part = question.restricted(axes)
+        least = part.hazard(np.zeros(len(axes)))
+        for axis in axes[np.argsort(-part.sizes, kind="stable")]:
+            if deadline.passed:
+                return state
+            state[axis] = np.inf
+            if part.hazard(state[axes]) > least:
+                state[axis] = 0
+    return state

@@ -1,0 +1,126 @@
+"""The guaranteed life of Pavlov and Tedeluri (2018), for single and duplicated elements in series.
+
+With V the least exposure and D the total failures among the elements of one kind, and Λ(D) the
+upper bound of a Poisson mean, f₁ = Λ(D₁)/V₁ for the single elements and f₂ = (Λ(D₂)/V₂)² for the
+duplicated ones. The life t solves f₁t + f₂t² = −ln q.
+"""
+
+import math
+from collections import Counter
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass
+
+from surebound._methods.binomial import poisson_mean
+from surebound._methods.series import series_members
+from surebound._model import checks
+from surebound._model.errors import InputError, NotApplicableError
+from surebound._model.evidence import TimeOnTest
+from surebound._model.logic import Logic
+from surebound._model.study import Study, listed
+from surebound._structure.simplify import is_parallel
+
+
+@dataclass(frozen=True)
+class Elements:
+    """The components of each kind, each with the divisor that turns its exposure into V.
+
+    The divisor is 1 for an element that stands once and works for the whole mission. It is the
+    fraction of the mission for which it works, times c for c copies of a single element in series
+    or √c for c copies of a duplicated pair.
+    """
+
+    single: Mapping[str, float]
+    duplicated: Mapping[str, float]
+
+    def proved_confidence(self, confidence: float) -> float:
+        """Each kind has its own bound, and both must hold."""
+        return confidence**2 if self.single and self.duplicated else confidence
+
+
+def classify(study: Study) -> Elements:
+    """Sort the components into the two kinds, or raise NotApplicableError with the reason."""
+    single, duplicated = Counter[str](), Counter[str]()
+    members = series_members(study._logic)
+    for member in members:
+        if member.nodes[-1].kind == "unit":
+            single[member.components[0]] += 1
+        elif _is_pair(member):
+            duplicated[member.components[0]] += 1
+        else:
+            names = listed(list(member.components), 3) or "no component"
+            raise _refusal(f"the block of {names} is neither one unit nor parallel(NAME * 2)")
+    if both := [name for name in single if name in duplicated]:
+        raise _refusal(f"{listed(both, 3)} stands both single and duplicated")
+    return Elements(
+        {name: _duty(study, name) * count for name, count in single.items()},
+        {name: _duty(study, name) * math.sqrt(count) for name, count in duplicated.items()},
+    )
+
+
+def guaranteed_life(study: Study, elements: Elements, required_hazard: float) -> float:
+    """The root of f₁t + f₂t² = `required_hazard`. It is 0 if an element is untested."""
+    single = _rate_bound(study, elements.single)
+    duplicated = _rate_bound(study, elements.duplicated)
+    # This form of the root does not subtract, and holds with either kind absent.
+    root = math.hypot(single, 2 * duplicated * math.sqrt(required_hazard))
+    return 2 * required_hazard / (single + root)
+
+
+def untested(study: Study, elements: Elements) -> list[str]:
+    """The elements with no time on test."""
+    tests = _tests(study, {**elements.single, **elements.duplicated})
+    return [name for name, test in tests.items() if not test._total()]
+
+
+def duty(study: Study, name: str) -> float:
+    """The fraction of a mission for which a component works, whatever the mission's length."""
+    operating_time: float | None = getattr(study.components[name], "operating_time", None)
+    if operating_time is None:
+        return 1.0
+    if study.mission_time is None:
+        raise InputError(
+            f"the operating_time of {name} grows with the mission, but nothing says for which "
+            "mission time it was stated",
+            "Add mission_time under [requirement], or give --mission-time.",
+            "requirement.mission_time",
+        )
+    return operating_time / study.mission_time
+
+
+def _duty(study: Study, name: str) -> float:
+    component = study.components[name]
+    if not isinstance(component, TimeOnTest):
+        raise _refusal(f"{name} has no time on test")
+    if component.shape != 1:
+        raise _refusal(f"{name} has a Weibull shape and no constant failure rate")
+    return duty(study, name)
+
+
+def _is_pair(member: Logic) -> bool:
+    *units, top = member.nodes
+    alike = len(member.components) == 1 and all(unit.kind == "unit" for unit in units)
+    return alike and len(units) == 2 and is_parallel(top)
+
+
+def _tests(study: Study, names: Iterable[str]) -> dict[str, TimeOnTest]:
+    return {name: c for name in names if isinstance(c := study.components[name], TimeOnTest)}
+
+
+def _rate_bound(study: Study, divisors: Mapping[str, float]) -> float:
+    """Λ(D)/V for the elements of one kind."""
+    tests = _tests(study, divisors)
+    if not tests:
+        return 0.0
+    least = min(test._total() / divisors[name] for name, test in tests.items())
+    failures = sum(test.failures or 0 for test in tests.values())
+    return (
+        poisson_mean(failures, checks.complement(study.confidence)) / least if least else math.inf
+    )
+
+
+def _refusal(reason: str) -> NotApplicableError:
+    return NotApplicableError(
+        f"pavlov covers only single and duplicated elements in series, all with time on test, "
+        f"but {reason}",
+        "Use the exact method, which covers any structure.",
+    )

@@ -1,0 +1,121 @@
+"""The posterior method's answer, put together."""
+
+import math
+
+import numpy as np
+
+from surebound._methods.posterior import cautions
+from surebound._methods.posterior.fit import density, fitted_beta
+from surebound._methods.posterior.priors import BetaPosterior
+from surebound._methods.posterior.records import Beta, Distribution, Equivalent
+from surebound._methods.posterior.solver import FULL_POINTS, QUICK_POINTS, Solver
+from surebound._methods.posterior.summary import Posterior
+from surebound._methods.posterior.table import Grid
+from surebound._methods.problem import Bound, Problem
+from surebound._model import checks
+from surebound._model.errors import located
+from surebound._model.evidence import NAMED_PRIORS
+from surebound._model.progress import DEFAULT_TIME_LIMIT, Deadline, report_progress
+from surebound._model.study import Study, listed
+
+_CURVE_SCORES = np.linspace(-3.6, 3.6, 73)
+
+
+def full_answer(
+    study: Study, problem: Problem, prior: str | None, deadline: Deadline | None
+) -> Bound:
+    """See `posterior_bound`."""
+    prior = _named(prior)
+    deadline = deadline or Deadline(DEFAULT_TIME_LIMIT)
+    report_progress("posterior of the system")
+    with located(file=study._origin.file):
+        solver = Solver(study, problem, prior, deadline)
+    before = solver.system(FULL_POINTS)
+    after, beta = solver.after_system_tests(before)
+    warnings = [
+        *cautions.component_warnings(study, solver),
+        *cautions.prior_warnings(study, solver, prior, before, after),
+        *cautions.fit_warnings(solver, before),
+        *cautions.error_warnings(before, after),
+    ]
+    grid = solver.grid
+    blocks = {
+        name: _described(block, fitted_beta(block, grid), grid)
+        for name, block in solver.blocks(before).items()
+    }
+    if missing := [name for name in problem.system.logic.blocks if name not in blocks]:
+        warnings.append(
+            f"To save time, the posteriors of the largest blocks are left out: {listed(missing)}. "
+            "The system's does not depend on them."
+        )
+    system = _described(after, beta, grid)
+    details = {
+        "estimate": system.mean,
+        "sd": system.sd,
+        "numerical_error": after.error,
+        "beta": system.beta,
+        "equivalent": system.equivalent,
+        "system": system,
+        "blocks": blocks,
+        "components": _components(solver),
+    }
+    basis = (
+        f"A quantile of the posterior under {_priors_in_words(study, problem, prior)}, found "
+        f"{after.how}; it holds only if those priors do."
+    )
+    return Bound(after.hazard, "assumed", basis, warnings=tuple(warnings), details=details)
+
+
+def hazard_alone(study: Study, problem: Problem, prior: str | None) -> float:
+    """See `posterior_hazard`."""
+    prior = _named(prior)
+    with located(file=study._origin.file):
+        solver = Solver(study, problem, prior, Deadline())
+    posterior = solver.system(QUICK_POINTS, centred=True)
+    return (solver.after_system_tests(posterior)[0] if problem.system_trials else posterior).hazard
+
+
+def _named(prior: str | None) -> str:
+    return "uniform" if prior is None else checks.choice(prior, "prior", NAMED_PRIORS)
+
+
+def _priors_in_words(study: Study, problem: Problem, prior: str) -> str:
+    names = np.array(problem.system.components, dtype=object)[problem.under_test]
+    own = [getattr(study.components[name], "prior", None) not in (None, prior) for name in names]
+    default = "uniform priors" if prior == "uniform" else "Jeffreys' priors"
+    if not any(own):
+        return default
+    return "the components' own priors" + ("" if all(own) else f" and otherwise {default}")
+
+
+def _components(solver: Solver) -> dict[str, Distribution]:
+    described = {}
+    for name, conjugate in solver.components.items():
+        if conjugate not in described:
+            posterior = Posterior.of_conjugate(conjugate, solver.laws[name], solver.grid)
+            beta = fitted_beta(posterior, solver.grid)
+            described[conjugate] = _described(posterior, beta, solver.grid)
+    return {name: described[conjugate] for name, conjugate in solver.components.items()}
+
+
+def _described(posterior: Posterior, beta: BetaPosterior | None, grid: Grid) -> Distribution:
+    curve: tuple[tuple[float, float], ...] = ()
+    if len(posterior.table) > 1:
+        fails, height = density(posterior.table, grid, _CURVE_SCORES)
+        curve = tuple(zip(fails.tolist(), height.tolist(), strict=True))
+    return Distribution(
+        mean=posterior.works,
+        sd=posterior.sd,
+        lower_bound=math.exp(-posterior.hazard),
+        beta=Beta(a=beta.a, b=beta.b) if beta else None,
+        equivalent=_equivalent(beta) if beta else None,
+        _unreliability=posterior.fails,
+        _unreliability_bound=-math.expm1(-posterior.hazard),
+        _curve=curve,
+    )
+
+
+def _equivalent(beta: BetaPosterior) -> Equivalent:
+    """a + b − 2 trials with b − 1 failures. No count can be negative, though a or b is below 1."""
+    failures = max(0, round(beta.b - 1))
+    return Equivalent(trials=max(failures, round(beta.a + beta.b - 2)), failures=failures)

@@ -1,0 +1,102 @@
+"""The table of methods. It imports none of them until one is run, so that `--help` stays quick."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from dataclasses import dataclass, field, replace
+from importlib import import_module
+from typing import TYPE_CHECKING
+
+from surebound._model.progress import Deadline
+from surebound._model.study import Study
+
+if TYPE_CHECKING:
+    from surebound._methods.problem import Bound, Floats, Problem
+
+STAGES = ("development", "production")
+LIFE_METHODS = ("exact", "pavlov")
+
+
+@dataclass(frozen=True, eq=False)
+class Request:
+    """What a method is asked. The counts are those of `problem`, not of `study`.
+
+    Attributes:
+        required: The hazard to which the bound will be compared, if any.
+        prior: The posterior method's prior, for components that name none.
+    """
+
+    study: Study
+    problem: Problem
+    required: float | None = None
+    prior: str | None = None
+    deadline: Deadline = field(default_factory=Deadline)
+
+
+@dataclass(frozen=True)
+class Method:
+    """One way to a lower bound. It raises NotApplicableError for a study that it does not cover.
+
+    Attributes:
+        bound: The bound for the observed results.
+        hazards: The bound's hazard alone for each of many outcomes, which an audit needs. None
+            where the bound follows the exact ranking, so that a few outcomes settle the rest.
+        quick: Whether it is a formula, which takes thousands of outcomes at once.
+    """
+
+    bound: Callable[[Request], Bound]
+    hazards: Callable[[Request, Floats], Floats] | None
+    quick: bool = False
+
+
+def observed(problem: Problem) -> Floats:
+    """The results as one outcome: a column of each component's failures, then the system's."""
+    import numpy as np
+
+    return np.append(problem.failures, problem.system_failures)[:, None]
+
+
+def with_outcome(problem: Problem, outcome: Floats) -> Problem:
+    """The same tests, had they ended in this outcome."""
+    return replace(problem, failures=outcome[:-1].copy(), system_failures=int(outcome[-1]))
+
+
+def _formula(name: str) -> Method:
+    """A method whose module has `bound(problem)` and `hazards(problem, outcomes)`."""
+    path = f"surebound._methods.{name}"
+    return Method(
+        lambda request: import_module(path).bound(request.problem),
+        lambda request, outcomes: import_module(path).hazards(request.problem, outcomes),
+        quick=True,
+    )
+
+
+def _exact(request: Request) -> Bound:
+    from surebound._methods.exact.lower import lower_bound
+
+    return lower_bound(request.problem, required=request.required, deadline=request.deadline)
+
+
+def _posterior(request: Request) -> Bound:
+    from surebound._methods.posterior import posterior_bound
+
+    study, problem = request.study, request.problem
+    return posterior_bound(study, problem, prior=request.prior, deadline=request.deadline)
+
+
+def _posterior_hazards(request: Request, outcomes: Floats) -> Floats:
+    import numpy as np
+
+    from surebound._methods.posterior import posterior_hazard
+
+    problems = (with_outcome(request.problem, outcome) for outcome in outcomes.T)
+    return np.array([posterior_hazard(request.study, each, request.prior) for each in problems])
+
+
+METHODS = {
+    "exact": Method(_exact, None),
+    "lindstrom-madden": _formula("lindstrom_madden"),
+    "weakest-link": _formula("weakest_link"),
+    "normal": _formula("normal"),
+    "posterior": Method(_posterior, _posterior_hazards),
+}

@@ -1,0 +1,47 @@
+"""The weakest-link bound for a series (Tsarev and Tsarev, 2023): the lowest of the elements' own.
+
+The copies of a component are one element. A test of the whole system is a test of every unit in
+it. Nothing says which of them failed, so each element is charged with every system failure.
+"""
+
+import numpy as np
+
+from surebound._methods.estimates import known_hazard, own_hazard
+from surebound._methods.problem import Bound, Floats, Problem
+from surebound._methods.series import copies_in_series, proved_if_failure_free
+from surebound._methods.table import observed
+
+
+def bound(problem: Problem) -> Bound:
+    """The bound, with a warning where it is known to overstate."""
+    elements = _element_hazards(problem, observed(problem))[:, 0]
+    weakest = problem.system.components[int(np.argmax(elements))]
+    basis = f"The weakest-link method takes the lowest of the elements' bounds, that of {weakest}."
+    if problem.system_trials:
+        basis += " Each element is credited with the whole-system tests and all their failures."
+    warnings = []
+    if np.count_nonzero(problem.failures[elements > 0]) > 1:
+        warnings.append(
+            "Several elements have failed, and the weakest-link method counts the failures of "
+            "only one: it overstates the reliability."
+        )
+    hazard = float(elements.max()) + known_hazard(problem)
+    result = Bound(hazard, "approximate", basis, warnings=tuple(warnings))
+    return proved_if_failure_free(problem, result)
+
+
+def hazards(problem: Problem, outcomes: Floats) -> Floats:
+    """The bound's hazard for each outcome."""
+    weakest: Floats = _element_hazards(problem, outcomes).max(axis=0)
+    return weakest + known_hazard(problem)
+
+
+def _element_hazards(problem: Problem, outcomes: Floats) -> Floats:
+    copies = copies_in_series(problem, "weakest-link")
+    elements = np.zeros_like(outcomes[:-1], dtype=float)
+    for row in np.flatnonzero(copies):
+        size = problem.size[row] + copies[row] * problem.system_trials
+        distinct, index = np.unique(outcomes[row] + outcomes[-1], return_inverse=True)
+        limits = [own_hazard(size, m, problem.timed[row], problem.alpha) for m in distinct]
+        elements[row] = copies[row] * np.array(limits)[index]
+    return elements

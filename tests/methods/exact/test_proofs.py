@@ -1,0 +1,99 @@
+"""A proof must fail for any target below the true extreme, whatever the search had found."""
+
+import random
+from dataclasses import replace
+
+import numpy as np
+import pytest
+
+from random_studies import small_system
+from surebound import Known, PassFail, Study, TimeOnTest
+from surebound._methods.exact.outcomes.chance import chance
+from surebound._methods.exact.outcomes.listing import EXACT, FINE, ROUGH, Effort, list_outcomes
+from surebound._methods.exact.outcomes.question import LOWER, UPPER, Extreme, Question
+from surebound._methods.exact.outcomes.ranking import TIE, observed_score
+from surebound._methods.exact.proof import boxes as proof
+from surebound._methods.exact.proof import chain
+from surebound._methods.exact.proof.enclosure import Enclosure
+from surebound._methods.exact.proof.separation import product_excess, sum_excess
+from surebound._methods.exact.search.climb import search
+from surebound._methods.problem import Problem
+from surebound._model.progress import Deadline
+
+
+def listed(study, sign=LOWER):
+    problem = Problem.of(study)
+    question = Question.of(problem, observed_score(problem) * (1 + TIE), sign)
+    return question, list_outcomes(question, [Effort(EXACT, 1, 300_000)])
+
+
+def between(corners, w):
+    for share in w:
+        corners = corners[0] * (1 - share) + corners[1] * share
+    return corners
+
+
+@pytest.mark.parametrize("sign", [LOWER, UPPER])
+@pytest.mark.parametrize("seed", range(12))
+def test_the_enclosure_holds_all_over_random_boxes(seed, sign):
+    question, outcomes = listed(small_system(seed, count=3, most_failures=6), sign)
+    rng = np.random.default_rng(seed)
+    shape = (len(question.axes), 300)
+    low = np.exp(rng.normal(0, 1.5, shape)) * (rng.random(shape) < 0.7) / question.sizes[:, None]
+    high = low + np.exp(rng.normal(0, 2, shape)) / question.sizes[:, None]
+    high[rng.random(shape) < 0.05] = np.inf
+    w, units = rng.random(shape), question.units[:, None]
+    states = low - np.log1p(w * np.expm1(units * (low - high))) / units
+    boxes = np.array([low, high][::sign])
+    corners = Enclosure(outcomes, question.units, sign).corners(boxes, 0)
+    bound = between(corners, w if sign == LOWER else 1 - w)
+    assert (sign * (bound - chance(question, outcomes, states)) >= -1e-12).all()
+
+
+@pytest.mark.parametrize("test", [product_excess, sum_excess])
+def test_no_box_with_a_common_point_is_cleared(test):
+    rng = np.random.default_rng(0)
+    falling, rising = (rng.random((2, 2, 2, 2000)) ** 6 for _ in range(2))
+    for axis in range(3):
+        falling, rising = falling.cumsum(axis), rising.cumsum(axis)
+    falling, w = falling[::-1, ::-1, ::-1], rng.random((3, 2000)).round(1)
+    falling, rising = falling / between(falling, w), rising / between(rising, w)
+    assert test(falling, rising).min() >= -proof.MARGIN
+    assert test(np.full_like(falling, 0.9), np.full_like(rising, 1.5)).max() < 0
+
+
+@pytest.mark.parametrize("seed", range(8))
+def test_the_boxes_recover_from_a_poor_search(seed):
+    question, outcomes = listed(small_system(seed, count=3))
+    best = search(question, outcomes, Deadline())
+    poor = Extreme(best.hazard / 3, best.state)
+    assert proof.prove(question, outcomes, poor, None, Deadline(30)).proved >= best.hazard
+
+
+@pytest.mark.parametrize("seed", range(8))
+def test_rounding_only_enlarges_the_set(seed):
+    question, outcomes = listed(small_system(seed, count=4, most_failures=8))
+    rng = np.random.default_rng(seed)
+    states = rng.exponential(3, (len(question.axes), 50)) / question.sizes[:, None]
+    exact = chance(question, outcomes, states)
+    for tolerance in (FINE, ROUGH):
+        rounded = list_outcomes(question, [Effort(tolerance, 3, 300_000)])
+        assert (chance(question, rounded, states) >= exact - 1e-12).all()
+
+
+@pytest.mark.parametrize("seed", range(10))
+def test_the_series_proof_holds_just_above_the_extreme_and_not_below(seed):
+    rng = random.Random(seed)
+    kinds = (rng.choice([PassFail, TimeOnTest]) for _ in range(4))
+    parts = {
+        x: kind(rng.randint(20, 80), rng.randint(x == "a", 2))
+        for x, kind in zip("abcd", kinds, strict=True)
+    }
+    structure = "series(a, b * 2, parallel(c * 2), parallel(d, k))"
+    study = Study(parts | {"k": Known(0.5)}, structure, mission_time=1)
+    if seed % 2:
+        study = replace(study, system_trials=10, system_failures=seed % 3)
+    question, outcomes = listed(study)
+    hazard = search(question, outcomes, Deadline()).hazard
+    assert chain.proves(question, hazard * 1.03, Deadline())
+    assert not chain.proves(question, hazard * 0.9999, Deadline(1))
