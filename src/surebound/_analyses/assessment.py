@@ -97,8 +97,6 @@ class Assessment(Plottable, Tabular):
         notes: What was read from the files.
     """
 
-    _view = "assessment"
-    _figure = "evidence.draw"
     title: str
     method: str
     stage: str

@@ -46,11 +46,14 @@ class Output:
     def write(self, result: Result) -> list[str]:
         """Save the result, and return any warnings."""
         if self.kind in TABLE_KINDS:
+            from surebound._views.dispatch import shown
             from surebound._views.export import table_file
 
             assert isinstance(result, Tabular)
             inputs = (*self.inputs, *(source.path for source in result._sources))
-            write_whole(self.path, table_file(result, self.kind), inputs=inputs)
+            write_whole(
+                self.path, table_file(result, shown(result, "tables"), self.kind), inputs=inputs
+            )
             return []
         from surebound._views.figures import canvas
 

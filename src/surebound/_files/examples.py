@@ -34,7 +34,6 @@ class Examples(Result):
         command: What to run next.
     """
 
-    _view = "examples"
     examples: Mapping[str, str]
     files: tuple[str, ...]
     command: str

@@ -6,6 +6,7 @@ from dataclasses import KW_ONLY, dataclass, field
 from typing import Any
 
 from surebound._model import checks
+from surebound._model.display import views
 from surebound._model.errors import InputError, located, shown, suggestion
 from surebound._model.frozen import FrozenMap, settle
 from surebound._model.origin import Origin
@@ -179,9 +180,7 @@ class Programme:
                         raise InputError(problem, "Check the counts.", f"failures.{name}")
 
     def _repr_html_(self) -> str:
-        from importlib import import_module
-
-        return str(import_module("surebound._views.study").programme_html(self))
+        return str(views().shown(self, "html"))
 
 
 def log_place(number: int) -> str:

@@ -3,10 +3,10 @@
 import math
 from collections.abc import Mapping
 from dataclasses import dataclass, field, fields, is_dataclass
-from importlib import import_module
 from os import PathLike
-from typing import TYPE_CHECKING, Any, ClassVar, Literal
+from typing import TYPE_CHECKING, Any, Literal
 
+from surebound._model.display import views
 from surebound._model.frozen import FrozenMap, settle
 from surebound._model.origin import Source
 
@@ -30,17 +30,12 @@ class Record:
 
 @dataclass(frozen=True, kw_only=True, repr=False)
 class Result(Record):
-    """The answer of one command. Declare subclasses with `repr=False`.
+    """The answer of one command. Declare subclasses with `repr=False`."""
 
-    `_view` names the module of `_views` whose `summarise` words it. That module is looked up
-    only on display. With `plot` and `save` below, that is where a layer reaches a later one.
-    """
-
-    _view: ClassVar[str]
     warnings: tuple[str, ...] = ()
 
     def _summary(self) -> Any:
-        return import_module(f"surebound._views.{self._view}").summarise(self)
+        return views().shown(self, "summary")
 
     def __repr__(self) -> str:
         return str(self._summary().text(self.warnings))
@@ -50,16 +45,11 @@ class Result(Record):
 
 
 class Plottable:
-    """A result with a figure. `_figure` names the function in `_views/figures` that draws it."""
-
-    _figure: ClassVar[str]
+    """A result with a figure."""
 
     def plot(self) -> "Figure":
         """The result as a Matplotlib figure. Jupyter shows it, and its `savefig` saves it."""
-        module, function = self._figure.split(".")
-        figure: Figure = getattr(import_module(f"surebound._views.figures.{module}"), function)(
-            self
-        )
+        figure: Figure = views().shown(self, "figure")
         return figure
 
 
@@ -75,7 +65,7 @@ class Tabular(Result):
         Raises:
             InputError: If the file cannot be written, or is one that the result was read from.
         """
-        import_module("surebound._views.export").save(self, path)
+        views().save(self, path)
 
 
 def _frozen(value: object) -> object:

@@ -5,6 +5,7 @@ from dataclasses import KW_ONLY, dataclass, field, replace
 
 from surebound._model import checks
 from surebound._model.assembly import assemble, copy_warnings
+from surebound._model.display import views
 from surebound._model.errors import InputError, located, shown
 from surebound._model.evidence import (
     Component,
@@ -119,9 +120,7 @@ class Study:
         settle(self, system_trials=trials)
 
     def _repr_html_(self) -> str:
-        from importlib import import_module
-
-        return str(import_module("surebound._views.study").study_html(self))
+        return str(views().shown(self, "html"))
 
 
 def overridden(

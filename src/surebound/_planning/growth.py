@@ -3,7 +3,6 @@
 import math
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass
-from typing import ClassVar
 
 import numpy as np
 from scipy import special
@@ -56,9 +55,6 @@ class Growth(Plottable, Result):
         lloyd_lipow: The maximum-likelihood curve. None where fewer than two stages have trials.
         notes: What was read from the file.
     """
-
-    _view: ClassVar[str] = "growth"
-    _figure: ClassVar[str] = "growth.curves"
 
     floor: float
     confidence: float

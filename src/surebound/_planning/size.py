@@ -4,7 +4,6 @@ import math
 from collections.abc import Callable
 from dataclasses import dataclass, field
 from decimal import Decimal
-from typing import ClassVar
 
 import numpy as np
 
@@ -64,9 +63,6 @@ class Sizing(Plottable, Result):
         chances: The chance of passing at the requirement and at a few better values.
         decisions: The table of a sequential test. Empty for any other.
     """
-
-    _view: ClassVar[str] = "size"
-    _figure: ClassVar[str] = "size.draw"
 
     trials: int | None
     exposure: float | None

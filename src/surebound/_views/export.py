@@ -6,7 +6,7 @@ import csv
 import io
 import math
 import unicodedata
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from os import PathLike
 from typing import TYPE_CHECKING, Any
 
@@ -28,21 +28,20 @@ _FORMULA_STARTS = ("=", "+", "-", "@")
 _WIDEST_COLUMN = 60
 
 
-def save(result: Tabular, path: str | PathLike[str]) -> None:
+def save(result: Tabular, tables: Tables, path: str | PathLike[str]) -> None:
     """What `Tabular.save` does."""
-    data = table_file(result, kind_of(path, TABLE_KINDS))
+    data = table_file(result, tables, kind_of(path, TABLE_KINDS))
     write_whole(path, data, inputs=input_paths(result._sources, path))
 
 
-def table_file(result: Tabular, kind: str) -> bytes:
+def table_file(result: Tabular, tables: Tables, kind: str) -> bytes:
     """A CSV file of the main table, or a workbook that has the others too."""
-    tables = _TABLES[result._view](result)
     if kind == "csv":
         return _csv(next(iter(tables.values())))
     return _workbook({**tables, "summary": _summary(result)})
 
 
-def _assessment(result: Assessment) -> Tables:
+def of_assessment(result: Assessment) -> Tables:
     """The system's bound is in columns, not a row, so that the table reads back as results."""
     side = "upper_bound" if result.stage == "production" else "lower_bound"
     system: Row = {
@@ -77,7 +76,7 @@ def _component(part: ComponentResult) -> Row:
     return row
 
 
-def _plan(plan: Plan) -> Tables:
+def of_plan(plan: Plan) -> Tables:
     def row(name: str, line: Line, amount: float, even: float | None) -> Row:
         return {
             "component": name,
@@ -101,7 +100,7 @@ def _plan(plan: Plan) -> Tables:
     return {"plan": rows}
 
 
-def _programme(plan: ProgrammePlan) -> Tables:
+def of_programme(plan: ProgrammePlan) -> Tables:
     logged = logged_runs(plan._programme)
     runs: list[Row] = [
         {
@@ -128,13 +127,6 @@ def _programme(plan: ProgrammePlan) -> Tables:
     ]
     sensitivity = [variation.to_dict() for variation in plan.sensitivity]
     return {"runs": runs, "parameters": parameters, "sensitivity": sensitivity}
-
-
-_TABLES: dict[str, Callable[[Any], Tables]] = {
-    "assessment": _assessment,
-    "plan": _plan,
-    "programme": _programme,
-}
 
 
 def _summary(result: Tabular) -> list[Row]:

@@ -53,8 +53,6 @@ class Audit(Plottable, Result):
         notes: What was read from the files.
     """
 
-    _view = "audit"
-    _figure = "audit.coverage"
     title: str
     methods: Mapping[str, Coverage]
     not_applicable: Mapping[str, str]

@@ -32,8 +32,6 @@ class Life(Plottable, Result):
         notes: What was read from the files.
     """
 
-    _view = "life"
-    _figure = "life.bound_against_time"
     title: str
     method: str
     guarantee: Guarantee

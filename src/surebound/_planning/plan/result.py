@@ -2,7 +2,6 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass
-from typing import ClassVar
 
 from surebound._model.result import Guarantee, Record, Tabular
 
@@ -45,8 +44,6 @@ class Plan(Tabular):
         reliability: The required reliability.
         notes: What was read from the files.
     """
-
-    _view: ClassVar[str] = "plan"
 
     title: str
     method: str

@@ -3,7 +3,6 @@
 from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import cached_property
-from typing import ClassVar
 
 from surebound._model.programme import Programme
 from surebound._model.result import Plottable, Record, Tabular
@@ -79,9 +78,6 @@ class ProgrammePlan(Plottable, Tabular):
         optimum: With a plan of the user's own, the cheapest one.
         sensitivity: The least cost with each judgement a little lower and a little higher.
     """
-
-    _view: ClassVar[str] = "programme"
-    _figure: ClassVar[str] = "programme.growth"
 
     title: str
     rule: str

@@ -1,0 +1,55 @@
+"""Chooses the view of a result or an input by its type.
+
+A view is imported only when it is needed, so that no command pays for another's libraries.
+"""
+
+from collections.abc import Callable
+from importlib import import_module
+from os import PathLike
+from typing import Any, NamedTuple
+
+
+class _View(NamedTuple):
+    """Functions of this package, each as module.function."""
+
+    summary: str = ""
+    figure: str = ""
+    tables: str = ""
+    html: str = ""
+
+
+_VIEWS = {
+    "Assessment": _View("assessment.summarise", "figures.evidence.draw", "export.of_assessment"),
+    "Audit": _View("audit.summarise", "figures.audit.coverage"),
+    "Examples": _View("examples.summarise"),
+    "Growth": _View("growth.summarise", "figures.growth.curves"),
+    "Life": _View("life.summarise", "figures.life.bound_against_time"),
+    "Plan": _View("plan.summarise", tables="export.of_plan"),
+    "Programme": _View(html="study.programme_html"),
+    "ProgrammePlan": _View(
+        "programme.summarise", "figures.programme.growth", "export.of_programme"
+    ),
+    "Sizing": _View("size.summarise", "figures.size.draw"),
+    "Study": _View(html="study.study_html"),
+}
+
+
+def shown(subject: object, form: str) -> Any:
+    """The subject as a "summary", a "figure", "tables" or "html"."""
+    view = next(_VIEWS[kind.__name__] for kind in type(subject).__mro__ if _has_view(kind))
+    return _function(getattr(view, form))(subject)
+
+
+def save(result: object, path: str | PathLike[str]) -> None:
+    """Write the result's tables to a file."""
+    _function("export.save")(result, shown(result, "tables"), path)
+
+
+def _has_view(kind: type) -> bool:
+    return kind.__name__ in _VIEWS and kind.__module__.startswith("surebound.")
+
+
+def _function(name: str) -> Callable[..., Any]:
+    module, _, function = name.rpartition(".")
+    found: Callable[..., Any] = getattr(import_module(f"surebound._views.{module}"), function)
+    return found
