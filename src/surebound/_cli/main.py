@@ -6,7 +6,7 @@ import os
 import sys
 from collections.abc import Sequence
 from importlib import import_module
-from typing import NoReturn
+from typing import NoReturn, TextIO
 
 from surebound._cli.console import progress_line, tolerate_any_console
 from surebound._cli.outputs import add_output_flags, checked_output
@@ -42,15 +42,11 @@ def main(arguments: Sequence[str] | None = None) -> int:
     try:
         return _run(list(sys.argv[1:] if arguments is None else arguments))
     except InputError as error:
-        print(f"error: {printable(str(error))}", file=sys.stderr)
+        _say(f"error: {printable(str(error))}", sys.stderr)
         return BAD_INPUT
     except KeyboardInterrupt:
-        print("Interrupted.", file=sys.stderr)
+        _say("Interrupted.", sys.stderr)
         return INTERRUPTED
-    except BrokenPipeError:
-        # The reader left early, as `head` does. Python would complain again on its last flush.
-        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
-        return 0
 
 
 def _run(arguments: list[str]) -> int:
@@ -61,27 +57,36 @@ def _run(arguments: list[str]) -> int:
     with progress_line():
         output = checked_output(chosen, flags)
         result: Result = flags.run(flags)
-    # The answer is shown even if the file fails, and the file is saved even if the reader leaves.
+    # The answer is shown even if the file fails, and the file is saved even if the answer does.
     try:
         _show(result, as_json=flags.json)
     finally:
         if output is not None:
             _warn(output.write(result))
-            print(f"Saved {printable(output.path)}", file=sys.stderr)
+            _say(f"Saved {printable(output.path)}", sys.stderr)
     return NOT_MET if getattr(flags, "check", False) and not getattr(result, "met", True) else 0
 
 
 def _show(result: Result, *, as_json: bool) -> None:
     if as_json:
-        print(json.dumps(result.to_dict(), indent=2, allow_nan=False), flush=True)
+        _say(json.dumps(result.to_dict(), indent=2, allow_nan=False), sys.stdout)
     else:
-        print(result._summary().text(), flush=True)
+        _say(result._summary().text(), sys.stdout)
     _warn(result.warnings)
 
 
 def _warn(warnings: Sequence[str]) -> None:
     for warning in warnings:
-        print(f"warning: {printable(warning)}", file=sys.stderr)
+        _say(f"warning: {printable(warning)}", sys.stderr)
+
+
+def _say(text: str, stream: TextIO) -> None:
+    """Print a line. A reader that left early, as `head` does, must not change the exit status."""
+    try:
+        print(text, file=stream, flush=True)
+    except BrokenPipeError:
+        # Python would complain again on its last flush.
+        os.dup2(os.open(os.devnull, os.O_WRONLY), stream.fileno())
 
 
 def _parser(chosen: str) -> _Parser:
