@@ -2,6 +2,8 @@
 
 import _thread
 import os
+import subprocess
+import sys
 import threading
 
 import numpy as np
@@ -35,17 +37,31 @@ def test_a_refused_model_is_not_called_infeasible():
     assert not solve([1], [[1e30]], at_least=2).infeasible
 
 
-def test_stray_prints_stay_off_standard_output(capfd, monkeypatch):
-    milp = optimize.milp
+def test_stray_prints_stay_off_standard_output():
+    script = """
+import os
+from scipy import optimize
+from surebound._planning.solver import solve
+milp = optimize.milp
+optimize.milp = lambda *arguments, **options: os.write(1, b"noise") and milp(*arguments, **options)
+print(solve([1], [[1]], at_least=2).cost, end="")
+"""
+    assert subprocess.check_output([sys.executable, "-c", script]) == b"2.0"
 
-    def noisy(*arguments, **options):
-        os.write(1, b"noise")
+
+def test_another_thread_keeps_its_standard_output(capfd, monkeypatch):
+    milp, solving = optimize.milp, threading.Event()
+    other = threading.Thread(target=lambda: solving.wait(30) and os.write(1, b"progress"))
+
+    def slow(*arguments, **options):
+        solving.set()
+        other.join()
         return milp(*arguments, **options)
 
-    monkeypatch.setattr(optimize, "milp", noisy)
+    monkeypatch.setattr(optimize, "milp", slow)
+    other.start()
     solve([1], [[1]], at_least=2)
-    os.write(1, b"answer")
-    assert capfd.readouterr().out == "answer"
+    assert capfd.readouterr().out == "progress"
 
 
 def test_ctrl_c_does_not_wait_for_the_solver(monkeypatch):

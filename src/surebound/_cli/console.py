@@ -8,7 +8,7 @@ import time
 from collections.abc import Iterator
 from contextlib import contextmanager
 
-from surebound._model.progress import listening
+from surebound._model.progress import SILENT_THREAD, listening
 from surebound._views.summary import printable
 
 QUIET_SECONDS = 2.0
@@ -43,7 +43,7 @@ def progress_line() -> Iterator[None]:
             finished.wait(_REDRAW_SECONDS)
         print(f"\r{'':<{width}}\r", end="", file=sys.stderr, flush=True)
 
-    painter = threading.Thread(target=draw, daemon=True)
+    painter = threading.Thread(target=draw, name=SILENT_THREAD, daemon=True)
     painter.start()
     try:
         with listening(lambda message: latest.update(message=message)):

@@ -6,6 +6,8 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
 
+# The name of our threads that never write to standard output.
+SILENT_THREAD = "surebound"
 DEFAULT_TIME_LIMIT = 60.0
 
 _listener: ContextVar[Callable[[str], None] | None] = ContextVar("listener", default=None)

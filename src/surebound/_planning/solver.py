@@ -12,7 +12,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from surebound._model.progress import Deadline
+from surebound._model.progress import SILENT_THREAD, Deadline
 
 _OPTIMAL, _INFEASIBLE = 0, 2  # SciPy's status codes
 _WAKE_SECONDS = 0.1
@@ -69,7 +69,7 @@ def solve(
         "constraints": [(matrix, at_least, at_most)],
         "options": {"mip_rel_gap": 0.0, "time_limit": deadline.remaining},
     }
-    with _QUIET.held():
+    with _quiet():
         answer = _interruptibly(lambda: optimize.milp(prices / unit, **arguments))
     # SciPy gives a model that HiGHS refuses the same code as an infeasible one.
     if answer.status == _INFEASIBLE and "infeasible" in answer.message.lower():
@@ -106,7 +106,7 @@ def _interruptibly(work: Callable[[], Any]) -> Any:
         except Exception as error:
             outcome.append(error)
 
-    worker = threading.Thread(target=keep, name="HiGHS", daemon=True)
+    worker = threading.Thread(target=keep, name=SILENT_THREAD, daemon=True)
     worker.start()
     while worker.is_alive():
         worker.join(_WAKE_SECONDS)
@@ -115,48 +115,29 @@ def _interruptibly(work: Callable[[], Any]) -> Any:
     return outcome[0]
 
 
-class _Quiet:
+@contextmanager
+def _quiet() -> Iterator[None]:
     """HiGHS sometimes prints from C++ even when told not to, which would spoil --json.
 
-    Standard output belongs to the whole process, so the last solve to finish restores it.
+    Standard output belongs to the whole process, so it is shut only while no other thread could
+    write to it. A stray line does less harm than a lost one.
     """
-
-    def __init__(self) -> None:
-        self._lock = threading.Lock()
-        self._solves = 0
-        self._saved: int | None = None
-
-    @contextmanager
-    def held(self) -> Iterator[None]:
-        with self._lock:
-            if not self._solves:
-                self._divert()
-            self._solves += 1
-        try:
-            yield
-        finally:
-            with self._lock:
-                self._solves -= 1
-                if not self._solves:
-                    self._restore()
-
-    def _divert(self) -> None:
+    others = set(threading.enumerate()) - {threading.current_thread()}
+    saved = None
+    if all(thread.name == SILENT_THREAD for thread in others):
         _flush_c_streams()
         with suppress(OSError), open(os.devnull, "wb") as sink:  # There may be no standard output.
-            self._saved = os.dup(1)
+            saved = os.dup(1)
             os.dup2(sink.fileno(), 1)
-
-    def _restore(self) -> None:
-        _flush_c_streams()
-        if self._saved is not None:
-            os.dup2(self._saved, 1)
-            os.close(self._saved)
-            self._saved = None
+    try:
+        yield
+    finally:
+        if saved is not None:
+            _flush_c_streams()
+            os.dup2(saved, 1)
+            os.close(saved)
 
 
 def _flush_c_streams() -> None:
     with suppress(OSError, AttributeError):
         ctypes.CDLL("ucrtbase" if os.name == "nt" else None).fflush(None)
-
-
-_QUIET = _Quiet()
