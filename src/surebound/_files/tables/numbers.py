@@ -3,8 +3,7 @@
 import re
 from functools import cached_property
 
-from surebound._files.tables.markup import ERROR, UNCALCULATED
-from surebound._files.tables.sheet import Cell, text_of
+from surebound._files.tables.sheet import ERROR, UNCALCULATED, Cell, text_of
 from surebound._files.tables.table import Table
 from surebound._files.tables.vocabulary import COUNTS, TIME_UNITS, folded
 from surebound._model import checks

@@ -18,6 +18,10 @@ Moment = datetime.date | datetime.time | datetime.timedelta
 Cell = str | float | Moment
 Row = tuple[int, list[Cell]]  # Its number, from 1, and its cells.
 Merge = tuple[int, int, int]  # A column's index, and the numbers of the first and last rows.
+Marks = dict[int, dict[int, str]]  # What stands for each cell with no value, by row and column.
+
+UNCALCULATED, ERROR = "#FORMULA!", "#ERROR!"
+SMALLER = "Clear stray cells far from the table, or save its sheet as CSV."
 
 
 @dataclass(frozen=True)
@@ -55,6 +59,11 @@ def text_of(cell: Cell) -> str:
     if isinstance(cell, float):
         return f"{cell:.15g}"
     return str(cell).strip().strip("\ufeff\u200b\u200e\u200f\x1a").strip()
+
+
+def too_many_cells() -> InputError:
+    """The error for a workbook over the limit."""
+    return InputError(f"the workbook is over the limit of {MAX_CELLS:,} cells", SMALLER)
 
 
 def too_many_rows() -> InputError:

@@ -1,4 +1,4 @@
-"""The process that opens a workbook: its bytes come in, and rows of cells go out."""
+"""Opens a workbook, as a rule in a process of its own: bytes come in, and rows of cells go out."""
 
 import io
 import pickle
@@ -16,42 +16,59 @@ from python_calamine import (
     SheetVisibleEnum,
 )
 
-from surebound._files.tables.markup import Marks, ods_merges, xlsx_valueless
-from surebound._files.tables.sheet import MAX_CELLS, MAX_ROWS, Cell, Merge, Row, too_many_rows
+from surebound._files.tables.biff import xls_marks, xlsb_marks
+from surebound._files.tables.markup import main_part, ods_marks_and_merges, xlsx_marks
+from surebound._files.tables.sheet import (
+    MAX_CELLS,
+    MAX_ROWS,
+    SMALLER,
+    Cell,
+    Marks,
+    Merge,
+    Row,
+    too_many_cells,
+    too_many_rows,
+)
+from surebound._files.tables.workbook import ANSWER_MARK
 from surebound._model.errors import InputError, shown, suggestion
 
 MAX_UNPACKED_MEGABYTES = 500
 MAX_MEMORY_MEGABYTES = 1_400
 
-_SMALLER = "Clear stray cells far from the table, or save its sheet as CSV."
-
 Unpacked = tuple[list[tuple[str, list[bytes], list[Merge]]], list[str]]
 
 
 def main() -> None:
-    """Answer with the sheets, or with the error that says why not."""
+    """Answer on standard output, within a limit on memory."""
     if sys.platform != "win32":
         import resource
 
         with suppress(ValueError, OSError):
             resource.setrlimit(resource.RLIMIT_CORE, (0, 0))
             resource.setrlimit(resource.RLIMIT_AS, (MAX_MEMORY_MEGABYTES * 10**6,) * 2)
-    answer: Unpacked | InputError
+    answer = unpack(*pickle.load(sys.stdin.buffer))
+    with open(1, "wb", closefd=False) as output:
+        output.write(ANSWER_MARK)
+        pickle.dump(answer, output)
+
+
+def unpack(data: bytes, wanted: str | None) -> Unpacked | InputError:
+    """The sheets and the names of all sheets, or the error that says why not."""
     try:
-        answer = _unpack(*pickle.load(sys.stdin.buffer))
+        return _unpack(data, wanted)
     except InputError as error:
-        answer = error
+        return error
     except PasswordError:
-        answer = InputError("the workbook has a password", "Save a copy without one.")
+        return InputError("the workbook has a password", "Save a copy without one.")
     except MemoryError:
-        answer = InputError("the workbook needs too much memory", _SMALLER)
-    except Exception as error:  # A damaged file can fail in any layer, with any error.
+        return InputError("the workbook needs too much memory", SMALLER)
+    except (KeyboardInterrupt, SystemExit):
+        raise
+    except BaseException as error:  # A damaged file can fail in any layer, even with a Rust panic.
         if "limit" in str(error):
-            answer = _too_many_cells()
-        else:
-            problem = f"this is no workbook, or a damaged or oversized one ({str(error)[:100]})"
-            answer = InputError(problem, "Open it and save it again as XLSX or CSV.")
-    pickle.dump(answer, sys.stdout.buffer)
+            return too_many_cells()
+        problem = f"this is no workbook, or a damaged or oversized one ({str(error)[:100]})"
+        return InputError(problem, "Open it and save it again as XLSX or CSV.")
 
 
 def _unpack(data: bytes, wanted: str | None) -> Unpacked:
@@ -69,11 +86,16 @@ def _unpack(data: bytes, wanted: str | None) -> Unpacked:
         if not chosen:
             raise InputError(f"there is no sheet {shown(wanted)}", suggestion(wanted, names))
 
-    parts = archive.namelist() if archive else []
-    spans = ods_merges(archive) if archive and "content.xml" in parts else {}
+    spans: dict[str, list[Merge]] = {}
+    if archive is None:
+        marks = xls_marks(data, book.sheet_names)
+    elif "content.xml" in archive.namelist():
+        marks, spans = ods_marks_and_merges(archive)
+    else:
+        path = main_part(archive)
+        marks = (xlsb_marks if path.endswith(".bin") else xlsx_marks)(archive, path, chosen)
     sheets, cells = [], 0
     for name in chosen:
-        marks = xlsx_valueless(archive, name) if archive and "xl/workbook.xml" in parts else {}
         sheet = book.get_sheet_by_name(name)
         if sheet.start is None or sheet.end is None:
             continue
@@ -81,9 +103,9 @@ def _unpack(data: bytes, wanted: str | None) -> Unpacked:
         if sheet.end[0] >= MAX_ROWS:
             raise too_many_rows()
         if cells > MAX_CELLS:
-            raise _too_many_cells()
+            raise too_many_cells()
         merges = [(a[1], a[0] + 1, b[0] + 1) for a, b in sheet.merged_cell_ranges or ()]
-        rows = _rows(sheet, sheet.start[1], marks)
+        rows = _rows(sheet, sheet.start[1], marks.get(name, {}))
         batches = []
         while batch := list(islice(rows, 2000)):
             batches.append(pickle.dumps(batch))
@@ -109,10 +131,6 @@ def _marked(cells: list[Cell], marks: dict[int, str]) -> list[Cell]:
 
 def _cell(value: int) -> Cell:
     return str(value).upper() if isinstance(value, bool) else float(value)
-
-
-def _too_many_cells() -> InputError:
-    return InputError(f"the workbook is over the limit of {MAX_CELLS:,} cells", _SMALLER)
 
 
 if __name__ == "__main__":
