@@ -38,6 +38,8 @@ def rows(options: object) -> Iterator[tuple[str, str, str]]:
         for count, target in ((1_000_000, "about 5 s"), (2_999_000, "linear, under 2 GB")):
             what = f"Unit log, CSV, {count:,} rows, all times different"
             yield what, target, _read(_unit_log(path, count))
+        what = "Fleet log, CSV, 1,000,000 clock readings of 100,000 units"
+        yield what, "linear", _read(_fleet_log(path, 1_000_000, 100_000))
         book = Path(folder, "log.xlsx")
         yield "Trial log, XLSX, 1,000,000 rows", "under 2 GB", _read(_workbook(book, 1_000_000))
 
@@ -77,6 +79,15 @@ def _unit_log(path: Path, count: int) -> Path:
         for row in range(count):
             state = "running" if row % 97 else "failed"
             file.write(f"part {row % 50};{row // 100},{row % 100:02};{state}\n")
+    return path
+
+
+def _fleet_log(path: Path, count: int, units: int) -> Path:
+    with path.open("w") as file:
+        file.write("part,vehicle,hours,status\n")
+        for row in range(count):
+            state = "running" if row % 97 else "failed"
+            file.write(f"part {row % 50},V{row % units},{row // 1000},{state}\n")
     return path
 
 

@@ -23,6 +23,18 @@ def fault_trees(request):
     return Path(request.config.invocation_params.dir, folder)
 
 
+@pytest.fixture
+def table(tmp_path):
+    """Writes a table whose rows are divided by |."""
+
+    def write(text, encoding="utf-8", name="tests.csv"):
+        path = tmp_path / name
+        path.write_bytes(text.replace("|", "\n").encode(encoding))
+        return path
+
+    return write
+
+
 @dataclass
 class Run:
     status: int

@@ -11,18 +11,6 @@ from surebound._model.study import study_warnings
 PLAIN = "component,trials,failures|"
 
 
-@pytest.fixture
-def table(tmp_path):
-    """Writes a table whose rows are divided by |."""
-
-    def write(text, encoding="utf-8"):
-        path = tmp_path / "tests.csv"
-        path.write_bytes(text.replace("|", "\n").encode(encoding))
-        return path
-
-    return write
-
-
 @pytest.mark.parametrize(
     "text",
     [
@@ -187,7 +175,7 @@ def test_what_the_file_settles(table, text, expected):
         ("part,shots,failures|a,5,0", "C1", "--column trials=HEADING"),
         ("part,shots,failed|a,5,0|b,5,1", "C1", "--column trials=HEADING"),
         ("part,tests,Failures (%)|a,50,2", "row 1", "--column failures=HEADING"),
-        ("Type,tests,failures|a,50,2", "row 1", "--column component=HEADING"),
+        ("Type,tests,failures|pump,50,2|fan,9,0", "A1", "--column component=Type"),
         ("part,operating time,result|a,50,fail", "B2", '"exposure=operating time"'),
         ("part,tests,failures,cost|a,5,0,1|a,5,0,2", "D3", "earlier row"),
         (PLAIN + "a,5,0|,5,0", "A3", "not named"),
@@ -260,13 +248,6 @@ def test_a_quantity_is_read_as_the_user_says(table):
     assert load(path, columns={"outcome": "failed"}).components["a"] == PassFail(90, 40)
 
 
-def test_several_rows_of_one_unit_are_a_warning(table):
-    text = "part,S/N,hours,status|a,7,100,running|b,7,100,running|a,{},200,failed"
-    assert study_warnings(load(table(text.format(8)))) == ()
-    (warning,) = study_warnings(load(table(text.format(7))))
-    assert "Unit '7' of a has 2 rows" in warning
-
-
 def test_a_confidence_that_may_be_a_risk_is_a_warning(table):
     path = table(PLAIN + "a,5,0")
     assert study_warnings(replace(load(path), confidence=0.5)) == ()
@@ -306,8 +287,14 @@ def test_names_that_differ_only_in_case_need_exact_spelling(table):
 
 
 def test_a_failure_is_not_lost_to_a_misspelling(table):
+    path = table(PLAIN + "fan,50,0|pmup,1,1")
+    text = "tests = 'tests.csv'\nsystem.structure = 'series(fan, pump)'\ncomponents.pump.trials = 0"
+    path.with_name("study.toml").write_text(text)
     with pytest.raises(InputError, match=r"A3.*Did you mean 'pump'"):
-        load(table(PLAIN + "pump,50,0|pmup,1,1"), structure="pump")
+        load(path.with_name("study.toml"))
+    study = load(table(PLAIN + "pump,50,0|pmup,1,1"), structure="pump")
+    assert study.components["pump"] == PassFail(50, 0)
+    assert "failures of 'pmup' (near 'pump') were left out" in study_warnings(study)[0]
     study = load(table(PLAIN + "valve_1,50,0|valve_2,9,1|fan,9,1"), structure="valve_1")
     assert study_warnings(study) == ("The structure does not use valve_2, fan.",)
 

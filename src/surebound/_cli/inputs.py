@@ -4,6 +4,7 @@ import argparse
 from typing import Any
 
 from surebound._cli.flags import add_requirement
+from surebound._files.tables.settings import READINGS
 from surebound._model.errors import InputError, shown
 from surebound._model.study import Study, overridden
 
@@ -29,6 +30,8 @@ def add_table_flags(parser: argparse.ArgumentParser) -> None:
     ):
         add(flag, dest=name, action="append", metavar=metavar, help=f"{purpose}; may be repeated")
     add("--decimal", choices=("point", "comma"), help="the decimal mark, which settles 1,200")
+    purpose = "a unit's rows are readings of its clock, times that add up, or running totals"
+    add("--times", choices=READINGS, help=purpose)
 
 
 def table_settings(flags: argparse.Namespace) -> dict[str, Any]:
@@ -47,6 +50,7 @@ def table_settings(flags: argparse.Namespace) -> dict[str, Any]:
         "pass_words": flags.pass_words,
         "fail_words": flags.fail_words,
         "decimal": flags.decimal,
+        "times": flags.times,
     }
     return {name: value for name, value in settings.items() if value is not None}
 

@@ -1,7 +1,7 @@
 """Each component's evidence, from a study's keys, a table and a fault tree."""
 
 import re
-from collections.abc import Collection, Mapping
+from collections.abc import Collection, Iterator, Mapping
 from dataclasses import fields
 from difflib import get_close_matches
 from typing import Any
@@ -12,6 +12,7 @@ from surebound._files.tables.vocabulary import folded
 from surebound._model import checks
 from surebound._model.errors import InputError, located, shown, suggestion
 from surebound._model.evidence import Component, Known, PassFail, TimeOnTest, missing_failures
+from surebound._model.study import listed
 
 # Each kind of evidence, its name in messages, and the keys that mark a component as of that kind.
 _KINDS: tuple[tuple[type[Component], str, tuple[str, ...]], ...] = (
@@ -69,24 +70,55 @@ def with_events(
     return every
 
 
-def check_no_lost_failures(
+def has_results(keys: object) -> bool:
+    """Whether a study's keys for a component hold its evidence, so that no table need."""
+    return isinstance(keys, Mapping) and any(key in _RESULT_KEYS for key in keys)
+
+
+def lost_failure_warnings(
     results: Results, used: Collection[str], stated: Collection[str]
-) -> None:
-    """Refuse failures under what looks like a misspelling: to drop them would raise the bound."""
+) -> Iterator[str]:
+    """To drop failures under a misspelt name would raise the bound.
+
+    They are refused where the table lacks the name itself. Beside it, they may be a sister model's.
+    """
     spelling = {folded(name): name for name in used}
     meant = {*used, *stated}
     strays = [n for n, tally in results.tallies.items() if tally.failures and n not in meant]
+    doubtful = []
     for name in strays[: _MOST_COMPARISONS // (len(used) + 1)]:
         word = folded(name)[:200]
-        for near in get_close_matches(word, spelling, cutoff=0.75):
-            if not _are_siblings(word, near):
-                raise InputError(
-                    f"{shown(name)} has failures, but the structure does not use this name",
-                    f"Did you mean {shown(spelling[near])}? If it is another component, delete its "
-                    "rows, or name it under [components] in a study.",
-                    results.tallies[name].place,
-                    results.source.path,
-                )
+        close = get_close_matches(word, spelling, cutoff=0.75)
+        near = [spelling[other] for other in close if not _are_siblings(word, other)]
+        if missing := [other for other in near if other not in results.tallies]:
+            raise InputError(
+                f"{shown(name)} has failures, but the structure does not use this name",
+                f"Did you mean {shown(missing[0])}? If it is another component, delete its "
+                "rows, or name it under [components] in a study.",
+                results.tallies[name].place,
+                results.source.path,
+            )
+        doubtful += [f"{shown(name)} (near {shown(other)})" for other in near[:1]]
+    if doubtful:
+        yield (
+            f"The failures of {listed(doubtful)} were left out, as those of another component. "
+            "If that is a misspelling, the bound is overstated: correct the name."
+        )
+
+
+def shape_warnings(results: Results, components: Mapping[str, Component]) -> Iterator[str]:
+    """With a Weibull shape, it matters what a repair does to a unit's age."""
+    repaired = [
+        name
+        for name, tally in results.tallies.items()
+        if tally.repaired and getattr(components[name], "shape", 1) > 1
+    ]
+    if repaired:
+        yield (
+            f"A repair is taken to leave a unit of {listed(repaired)} as old as it was. If it "
+            "makes the unit as good as new, the bound is overstated: give each life its own row, "
+            "and --times gaps."
+        )
 
 
 def _are_siblings(one: str, other: str) -> bool:
@@ -107,6 +139,12 @@ def _joined(keys: Mapping[str, Any], name: str, results: Results) -> dict[str, A
     found: dict[str, Any]
     if tally.trials or not tally.timed:
         found = {"trials": tally.trials}
+    elif tally.late and checks.positive(keys.get("shape", 1), "shape") < 1:
+        raise InputError(
+            f"with a shape below 1 an old unit's time is worth less, and {table} has late starts",
+            "Leave out the units that were not watched from new, or the shape.",
+            "shape",
+        )
     elif "shape" in keys and results.by_unit:
         found = {"times": sorted(tally.runs.items())}
     elif keys.get("shape", 1) != 1 and tally.runs:
@@ -132,6 +170,9 @@ def _component(keys: Mapping[str, Any], results: Results | None) -> Component:
                     raise missing_failures()
                 return PassFail(failures=0, **keys)
             return kind(**keys)
-    remedy = "Give trials, exposure or reliability. If it is untested, write trials = 0."
+    remedy = (
+        "Give failures with trials, exposure, times, or units and duration; or give reliability, "
+        "unreliability or failure_rate. If it is untested, write trials = 0."
+    )
     where = f" here or in {results.source.path}" if results else ""
     raise InputError(f"there is no evidence for it{where}", remedy)

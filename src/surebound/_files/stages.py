@@ -21,13 +21,14 @@ def load_stages(
     pass_words: str | Sequence[str] | None = None,
     fail_words: str | Sequence[str] | None = None,
     decimal: str | None = None,
+    times: str | None = None,
 ) -> Stages:
     """Read a table of pass/fail results by stage, with a row a stage or a row a trial.
 
     Stages named by numbers or dates are put in that order, and others keep the table's. The
     keyword arguments are those of `load`.
     """
-    settings = checked_settings(sheet, columns, pass_words, fail_words, decimal)
+    settings = checked_settings(sheet, columns, pass_words, fail_words, decimal, times)
     results = read_table(*read_bytes(path, megabytes=MAX_MEGABYTES), settings, key="stage")
     names, notes = _in_order(list(results.tallies)), results.notes
     if names != list(results.tallies):

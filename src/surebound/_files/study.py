@@ -3,10 +3,18 @@
 import re
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import suppress
+from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from surebound._files.components import check_no_lost_failures, read_components, with_events
+from surebound._files.components import (
+    has_results,
+    lost_failure_warnings,
+    read_components,
+    shape_warnings,
+    with_events,
+)
+from surebound._files.tables.locate import TABLE_SUFFIXES
 from surebound._files.tables.reader import Results, read_table
 from surebound._files.tables.settings import KEYS, Settings, checked_settings
 from surebound._files.tables.sheet import MAX_MEGABYTES
@@ -28,7 +36,6 @@ _KEYS = {
     "requirement": ("reliability", "confidence", "mission_time"),
     "system": ("structure", "fault_tree", "top", "floor", "trials", "failures", "cost"),
 }
-_TABLE_SUFFIXES = (".csv", ".tsv", ".tab", ".xlsx", ".xls", ".ods")
 _TOML_LINE = re.compile(r"""^[ \t]*(?:\[[\w."' -]+\][ \t]*\r?$|(?!sep)\w+[ \t]*=)""", re.MULTILINE)
 
 
@@ -43,6 +50,7 @@ def load(
     pass_words: str | Sequence[str] | None = None,
     fail_words: str | Sequence[str] | None = None,
     decimal: str | None = None,
+    times: str | None = None,
 ) -> Study:
     """Read a study file, a table of test results, or a fault tree in the Open-PSA format.
 
@@ -59,8 +67,10 @@ def load(
         pass_words: One or more outcomes that mean a pass.
         fail_words: One or more outcomes that mean a failure.
         decimal: A table's decimal mark, "point" or "comma", where its numbers leave that open.
+        times: How a unit's rows relate: "clock" for readings of its clock, "gaps" for times that
+            add up, or "totals" where the failures are running totals too.
     """
-    settings = checked_settings(sheet, columns, pass_words, fail_words, decimal)
+    settings = checked_settings(sheet, columns, pass_words, fail_words, decimal, times)
     if mission_time is not None:
         mission_time = checks.positive(mission_time, "mission_time")
     data, source = read_bytes(path, megabytes=MAX_MEGABYTES)
@@ -81,7 +91,7 @@ def load(
 def _kind(data: bytes, source: Source) -> str:
     """By the name's ending, or else by the contents: Notepad may have added .txt."""
     suffix = Path(source.path).suffix.lower()
-    if is_workbook(data) or suffix in _TABLE_SUFFIXES:
+    if is_workbook(data) or suffix in TABLE_SUFFIXES:
         return "table"
     start = data[:4000].decode(unicode_encoding(data), "ignore")
     if suffix == ".xml" or (suffix != ".toml" and start.lstrip().startswith("<")):
@@ -155,7 +165,9 @@ class _Reader:
             path = self._beside(keys.get("file", tests), "tests")
             data, source = read_bytes(path, megabytes=MAX_MEGABYTES)
         if data is not None:
-            self.results = read_table(data, source, settings, known=list(self._names()))
+            known = list(dict.fromkeys(self._names()))
+            wanted = [name for name in known if not has_results(self.stated.get(name))]
+            self.results = read_table(data, source, settings, known=known, wanted=wanted)
         elif settings != Settings():
             remedy = "Leave them out, or name a table under tests in a study."
             raise InputError("there are settings for reading a table, but no table", remedy)
@@ -179,9 +191,14 @@ class _Reader:
             _origin=self._origin(replaced),
             **self.requirement,
         )
-        if self.results:
-            check_no_lost_failures(self.results, study._logic.components, self.stated)
-        return study
+        if not self.results:
+            return study
+        warnings = (
+            *lost_failure_warnings(self.results, study._logic.components, self.stated),
+            *shape_warnings(self.results, components),
+        )
+        origin = replace(study._origin, warnings=study._origin.warnings + warnings)
+        return replace(study, _origin=origin) if warnings else study
 
     def _origin(self, replaced: list[str]) -> Origin:
         tree, results = self.tree, self.results

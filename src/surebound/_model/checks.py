@@ -101,7 +101,7 @@ def table(value: object, place: str, keys: Collection[str] | None = None) -> Map
         text(key, place)
         if keys is not None and key not in keys:
             where = f"{place}.{key}" if place else key
-            raise InputError("this key is not known", suggestion(key, keys), where)
+            raise InputError("this key is not known", suggestion(key, keys, len(keys)), where)
     return value
 
 

@@ -50,7 +50,7 @@ def shown(value: object) -> str:
     return text if len(text) <= 80 else f"{text[:77]}..."
 
 
-def suggestion(word: object, choices: Iterable[str]) -> str:
+def suggestion(word: object, choices: Iterable[str], most: int = 15) -> str:
     """The remedy for an unknown key or name: the nearest choice, or else a list of them."""
     from difflib import get_close_matches
 
@@ -61,4 +61,4 @@ def suggestion(word: object, choices: Iterable[str]) -> str:
     names = list(by_folded.values())
     if not names:
         return "Define it first."
-    return f"Use one of: {', '.join(names[:15])}{', ...' if len(names) > 15 else '.'}"
+    return f"Use one of: {', '.join(names[:most])}{', ...' if len(names) > most else '.'}"

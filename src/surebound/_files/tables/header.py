@@ -1,78 +1,26 @@
-"""Finds the row of headings, and what each column holds."""
+"""Finds the row of headings, and the roles that its words plainly name."""
 
-import re
 from collections import defaultdict
 from dataclasses import dataclass, replace
 from itertools import islice
 
+from surebound._files.tables.heading import Heading, parse_heading
 from surebound._files.tables.settings import Settings
-from surebound._files.tables.sheet import MAX_HEADINGS, MAX_TITLE_ROWS, Cell, Sheet, text_of
-from surebound._files.tables.vocabulary import (
-    COUNTS,
-    FALLBACKS,
-    HEADINGS,
-    PART_NUMBERS,
-    QUANTITY_WORDS,
-    TIME_UNITS,
-    folded,
+from surebound._files.tables.sheet import (
+    MAX_HEADINGS,
+    MAX_TITLE_ROWS,
+    Cell,
+    Sheet,
+    is_number,
+    text_of,
 )
+from surebound._files.tables.vocabulary import FALLBACKS, OUTCOMES, PART_NUMBERS, folded
 from surebound._model.errors import InputError, shown, suggestion
 
-RESULTS = ("trials", "failures", "successes", "exposure", "outcome")
+VERDICTS = ("failures", "successes", "outcome")
+RESULTS = ("trials", "inspected", "exposure", *VERDICTS)
 
-_ROLE_OF = {word.replace(" ", ""): role for word, role in HEADINGS.items()}
-_ASIDE = re.compile(r"([^(\[,]*)(.*)")
-# "Failed (%)" is no count, and "Hours (thousands)" is not in hours.
-_SCALED = re.compile(
-    r"%|‰|1[ ,.]?00|10\^|\de\d|[x×] ?10|\bper (?!unit)|cumul|нараст"
-    r"|\b(k|cum|percent|pct|rate|ppm|thousands?|millions?|тыс|млн)\b"
-)
-# "Tests (planned)" were not run.
-_INTENDED = re.compile(
-    r"\b(plan|planned|required|target|allowed|allowable|expected|rated|план|требуется|допустимо)\b"
-)
 _LONGEST_HEADING = 200
-
-
-@dataclass(frozen=True)
-class Heading:
-    """One column's heading.
-
-    Attributes:
-        index: The column, from 0.
-        text: As it is written.
-        word: Its main words, folded.
-        aside: What follows in brackets or after a comma, folded: a unit, as a rule.
-        chosen: Whether the user named this column.
-    """
-
-    index: int
-    text: str
-    word: str
-    aside: str
-    chosen: bool = False
-
-    @property
-    def meaning(self) -> str | None:
-        """The role that its words suggest."""
-        role = _ROLE_OF.get(self.word.replace(" ", "")) or self._quantity()
-        return None if role in (*COUNTS, "exposure") and self.is_no_result else role
-
-    @property
-    def is_no_result(self) -> bool:
-        """Whether it is a percentage, a rate, in thousands, cumulative or only intended."""
-        return bool(_SCALED.search(self.aside) or _INTENDED.search(self.aside))
-
-    def _quantity(self) -> str | None:
-        """The role of a heading such as "Number of failures"."""
-        core = "".join(word for word in self.word.split() if word not in QUANTITY_WORDS)
-        role = _ROLE_OF.get(core)
-        # "Test count" is a count, but "Test no" and "Failure number" are serial numbers.
-        if self.word.endswith(" count"):
-            role = role or _ROLE_OF.get(f"{core}s")
-        elif self.word.endswith((" no", " num", " number", " n", " #")):
-            return None
-        return role if role in (*COUNTS, "exposure") else None
 
 
 @dataclass(frozen=True)
@@ -82,25 +30,48 @@ class Header:
     sheet: Sheet
     number: int
     cells: list[Cell]
+    headings: list[Heading]
     roles: dict[str, list[Heading]]
     key: str  # The role of the column that names each row: "component" or "stage".
 
     @property
-    def complete(self) -> bool:
-        """Whether it has the names, and something that tells of failures."""
-        return self.key in self.roles and any(
-            role in self.roles for role in ("failures", "successes", "outcome")
-        )
+    def tells_of_failures(self) -> bool:
+        """Whether it has failures, successes or outcomes."""
+        return any(role in self.roles for role in VERDICTS)
 
     @property
-    def rank(self) -> tuple[bool, int, int]:
-        """Higher for a row that is more likely to be the headings."""
-        return self.complete, len(self.roles), sum(cell != "" for cell in self.cells)
+    def complete(self) -> bool:
+        """Whether it has the names too."""
+        return self.key in self.roles and self.tells_of_failures
+
+    @property
+    def known(self) -> int:
+        """How many of its cells are headings that mean something."""
+        taken = {heading.index for headings in self.roles.values() for heading in headings}
+        return sum(bool(h.index in taken or h.time_kind or h.names_unit) for h in self.headings)
+
+    @property
+    def numbers(self) -> int:
+        """How many of its cells are numbers, as few headings are."""
+        return sum(map(is_number, self.cells))
+
+    @property
+    def rank(self) -> tuple[int, ...]:
+        """Higher for a row that is more likely to be the headings.
+
+        One known word proves little: "state" or "failed" may as well stand in a row of results.
+        """
+        chosen = sum(h.chosen for headings in self.roles.values() for h in headings)
+        known = self.known if self.known > 1 else 0
+        has_size = "trials" in self.roles or any(h.time_kind for h in self.headings)
+        is_lone_outcome = len(self.headings) == 1 and "outcome" in self.roles
+        words = len(self.headings) - self.numbers
+        return chosen, known * has_size, not self.numbers, known, words, is_lone_outcome
 
 
 def best_header(sheet: Sheet, key: str, settings: Settings) -> Header:
     """The first row that is a full set of headings, or else the one that comes nearest."""
-    best = Header(sheet, 0, [], {}, key)
+    best: Header | None = None
     filled = (row for row in sheet.rows() if row[1].count("") < len(row[1]))
     for number, cells in islice(filled, MAX_TITLE_ROWS + 1):
         if len(cells) - cells.count("") > MAX_HEADINGS:
@@ -108,11 +79,23 @@ def best_header(sheet: Sheet, key: str, settings: Settings) -> Header:
             raise InputError(
                 problem, "Delete the columns that are not needed.", sheet.place(number)
             )
-        header = Header(sheet, number, cells, _roles(cells, key, settings), key)
-        if header.complete:
+        texts = {i: " ".join(text_of(cell).split()) for i, cell in enumerate(cells) if cell != ""}
+        headings = [parse_heading(i, t) for i, t in texts.items() if len(t) <= _LONGEST_HEADING]
+        header = Header(sheet, number, cells, headings, _roles(headings, key, settings), key)
+        if best and _is_result_of(best, header):
+            continue
+        if best is None or header.rank > best.rank:
+            best = header
+        if header.complete and (header is best or not header.numbers or best.known < 2):
             return header
-        best = max(best, header, key=lambda header: header.rank)
-    return best
+    return best or Header(sheet, 0, [], [], {}, key)
+
+
+def _is_result_of(header: Header, row: Header) -> bool:
+    """Whether a row such as "engine, failed" is one of results below these headings."""
+    below = {heading.index: heading.word for heading in row.headings}
+    has_outcome = any(below.get(h.index) in OUTCOMES for h in header.roles.get("outcome", ()))
+    return has_outcome and len(header.headings) >= len(row.headings) and row.known <= 2
 
 
 def check_header(header: Header, settings: Settings) -> None:
@@ -121,61 +104,55 @@ def check_header(header: Header, settings: Settings) -> None:
         remedy = f"Give it the columns {header.key}, trials and failures."
         raise InputError("the table is empty", remedy)
     place = header.sheet.place(header.number)
-    texts = [text[:40] for text in map(text_of, header.cells) if text]
     for role, text in settings.columns.items():
-        if text and role not in header.roles:
+        if text and not any(folded(text) in (folded(h.text), h.word) for h in header.headings):
             problem = f"no column is headed {shown(text)}, which is given for {role}"
-            raise InputError(problem, suggestion(text, texts), place)
-    if not header.complete:
-        role = "failures" if header.key in header.roles else header.key
-        what = "the failures or outcomes" if role == "failures" else f"the {role}"
-        seen = ", ".join(map(shown, texts[:12]))
-        remedy = f"Head a column {role}, or say which it is: --column {role}=HEADING."
-        if role == "failures":
-            remedy += " For passes and failures in words: --column outcome=HEADING."
-        raise InputError(f"no column among {seen} is known to hold {what}", remedy, place)
+            raise InputError(
+                problem, suggestion(text, (h.text[:40] for h in header.headings)), place
+            )
+    if header.key == "stage" and "stage" not in header.roles:
+        raise missing_column(header, "stage", "the stage")
+    if not header.tells_of_failures:
+        error = missing_column(header, "failures", "the failures or outcomes")
+        error.remedy += " For passes and failures in words or codes: --column outcome=HEADING."
+        raise error
 
 
-def _roles(cells: list[Cell], key: str, settings: Settings) -> dict[str, list[Heading]]:
+def missing_column(header: Header, role: str, what: str) -> InputError:
+    """The error for a role that no column has."""
+    seen = ", ".join(shown(heading.text[:40]) for heading in header.headings[:12])
+    remedy = f"Head a column {role}, or say which it is: --column {role}=HEADING."
+    place = header.sheet.place(header.number)
+    return InputError(f"no column among {seen} is known to hold {what}", remedy, place)
+
+
+def _roles(headings: list[Heading], key: str, settings: Settings) -> dict[str, list[Heading]]:
     roles: dict[str, list[Heading]] = defaultdict(list)
-    texts = {i: " ".join(text_of(cell).split()) for i, cell in enumerate(cells) if cell != ""}
-    free = {i: _heading(i, text) for i, text in texts.items() if len(text) <= _LONGEST_HEADING}
+    taken: dict[int, str] = {}
     for role, wanted in settings.columns.items():
-        exact = [h for h in free.values() if wanted and folded(h.text) == folded(wanted)]
-        for heading in exact or [h for h in free.values() if wanted and h.word == folded(wanted)]:
-            roles[role].append(replace(free.pop(heading.index), chosen=True))
-    for heading in free.values():
+        exact = [h for h in headings if wanted and folded(h.text) == folded(wanted)]
+        near = [h for h in headings if wanted and h.word == folded(wanted)]
+        matches = exact or [h for h in near if h.index not in taken] or near
+        for heading in matches:
+            if (other := taken.setdefault(heading.index, role)) != role:
+                problem = f"the column {shown(heading.text)} is given two roles, {other} and {role}"
+                raise InputError(problem, "Keep one of the two.")
+            roles[role].append(replace(heading, chosen=True))
+    free = [heading for heading in headings if heading.index not in taken]
+    for heading in free:
         meaning = heading.meaning
         if meaning and meaning not in settings.columns:
             roles[meaning].append(heading)
     # Beside a column headed "component", one headed "part" or "item" holds a number or a note.
     named = [h for h in roles[key] if h.word == key] or roles[key]
     if not named and key not in settings.columns:
-        named = [heading for heading in free.values() if heading.word in FALLBACKS[key]]
+        named = [heading for heading in free if heading.word in FALLBACKS[key]]
         if not named and key == "component":
-            named = [heading for heading in free.values() if heading.word in PART_NUMBERS]
+            named = [heading for heading in free if heading.word in PART_NUMBERS]
     roles[key] = named
     if not any(role in (*roles, *settings.columns) for role in ("trials", "exposure", "outcome")):
-        roles["trials"] = [h for h in free.values() if h.word in FALLBACKS["trials"]]
+        roles["trials"] = [h for h in free if h.word in FALLBACKS["trials"]]
     if not any(roles.get(role) or role in settings.columns for role in ("trials", "exposure")):
-        lives = [h for h in free.values() if h.word in FALLBACKS["exposure"] and not h.is_no_result]
+        lives = [h for h in free if h.word in FALLBACKS["exposure"] and not h.is_no_result]
         roles["exposure"] = lives if roles.get("outcome") else []
-    # A heading merged over a time and its unit leaves the second column with none.
-    beside = (heading.index + 1 for heading in roles["exposure"])
-    roles["time_unit"] += [Heading(i, "", "", "") for i in beside if cells[i : i + 1] == [""]]
-    if not roles["exposure"]:
-        roles["serial"] = []
     return {role: headings for role, headings in roles.items() if headings}
-
-
-def _heading(index: int, text: str) -> Heading:
-    parts = _ASIDE.match(folded(text))
-    assert parts is not None
-    words = re.sub(r"[_./:?*-]", " ", parts[1]).split()
-    aside = parts[2].strip("()[],.: ")
-    is_whole = "".join(words) in _ROLE_OF
-    if not is_whole and not aside and len(words) > 1 and words[-1] in TIME_UNITS:
-        stem = words[:-2] if words[-2] in ("in", "в") else words[:-1]
-        if _ROLE_OF.get("".join(stem)) in ("exposure", "operating_time"):
-            words, aside = stem, words[-1]
-    return Heading(index, text, " ".join(words), aside)

@@ -2,15 +2,18 @@
 
 import re
 from collections import defaultdict
-from collections.abc import Collection, Iterable
+from collections.abc import Collection, Iterable, Sequence
+from pathlib import PurePath
 from unicodedata import normalize
 
-from surebound._files.tables.header import RESULTS
+from surebound._files.tables.header import RESULTS, Header, missing_column
 from surebound._files.tables.numbers import check_has_value
+from surebound._files.tables.rows import summed_group
 from surebound._files.tables.sheet import Cell, text_of
-from surebound._files.tables.table import Table
-from surebound._files.tables.vocabulary import TOTALS, folded
+from surebound._files.tables.table import Table, column_flag
+from surebound._files.tables.vocabulary import OUTCOMES, folded
 from surebound._model.errors import InputError, shown
+from surebound._model.study import listed
 
 
 def read_names(table: Table, known: Iterable[str]) -> list[str]:
@@ -25,6 +28,14 @@ def read_names(table: Table, known: Iterable[str]) -> list[str]:
             remedy = "Excel may have changed it: format the cell as text and type it again."
             raise InputError(f"the name is a date, {cell}", remedy)
         text = normalize("NFC", text_of(cell))
+        is_outcome = len(text) > 2 and folded(text) in OUTCOMES and folded(text) not in spellings
+        if is_outcome and table.header.key == "component":
+            raise InputError(
+                f"{shown(text)} is an outcome, so this column seems not to hold the components",
+                "If it holds failure modes, each unit was at risk of all of them: read the table "
+                f"as one item, with {column_flag('component')} and no heading. If this is a "
+                "component, name it in the structure.",
+            )
         choices = spellings.setdefault(folded(text), [" ".join(text.split())])
         if len(choices) > 1:
             exact = [name for name in choices if normalize("NFC", name) == text]
@@ -38,6 +49,18 @@ def read_names(table: Table, known: Iterable[str]) -> list[str]:
         return choices[0]
 
     return table.read(table[table.header.key], spelt)
+
+
+def item_name(header: Header, path: str, known: Iterable[str], wanted: Sequence[str]) -> str:
+    """For a table with no names: the only one that lacks results, or else the file's."""
+    if len(wanted) == 1:
+        return wanted[0]
+    stem = " ".join(normalize("NFC", PurePath(path).stem).split()) or "item"
+    same = [name for name in known if folded(name) == folded(stem)]
+    if wanted and not same:
+        what = f"the component, and there are several: {listed(list(wanted))}"
+        raise missing_column(header, "component", what)
+    return same[0] if same else stem
 
 
 def lookalike_warnings(names: Iterable[str], known: Collection[str]) -> list[str]:
@@ -55,10 +78,10 @@ def lookalike_warnings(names: Iterable[str], known: Collection[str]) -> list[str
 
 def subtotal_rows(table: Table, known: Iterable[str]) -> set[int]:
     """The rows that a spreadsheet adds below each group, with names like "pump Total"."""
-    cells = table[table.header.key].cells
+    cells = table.names
     names = {cell: folded(text_of(cell)) for cell in set(cells)}
     real = set(map(folded, known))
-    groups = {cell: _group(name) for cell, name in names.items() if name not in real}
+    groups = {cell: summed_group(name) for cell, name in names.items() if name not in real}
     if not any(groups.values()):
         return set()
     results = [column.cells for role in RESULTS for column in table.candidates(role)]
@@ -70,9 +93,3 @@ def subtotal_rows(table: Table, known: Iterable[str]) -> set[int]:
         return above == [True, True] or (above[-1:] == [True] and repeats)
 
     return {row for row, cell in enumerate(cells) if groups.get(cell) and sums_up(row)}
-
-
-def _group(name: str) -> str:
-    """The "pump" of "pump total" or "total pump"."""
-    (start, _, last), (first, _, rest) = name.rpartition(" "), name.partition(" ")
-    return start if last in TOTALS else rest if first in TOTALS else ""

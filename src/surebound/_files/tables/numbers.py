@@ -10,7 +10,7 @@ from surebound._model import checks
 from surebound._model.errors import InputError, shown
 
 _LARGEST = 1e100
-_AMOUNTS = ("exposure", "operating_time", "cost")
+_AMOUNTS = ("exposure", "start", "operating_time", "cost")
 
 # For each decimal mark: a number with its thousands grouped, or one with an optional exponent.
 _FORMS = {

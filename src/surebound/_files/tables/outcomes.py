@@ -3,12 +3,15 @@
 import re
 from collections.abc import Mapping
 
-from surebound._files.tables.header import Heading
+from surebound._files.tables.heading import Heading
 from surebound._files.tables.numbers import check_has_value
-from surebound._files.tables.sheet import Cell, text_of
+from surebound._files.tables.sheet import SAMPLE_ROWS, Cell, text_of
 from surebound._files.tables.table import Column, Table
 from surebound._files.tables.vocabulary import (
+    EVENTS,
     FAIL,
+    FLAGS,
+    MODE_HEADINGS,
     NO,
     OUTCOMES,
     PASS,
@@ -30,15 +33,24 @@ def outcome_word(cell: Cell) -> str:
 
 
 def read_outcomes(table: Table, role: str) -> list[str]:
-    """PASS, FAIL or RUNNING for each row, from the column in this role."""
+    """PASS, FAIL, RUNNING, FOUND or STARTED for each row, from the column in this role."""
     column = table[role]
-    yes = _meaning_of_yes(column.heading, role)
-    return table.read(column, lambda cell: _outcome(cell, yes, table.settings.outcomes))
+    heading = column.heading
+    yes = _meaning_of_yes(heading, role)
+    given = dict(table.settings.outcomes)
+    # No censoring is a failure, and no failure mode is none.
+    if "cens" in heading.word:
+        given.setdefault("none", FAIL)
+    elif heading.word in (*MODE_HEADINGS, "event"):
+        given.setdefault("none", PASS)
+    if heading.word in MODE_HEADINGS:
+        return table.read(column, lambda cell: _mode(cell, given))
+    return table.read(column, lambda cell: _outcome(cell, yes, given))
 
 
 def is_in_words(table: Table, column: Column) -> bool:
     """Whether a column headed like a count holds outcomes in words."""
-    words = {outcome_word(cell) for cell in set(column.cells[:1000])}
+    words = {outcome_word(cell) for cell in set(column.cells[:SAMPLE_ROWS])}
     known = {*OUTCOMES, *YES, *NO, *table.settings.outcomes} - {"0", "1"}
     return not words.isdisjoint(known)
 
@@ -52,11 +64,28 @@ def _meaning_of_yes(heading: Heading, role: str) -> str | None:
         return OUTCOMES[legend[2]] if legend[1] == "1" else _opposite(OUTCOMES[legend[2]])
     if heading.word in RUNNING_HEADINGS:
         return RUNNING
+    if (flag := FLAGS.get(" ".join(heading.tokens))) in (FAIL, RUNNING):
+        return flag
     return _MEANING_OF_YES.get(role) or _MEANING_OF_YES.get(heading.meaning or "")
 
 
 def _opposite(outcome: str) -> str:
     return PASS if outcome == FAIL else FAIL
+
+
+def _mode(cell: Cell, given: Mapping[str, str]) -> str:
+    """Any failure mode is a failure, even one called "C", "end" or "right"."""
+    word = outcome_word(cell)
+    is_plain = len(word) > 5 and word in EVENTS
+    if (
+        is_plain
+        or not word
+        or word in given
+        or word in ("0", "1")
+        or (len(word) > 1 and word in OUTCOMES)
+    ):
+        return _outcome(cell, None, given)
+    return FAIL
 
 
 def _outcome(cell: Cell, yes: str | None, given: Mapping[str, str]) -> str:
@@ -67,16 +96,18 @@ def _outcome(cell: Cell, yes: str | None, given: Mapping[str, str]) -> str:
         raise InputError("the outcome is blank", "Write it, or delete the row if it was not run.")
     if word in YES or word in NO:
         if yes is None:
-            one, other = ("1", "0") if word.isdigit() else ("WORD", "WORD")
+            example = "--pass 1 --fail 0 or --fail 1 --pass 0"
             raise InputError(
                 f"the heading does not say whether {quoted} is a pass or a failure",
-                f"Say which, as in --pass {one} --fail {other}, "
+                f"Say which, as in {example if word.isdigit() else '--pass WORD --fail WORD'}, "
                 "or head the column Failed or Passed.",
             )
         return yes if word in YES else _opposite(yes)
     if word in TICKS and yes == FAIL:
         problem = f"under this heading {quoted} could be a pass or a failure"
         raise InputError(problem, "Say which sign is which, with --pass and --fail.")
+    if word in EVENTS:
+        return EVENTS[word]
     if word not in OUTCOMES:
         check_has_value(cell)
         remedy = "Write pass or fail, or say what it means with --pass WORD or --fail WORD."

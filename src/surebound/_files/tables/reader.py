@@ -1,26 +1,25 @@
 """From the bytes of a table to the results of each component, and an account of what was read."""
 
+import gc
 from collections import Counter
-from collections.abc import Collection, Mapping
-from contextlib import suppress
+from collections.abc import Collection, Iterator, Mapping, Sequence
+from contextlib import contextmanager, suppress
 from dataclasses import dataclass
 from pathlib import PurePath
 
-from surebound._files.tables.delimited import text_sheets
-from surebound._files.tables.header import Header, best_header, check_header
-from surebound._files.tables.names import lookalike_warnings, read_names, subtotal_rows
+from surebound._files.tables.leftovers import check_leftovers
+from surebound._files.tables.locate import find_header
+from surebound._files.tables.names import item_name, lookalike_warnings, read_names, subtotal_rows
 from surebound._files.tables.settings import Settings
 from surebound._files.tables.shapes import outcome_role
-from surebound._files.tables.sheet import Sheet, text_of
+from surebound._files.tables.sheet import text_of
 from surebound._files.tables.table import Table, column_flag
 from surebound._files.tables.tally import Adder, Tally
-from surebound._files.tables.workbook import is_workbook, workbook_sheets
-from surebound._files.text import CODE_PAGES, any_encoding
 from surebound._model.errors import InputError, located, shown
 from surebound._model.origin import Source
 from surebound._model.study import listed
 
-_NOT_FOR_STAGES = ("exposure", "operating_time", "cost")
+_NOT_FOR_STAGES = ("exposure", "start", "unit", "operating_time", "cost")
 
 
 @dataclass(frozen=True)
@@ -46,11 +45,14 @@ def read_table(
     *,
     key: str = "component",
     known: Collection[str] = (),
+    wanted: Sequence[str] = (),
 ) -> Results:
-    """The results of each component, or stage. Names are spelt as in `known` where they match."""
-    with located(file=source.path):
-        header, remarks = _find_header(data, key, settings)
-        check_header(header, settings)
+    """The results of each component, or stage. Names are spelt as in `known` where they match.
+
+    `wanted` are the known names that have no results yet.
+    """
+    with located(file=source.path), _no_collection():
+        header, remarks = find_header(data, source.path, key, settings, known)
         table = Table(header, settings)
         subtotals = subtotal_rows(table, known)
         totals = sorted(
@@ -63,21 +65,35 @@ def read_table(
             raise InputError("there are no results below the headings", "Add them.", place)
         if key == "stage":
             _keep_to_one_item(table)
-        names = read_names(table, known)
+        if key in table:
+            names = read_names(table, known)
+        else:
+            names = [item_name(header, source.path, known, wanted)] * len(table.numbers)
+            table.notes.append(f"No column names components, so all rows are of {shown(names[0])}.")
         tallies = _empty_tallies(table, names)
         role = outcome_role(table)
         adder = Adder(table, names, tallies)
+        by_unit = role is not None or "inspected" in table
         if role:
             adder.add_log(role)
         else:
             _check_no_hidden_totals(table, names)
-            adder.add_totals()
+            if by_unit:
+                adder.add_inspections()
+            else:
+                adder.add_totals()
         adder.add_details()
+        check_leftovers(table, names, adder.times, is_log=role is not None)
 
     name = PurePath(source.path).name
-    notes = [_account(name, table, tallies, role is not None), *adder.numbers.notes]
+    notes = [
+        _account(name, table, tallies, by_unit),
+        *_guesses(table),
+        *table.notes,
+        *adder.numbers.notes,
+    ]
     for what, items in (
-        ("Ignored columns", table.ignored()),
+        ("Ignored columns", [column.heading.text for column in table.ignored()]),
         ("Rows left out as totals", totals),
         ("Rows left out as holding no results", table.rows.remarks),
     ):
@@ -85,44 +101,24 @@ def read_table(
             notes.append(f"{what}: {listed(list(map(str, items)), 20)}.")
     if adder.times.unit:
         notes.append(f"The times are in {adder.times.unit}, so the mission time must be too.")
-    if role:
-        warnings = _repeated_unit_warnings(name, table, names)
-    else:
-        warnings = _total_warnings(name, table, tallies, adder)
-    warnings += tuple(lookalike_warnings(tallies, known))
-    return Results(source, tallies, role is not None, (*notes, *remarks), warnings)
+    warnings = (
+        *table.warnings,
+        *(() if by_unit else _total_warnings(name, table, tallies, adder)),
+        *lookalike_warnings(tallies, known),
+    )
+    return Results(source, tallies, by_unit, (*notes, *remarks), warnings)
 
 
-def _find_header(data: bytes, key: str, settings: Settings) -> tuple[Header, list[str]]:
-    if not is_workbook(data):
-        if settings.sheet is not None:
-            raise InputError("a text file has no sheets", "Leave out the sheet's name.")
-        encoding = any_encoding(data)
-        header = _text_header(text_sheets(data, encoding), key, settings)
-        return header, [f"The text was taken to be in {encoding}."] * (encoding in CODE_PAGES)
-    sheets, names = workbook_sheets(data, settings.sheet)
-    headers = [best_header(sheet, key, settings) for sheet in sheets or [Sheet(lambda: iter(()))]]
-    tables = [header.sheet.name for header in headers if header.complete]
-    if len(tables) > 1:
-        problem = f"several sheets hold results: {listed(list(map(shown, tables)))}"
-        remedy = f'Choose one, as in --sheet "{tables[0]}", or put all the rows on one sheet.'
-        raise InputError(problem, remedy)
-    header = max(headers, key=lambda header: header.rank)
-    others = [name for name in names if name != header.sheet.name]
-    return header, [f"Ignored sheets: {listed(others, 20)}."] * bool(others)
-
-
-def _text_header(sheets: list[Sheet], key: str, settings: Settings) -> Header:
-    """The headings under the separator that suits them best."""
-    headers, errors = [], []
-    for sheet in sheets:
-        try:
-            headers.append(best_header(sheet, key, settings))
-        except InputError as error:  # Under the wrong separator, quotes do not pair up.
-            errors.append(error)
-    if errors and not any(header.complete for header in headers):
-        raise errors[0]
-    return max(headers, key=lambda header: header.rank)
+@contextmanager
+def _no_collection() -> Iterator[None]:
+    """Rows make no cycles, and each search for them would go through millions of cells."""
+    was_enabled = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if was_enabled:
+            gc.enable()
 
 
 def _keep_to_one_item(table: Table) -> None:
@@ -135,6 +131,8 @@ def _keep_to_one_item(table: Table) -> None:
 
 
 def _empty_tallies(table: Table, names: list[str]) -> dict[str, Tally]:
+    if table.header.key not in table:
+        return {names[0]: Tally(table.header.sheet.place(table.numbers[0]))}
     heading = table[table.header.key].heading
     first = dict(zip(reversed(names), reversed(table.numbers), strict=True))
     return {
@@ -154,7 +152,7 @@ def _check_no_hidden_totals(table: Table, names: list[str]) -> None:
             raise InputError(problem, remedy, table.header.sheet.place(number))
 
 
-def _account(name: str, table: Table, tallies: Mapping[str, Tally], is_log: bool) -> str:
+def _account(name: str, table: Table, tallies: Mapping[str, Tally], by_unit: bool) -> str:
     every = tallies.values()
     trials, timed = sum(tally.trials for tally in every), any(tally.runs for tally in every)
     facts = [_plural(len(table.numbers), "row"), _plural(len(tallies), table.header.key)]
@@ -163,36 +161,41 @@ def _account(name: str, table: Table, tallies: Mapping[str, Tally], is_log: bool
     if timed:
         exposure = f"{sum(tally.exposure for tally in every):,.10g}"
         units = _plural(sum(sum(tally.runs.values()) for tally in every), "unit")
-        facts.append(f"{units} with exposure {exposure}" if is_log else f"exposure {exposure}")
+        facts.append(f"{units} with exposure {exposure}" if by_unit else f"exposure {exposure}")
     facts.append(_plural(sum(tally.failures for tally in every), "failure"))
     sheet = table.header.sheet.name
     return f"Read {name}{f', sheet {shown(sheet)}' if sheet else ''}: {', '.join(facts)}."
+
+
+def _guesses(table: Table) -> list[str]:
+    """A note of the columns whose headings did not say what they were taken for."""
+    taken = [
+        f"{shown(column.heading.text)} as the {role}"
+        for role in ("exposure", "failures", "outcome")
+        for column in table.candidates(role)
+        if not (column.heading.chosen or column.heading.meaning)
+    ]
+    return [f"Took {' and '.join(taken)}."] * bool(taken)
 
 
 def _plural(count: int, noun: str) -> str:
     return f"{count:,} {noun}{'' if count == 1 else 's'}"
 
 
-def _repeated_unit_warnings(name: str, table: Table, names: list[str]) -> tuple[str, ...]:
-    """Readings of one unit's hour meter, if added up, would count its time several times."""
-    if "exposure" not in table:
-        return ()
-    for column in table.candidates("serial"):
-        for (component, serial), rows in Counter(zip(names, column.cells, strict=True)).items():
-            if rows > 1 and text_of(serial):
-                return (
-                    f"Unit {shown(text_of(serial))} of {component} has {rows:,} rows in {name}, "
-                    "and their times were added. If they are readings of one clock, the bound is "
-                    "overstated: keep only each unit's last row.",
-                )
-    return ()
-
-
 def _total_warnings(
     name: str, table: Table, tallies: Mapping[str, Tally], adder: Adder
 ) -> tuple[str, ...]:
-    """A total that differs from the other rows suggests that some were lost."""
+    """A total may have no label, or differ from the other rows because some were lost."""
     warnings = []
+    if table.header.key not in table and not table.rows.totals and len(table.numbers) > 2:
+        (tally,) = tallies.values()
+        whole = {"trials": tally.trials, "exposure": tally.exposure, "failures": tally.failures}
+        last = {role: adder.times.amount(table[role].cells[-1]) for role in whole if role in table}
+        if len(last) > 1 and all(2 * (value or 0) == whole[role] for role, value in last.items()):
+            warnings.append(
+                f"The last row of {name} equals all the others together, and was added to them. If "
+                "it is their total, the bound is overstated: delete it, or start it with Total."
+            )
     if len(table.rows.totals) == 1:
         for role in ("trials", "failures"):
             found = sum(getattr(tally, role) for tally in tallies.values())

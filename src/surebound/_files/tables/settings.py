@@ -7,7 +7,8 @@ from surebound._files.tables.vocabulary import FAIL, PASS, ROLES, folded
 from surebound._model import checks
 from surebound._model.errors import InputError, shown
 
-KEYS = ("sheet", "columns", "pass", "fail", "decimal")
+KEYS = ("sheet", "columns", "pass", "fail", "decimal", "times")
+READINGS = ("clock", "gaps", "totals")
 
 
 @dataclass(frozen=True)
@@ -19,12 +20,14 @@ class Settings:
         columns: The heading of the column for each role. An empty one means that there is none.
         outcomes: The meaning of the user's own outcome words, folded.
         decimal: "point" or "comma".
+        times: How the rows of one unit relate: one of `READINGS`.
     """
 
     sheet: str | None = None
     columns: Mapping[str, str] = field(default_factory=dict)
     outcomes: Mapping[str, str] = field(default_factory=dict)
     decimal: str | None = None
+    times: str | None = None
 
     def over(self, other: "Settings") -> "Settings":
         """These settings, with the other's where these are silent."""
@@ -33,11 +36,12 @@ class Settings:
             {**other.columns, **self.columns},
             {**other.outcomes, **self.outcomes},
             self.decimal or other.decimal,
+            self.times or other.times,
         )
 
 
 def checked_settings(
-    sheet: object, columns: object, passes: object, fails: object, decimal: object
+    sheet: object, columns: object, passes: object, fails: object, decimal: object, times: object
 ) -> Settings:
     """Settings from the values of `KEYS`, each None where it is not given."""
     headings = checks.table({} if columns is None else columns, "columns", ROLES)
@@ -51,6 +55,7 @@ def checked_settings(
         {role: checks.text(text, f"columns.{role}").strip() for role, text in headings.items()},
         outcomes,
         None if decimal is None else checks.choice(decimal, "decimal", ("point", "comma")),
+        None if times is None else checks.choice(times, "times", READINGS),
     )
 
 

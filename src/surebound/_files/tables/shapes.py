@@ -1,4 +1,4 @@
-"""Decides what a row stands for: a component's totals, one trial, or one unit."""
+"""Decides what a row stands for: a component's totals, one trial, one unit, or an inspection."""
 
 from collections import Counter
 
@@ -8,10 +8,12 @@ from surebound._files.tables.sheet import Cell, text_of
 from surebound._files.tables.table import Column, Table, column_flag
 from surebound._files.tables.times import names_units
 from surebound._files.tables.vocabulary import (
+    FALLBACKS,
     OUTCOMES,
     PASS,
     PIECES,
     REPEAT_HEADINGS,
+    TIME_UNITS,
     UNIT_COUNT_HEADINGS,
     VAGUE_TIME_HEADINGS,
     YES_OR_NO_HEADINGS,
@@ -20,8 +22,10 @@ from surebound._model.errors import InputError, shown
 
 
 def outcome_role(table: Table) -> str | None:
-    """The role of the column with each row's outcome. None where rows hold totals."""
+    """The role of the column with each row's outcome. None where rows hold counts."""
     _set_aside_lookalikes(table)
+    if "inspected" in table:
+        return None
     counted = [role for role in ("failures", "successes") if role in table]
     role: str | None = None
     if "outcome" in table and (not counted or table.candidates("outcome")[0].heading.chosen):
@@ -47,7 +51,7 @@ def _set_aside_lookalikes(table: Table) -> None:
     needs_time = not any(role in table for role in ("trials", "successes", "outcome"))
     if not (needs_time and YES_OR_NO_HEADINGS.isdisjoint(headings)):
         table.recast("exposure", [c for c in table.candidates("exposure") if not _is_clock(c)])
-    units = [column for column in table.candidates("count") if names_units(column)]
+    units = [column for column in table.candidates("count") if names_units(column.cells)]
     table.recast("time_unit", [*table.candidates("time_unit"), *units])
     table.recast("count", [c for c in table.candidates("count") if c not in units])
 
@@ -68,7 +72,7 @@ def _holds_outcomes(table: Table, column: Column) -> bool:
         return False
     if not all(outcome_word(cell) in ("0", "1", "") for cell in set(column.cells)):
         return False
-    names = table[table.header.key].cells
+    names = table.names
     if "count" in table:
         count = table["count"].heading
         if count.chosen or count.word in REPEAT_HEADINGS:
@@ -85,7 +89,10 @@ def _check_log(table: Table, outcomes: Column) -> None:
     if "exposure" in table:
         column = table["exposure"]
         heading = column.heading
-        is_vague = heading.word in VAGUE_TIME_HEADINGS and not (heading.aside or heading.chosen)
+        has_unit = heading.time_kind == "meter" or not TIME_UNITS.keys().isdisjoint(heading.tokens)
+        is_plain = heading.meaning or heading.word in FALLBACKS["exposure"] or has_unit
+        is_vague = heading.word in VAGUE_TIME_HEADINGS or not is_plain
+        is_vague &= not (heading.aside or heading.chosen)
         words = {outcome_word(cell) for cell in set(outcomes.cells)} - {"s", "survived"}
         if is_vague and any(OUTCOMES.get(word) == PASS for word in words):
             raise table.heading_error(
@@ -96,7 +103,7 @@ def _check_log(table: Table, outcomes: Column) -> None:
             )
     if "trials" in table and "count" not in table:
         column = table["trials"]
-        pairs = list(zip(table[table.header.key].cells, column.cells, strict=True))
+        pairs = list(zip(table.names, column.cells, strict=True))
         # A serial number never repeats within a component.
         repeats = len(set(pairs)) < len(pairs)
         counts_units = "exposure" in table and column.heading.word in UNIT_COUNT_HEADINGS
@@ -135,9 +142,7 @@ def _check_multiplier(table: Table, role: str) -> None:
 def _numbers_the_rows(table: Table, column: Column) -> bool:
     """Whether it runs 1, 2, 3, 4 and on, down the table or within each name."""
     rows: Counter[Cell] = Counter()
-    for row, (name, cell) in enumerate(
-        zip(table[table.header.key].cells, column.cells, strict=True)
-    ):
+    for row, (name, cell) in enumerate(zip(table.names, column.cells, strict=True)):
         rows[name] += 1
         if text_of(cell) not in (str(row + 1), str(rows[name])):
             return False
@@ -153,7 +158,9 @@ def _check_totals(table: Table, counted: list[str]) -> None:
                 table["count"],
                 "the times and failures could be those of each unit, or of all together",
                 f"If they are totals give {column_flag('count')} with no heading. If each row is "
-                f"of like units give {column_flag('outcome', table['failures'].heading.text)}.",
+                f"of like units give {column_flag('outcome', table['failures'].heading.text)}. "
+                "If it is an age at which so many were inspected give "
+                f"{column_flag('inspected', table['count'].heading.text)}.",
             )
 
 

@@ -1,6 +1,7 @@
 """Rows of cells, whatever kind of file they came from, and the limits on them."""
 
 import datetime
+import re
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 
@@ -13,6 +14,7 @@ MAX_HEADINGS = 1_000
 MAX_ROW_CHARACTERS = 100_000
 MAX_TITLE_ROWS = 100
 MAX_NAMES = 100_000
+SAMPLE_ROWS = 1_000  # What a column holds is judged by so many rows.
 
 Moment = datetime.date | datetime.time | datetime.timedelta
 Cell = str | float | Moment
@@ -22,6 +24,8 @@ Marks = dict[int, dict[int, str]]  # What stands for each cell with no value, by
 
 UNCALCULATED, ERROR = "#FORMULA!", "#ERROR!"
 SMALLER = "Clear stray cells far from the table, or save its sheet as CSV."
+
+_NUMBER = re.compile(r"[-+]?(?:\d+(?:[.,'’\s]\d+)*\.?|[.,]\d+)(?:[eE][-+]?\d+)?")
 
 
 @dataclass(frozen=True)
@@ -59,6 +63,11 @@ def text_of(cell: Cell) -> str:
     if isinstance(cell, float):
         return f"{cell:.15g}"
     return str(cell).strip().strip("\ufeff\u200b\u200e\u200f\x1a").strip()
+
+
+def is_number(cell: Cell) -> bool:
+    """Whether a cell looks like a number, under either decimal mark."""
+    return isinstance(cell, float) or bool(_NUMBER.fullmatch(text_of(cell)[:100]))
 
 
 def too_many_cells() -> InputError:

@@ -6,19 +6,26 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from itertools import compress
 from operator import itemgetter
-from typing import TypeVar
+from typing import Any, TypeVar
 
-from surebound._files.tables.header import Header, Heading
+from surebound._files.tables.header import Header
+from surebound._files.tables.heading import Heading, parse_heading
 from surebound._files.tables.rows import Rows
 from surebound._files.tables.settings import Settings
-from surebound._files.tables.sheet import MAX_CELLS, Cell, letters, text_of
+from surebound._files.tables.sheet import (
+    MAX_CELLS,
+    MAX_HEADINGS,
+    SAMPLE_ROWS,
+    Cell,
+    letters,
+    text_of,
+)
 from surebound._model.errors import InputError, shown
 from surebound._model.progress import report_progress
 
 T = TypeVar("T")
 
-_BATCH_CELLS = 50_000
-_SAMPLE_ROWS = 1_000
+_REPORT_CELLS = 50_000
 
 
 @dataclass(frozen=True, eq=False)
@@ -35,6 +42,8 @@ class Table:
     Attributes:
         numbers: Each row's number in the file.
         rows: What became of the file's other rows.
+        notes: Sentences on how it was read.
+        warnings: Sentences on how it may have been misread.
     """
 
     def __init__(self, header: Header, settings: Settings) -> None:
@@ -46,9 +55,18 @@ class Table:
             for role, headings in header.roles.items()
         }
         self._used: set[int] = set()
-        self._unheaded: set[int] = set()
-        self.rows = Rows(header, settings, self[header.key].heading.index)
+        self._others: dict[int, list[Cell]] = {}
+        self.notes: list[str] = []
+        self.warnings: list[str] = []
+        key = self[header.key].heading.index if header.key in self else None
+        self.rows = Rows(header, settings, key)
         self._fill()
+
+    @property
+    def names(self) -> list[Cell]:
+        """The cell that names each row. All are blank in a table of one item."""
+        key = self.header.key
+        return self[key].cells if key in self else [""] * len(self.numbers)
 
     def __contains__(self, role: str) -> bool:
         return role in self._columns
@@ -64,35 +82,42 @@ class Table:
         self._used.add(first.heading.index)
         return first
 
+    def set_aside(self, role: str) -> None:
+        """Leave out the column in this role after all."""
+        self._used.discard(self[role].heading.index)
+        self.recast(role, [])
+
     def candidates(self, role: str) -> list[Column]:
         """Every column that could play this role. None counts as read for that."""
         return self._columns.get(role, [])
 
     def recast(self, role: str, columns: list[Column]) -> None:
         """Have just these columns play the role."""
+        self._others.update((old.heading.index, old.cells) for old in self.candidates(role))
         self._columns[role] = columns
         if not columns:
             del self._columns[role]
 
-    def ignored(self) -> list[str]:
-        """The headings of the columns that have not been read."""
-        texts = [" ".join(text_of(cell).split())[:60] for cell in self.header.cells]
-        return [
-            text or f"column {letters(index)}"
-            for index, text in enumerate(texts)
-            if index not in self._used and (text or index in self._unheaded)
-        ]
+    def ignored(self) -> list[Column]:
+        """The columns that have not been read, each with at least its first cells."""
+        held = self._others | {c.heading.index: c.cells for c in self._every_column()}
+        columns = []
+        for index, cell in enumerate(self.header.cells):
+            text, cells = " ".join(text_of(cell).split())[:60], held.get(index, [])
+            if index not in self._used and (text or cells.count("") < len(cells)):
+                heading = parse_heading(index, text or f"column {letters(index)}")
+                columns.append(Column(heading, cells))
+        return columns
 
     def read(self, column: Column, convert: Callable[[Cell], T]) -> list[T]:
         """Each cell converted. An error is placed at the first cell that raises it."""
-        values: dict[Cell, T] = {}
-        for cell in column.cells:
-            if cell not in values:
-                try:
-                    values[cell] = convert(cell)
-                except InputError as error:
-                    row = column.cells.index(cell)
-                    raise self.error(row, column, error.problem, error.remedy) from None
+        values: dict[Cell, Any] = dict.fromkeys(column.cells)
+        for cell in values:
+            try:
+                values[cell] = convert(cell)
+            except InputError as error:
+                row = column.cells.index(cell)
+                raise self.error(row, column, error.problem, error.remedy) from None
         return list(map(values.__getitem__, column.cells))
 
     def error(self, row: int, column: Column, problem: str, remedy: str) -> InputError:
@@ -110,36 +135,41 @@ class Table:
         """Leave out these rows."""
         kept = [row not in rows for row in range(len(self.numbers))]
         self.numbers = array("l", compress(self.numbers, kept))
-        for column in self._every_column():
-            column.cells[:] = compress(column.cells, kept)
+        for cells in (*self._others.values(), *(c.cells for c in self._every_column())):
+            cells[:] = compress(cells, kept)
 
     def _every_column(self) -> list[Column]:
         return [column for group in self._columns.values() for column in group]
 
     def _fill(self) -> None:
-        columns = self._every_column()
-        pick = itemgetter(*(column.heading.index for column in columns))
-        blanks = [index for index, cell in enumerate(self.header.cells) if not text_of(cell)]
-        batch: list[tuple[Cell, ...]] = []
-
-        def store() -> None:
-            for column, cells in zip(columns, zip(*batch, strict=True), strict=False):
-                # A log repeats a few words, and one copy of each is enough.
-                column.cells.extend(map(dict[Cell, Cell]().setdefault, cells, cells))
-            batch.clear()
-
-        for number, cells in self.rows:
-            self.numbers.append(number)
-            batch.append(pick(cells))
-            if blanks and len(self.numbers) <= _SAMPLE_ROWS:
-                self._unheaded.update(index for index in blanks if cells[index] != "")
-            if len(batch) * len(columns) >= _BATCH_CELLS:
-                if len(self.numbers) * len(columns) > MAX_CELLS:
-                    problem = f"the table is over the limit of {MAX_CELLS:,} cells"
-                    raise InputError(problem, "Delete the columns that are not needed.")
-                store()
-                report_progress(f"Reading row {number:,}")
-        store()
+        filling = [(column.heading.index, column.cells) for column in self._every_column()]
+        known = len(filling)
+        rest = set(range(len(self.header.cells))) - {index for index, _ in filling}
+        self._others = {i: [] for i in rest if i < MAX_HEADINGS or self.header.cells[i] != ""}
+        copies: dict[Cell, Cell] = {}  # A log repeats its words, and one copy of each is enough.
+        sampled = list(self._others.items())
+        unreported = 0
+        for batch in self.rows:
+            self.numbers.extend(map(itemgetter(0), batch))
+            rows = list(map(itemgetter(1), batch))
+            for index, cells in filling:
+                new = list(map(itemgetter(index), rows))
+                cells.extend(map(copies.setdefault, new, new))
+            for index, cells in sampled:
+                new = list(map(itemgetter(index), rows))
+                if len(cells) == len(self.numbers) - len(rows) < SAMPLE_ROWS or any(new):
+                    cells.extend(new)
+            if len(self.numbers) >= SAMPLE_ROWS:
+                # A headed column that has been blank so far may yet hold something.
+                sampled = [(i, c) for i, c in sampled if self.header.cells[i] and not any(c)]
+            if len(self.numbers) * known > MAX_CELLS:
+                problem = f"the table is over the limit of {MAX_CELLS:,} cells"
+                raise InputError(problem, "Delete the columns that are not needed.")
+            unreported += len(rows) * known
+            if unreported >= _REPORT_CELLS:
+                report_progress(f"Reading row {self.numbers[-1]:,}")
+                unreported = 0
+                copies.clear()
 
 
 def column_flag(role: str, heading: str = "") -> str:

@@ -1,15 +1,17 @@
 """Adds up the rows of each component."""
 
 import math
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
-from itertools import repeat
+from typing import Any
 
+from surebound._files.tables.histories import Histories
+from surebound._files.tables.inspections import Inspection, unit_times
 from surebound._files.tables.numbers import Numbers
 from surebound._files.tables.outcomes import outcome_word, read_outcomes
 from surebound._files.tables.table import Table, column_flag
 from surebound._files.tables.times import Times
-from surebound._files.tables.vocabulary import FAIL, OUTCOMES, RUNNING
+from surebound._files.tables.vocabulary import FAIL, FOUND, OUTCOMES, PASS
 from surebound._model.errors import InputError, shown
 
 
@@ -21,6 +23,8 @@ class Tally:
         place: Where the table first names it.
         runs: How many rows or units had each running time.
         timed: Whether it has a running time, even one of 0.
+        late: Whether any unit's time is counted from a later age than new.
+        repaired: Whether any unit's time runs on past a failure.
         details: Its operating_time and cost, where the table gives them.
     """
 
@@ -29,6 +33,8 @@ class Tally:
     failures: int = 0
     runs: dict[float, int] = field(default_factory=dict)
     timed: bool = False
+    late: bool = False
+    repaired: bool = False
     details: dict[str, float] = field(default_factory=dict)
 
     @property
@@ -45,52 +51,95 @@ class Adder:
         self.times = Times(table, self.numbers)
         self._table = table
         self._names = names
+        self._by_name = tallies
         self._tallies = list(map(tallies.__getitem__, names))
 
     def add_totals(self) -> None:
         """Rows of trials or exposure, with their failures."""
-        counts = [self._counts(role) for role in ("trials", "failures", "successes")]
-        rows = zip(self._tallies, *counts, self._times(), strict=False)
-        for row, (tally, trials, failures, successes, time) in enumerate(rows):
+        table = self._table
+        roles = ("trials", "failures", "successes")
+        counts = {role: self._counts(role) for role in roles}
+        times = own = self._times()
+        histories = Histories(table, self._names, self.times, times)
+        if histories.reading == "totals":
+            table.notes.append(
+                "The rows were read as running totals, each including those before it."
+            )
+            own = histories.differences("exposure", times)
+            counts = {role: histories.differences(role, counts[role]) for role in roles}
+        elif "exposure" in table:
+            own = histories.own_times()
+            histories.warn_of_running_totals(counts["failures"])
+        rows = zip(self._tallies, *counts.values(), times, own, strict=True)
+        for row, (tally, trials, failures, successes, time, added) in enumerate(rows):
             if time is None or (not time and (trials is not None or successes is not None)):
                 trials, failures = self._pass_fail(row, trials, failures, successes)
                 tally.trials += trials
             elif trials or successes:
-                raise self._both_kinds(row, "the row has both trials and running time")
+                error = self._both_kinds(row, "the row has both trials and running time")
+                error.remedy += (
+                    " If so many were inspected at that age: --column inspected=HEADING."
+                )
+                raise error
             elif failures is None and time:
                 raise self._blank_failures(row)
             else:
                 tally.timed = True
-                if time or failures:
-                    tally.runs[time] = tally.runs.get(time, 0) + 1
+                if added or failures:
+                    tally.runs[added] = tally.runs.get(added, 0) + 1
             tally.failures += failures or 0
             if tally.trials and tally.runs:
                 raise self._both_kinds(row)
-        self._check_verdicts(counts[1])
+        self._check_verdicts(counts["failures"])
 
     def add_log(self, role: str) -> None:
         """Rows of one trial or one unit, or of a count of like ones."""
         table = self._table
         outcomes = read_outcomes(table, role)
-        counts = self._counts("count") if "count" in table else repeat(1)
-        rows = zip(self._tallies, outcomes, counts, self._times(), strict=False)
-        for row, (tally, outcome, count, time) in enumerate(rows):
-            if count is None:
-                remedy = "Write how many the row stands for: 1 for one."
-                raise table.error(row, table["count"], "the count is blank", remedy)
+        counts = self._counts("count") if "count" in table else [1] * len(outcomes)
+        if None in counts:
+            remedy = "Write how many the row stands for: 1 for one."
+            raise table.error(counts.index(None), table["count"], "the count is blank", remedy)
+        times, units = self._times(), counts
+        if "exposure" in table:
+            times, units = self._unit_times(times, outcomes, counts)
+        rows = zip(self._tallies, outcomes, counts, times, units, strict=True)
+        for row, (tally, outcome, count, time, unit_count) in enumerate(rows):
             if time is not None:
                 tally.timed = True
-                tally.runs[time] = tally.runs.get(time, 0) + count
-            elif outcome == RUNNING:
+                if unit_count:
+                    tally.runs[time] = tally.runs.get(time, 0) + unit_count
+            elif outcome in (PASS, FAIL):
+                tally.trials += count or 0
+            else:
                 remedy = "Give its running time. If a column has it: --column exposure=HEADING."
                 column = table["exposure" if "exposure" in table else role]
                 raise table.error(row, column, "this unit has no running time", remedy)
-            else:
-                tally.trials += count
-            if outcome == FAIL:
-                tally.failures += count
+            if outcome in (FAIL, FOUND):
+                tally.failures += count or 0
             if tally.trials and tally.runs:
                 raise self._both_kinds(row)
+
+    def add_inspections(self) -> None:
+        """Rows of an age, how many units were inspected at it, and how many had failed."""
+        table = self._table
+        table.recast("trials", [table["inspected"]])
+        counts = [self._counts(role) for role in ("trials", "failures", "successes")]
+        ends = self.times.read("exposure")
+        ages = self.times.read("start") if "start" in table else ends
+        found = []
+        for row, (age, *numbers) in enumerate(zip(ages, *counts, strict=True)):
+            if age is None:
+                column = table["start" if "start" in table else "exposure"]
+                raise table.error(row, column, "the age is blank", "Write it.")
+            found.append(Inspection(age, *self._pass_fail(row, *numbers)))
+        for name, runs, failures in unit_times(table, self._names, found):
+            tally = self._by_name[name]
+            tally.timed = True
+            tally.failures += failures
+            for time, units in runs:
+                if units:
+                    tally.runs[time] = tally.runs.get(time, 0) + units
 
     def add_details(self) -> None:
         """The values that belong to a component, on which its rows must agree."""
@@ -113,12 +162,41 @@ class Adder:
                     remedy = f"Make them agree, or ignore the column with {column_flag(role)}."
                     raise table.error(row, column, problem, remedy)
 
-    def _counts(self, role: str) -> Iterable[int | None]:
+    def _unit_times(
+        self, times: list[float | None], outcomes: list[str], counts: Sequence[int | None]
+    ) -> tuple[list[float | None], list[int | None]]:
+        """Each row's running time, and for how many units it counts."""
         table = self._table
-        return table.read(table[role], self.numbers.count) if role in table else repeat(None)
+        if FOUND in outcomes:
+            is_last_seen_working = table["exposure"].heading.time_kind in ("lower", "start")
+            times = [
+                ((time or 0.0) * is_last_seen_working) if outcome == FOUND else time
+                for time, outcome in zip(times, outcomes, strict=True)
+            ]
+            credit = "the start of its interval" if is_last_seen_working else "no time"
+            table.notes.append(f"A unit that was found failed is credited with {credit}.")
+        histories = Histories(table, self._names, self.times, times)
+        own, units = histories.own_times(outcomes), list(counts)
+        histories.warn_of_one_history(outcomes)
+        for *earlier, last in histories.clocks:
+            units[last] = 1
+            for row in earlier:
+                units[row] = 0
+                if outcomes[row] == FAIL:
+                    self._tallies[row].repaired = True
+        for name in histories.late:
+            self._by_name[name].late = True
+        return own, units
 
-    def _times(self, role: str = "exposure") -> Iterable[float | None]:
-        return self.times.read(role) if role in self._table else repeat(None)
+    def _counts(self, role: str) -> Sequence[int | None]:
+        table = self._table
+        return table.read(table[role], self.numbers.count) if role in table else self._blanks()
+
+    def _times(self, role: str = "exposure") -> list[float | None]:
+        return self.times.read(role) if role in self._table else self._blanks()
+
+    def _blanks(self) -> list[Any]:
+        return [None] * len(self._names)
 
     def _pass_fail(
         self, row: int, trials: int | None, failures: int | None, successes: int | None

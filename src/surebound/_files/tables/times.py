@@ -1,9 +1,9 @@
 """Running times, which must all be in one unit."""
 
 from surebound._files.tables.numbers import Numbers, split_unit
-from surebound._files.tables.sheet import Cell, text_of
+from surebound._files.tables.sheet import SAMPLE_ROWS, Cell, text_of
 from surebound._files.tables.table import Column, Table
-from surebound._files.tables.vocabulary import QUANTITY_WORDS, TIME_UNITS, folded
+from surebound._files.tables.vocabulary import QUANTITY_WORDS, TIME_KINDS, TIME_UNITS, folded
 from surebound._model.errors import InputError, shown
 
 _REMEDY = "Convert them all to the unit of the mission time."
@@ -47,9 +47,13 @@ class Times:
 
         return table.read(column, time)
 
+    def amount(self, cell: Cell) -> float | None:
+        """The number in one cell that has been read before."""
+        return self._numbers.amount(split_unit(cell)[0])
+
     def _read_unit_columns(self) -> None:
         for column in self._table.candidates("time_unit"):
-            if names_units(column):
+            if names_units(column.cells):
                 self._table.recast("time_unit", [column])
                 self._table.read(self._table["time_unit"], self._note_cell)
 
@@ -64,9 +68,9 @@ class Times:
         self.unit = unit
 
 
-def names_units(column: Column) -> bool:
+def names_units(cells: list[Cell]) -> bool:
     """Whether a column headed "unit" or "units" holds units of time, not serial numbers."""
-    words = {_unit_word(cell) for cell in set(column.cells[:1000])} - {""}
+    words = {_unit_word(cell) for cell in set(cells[:SAMPLE_ROWS])} - {""}
     # Units lettered A, B, C, D are not in days.
     is_lettered = all(len(word) == 1 for word in words) and not words <= TIME_UNITS.keys()
     return not is_lettered and not words.isdisjoint(TIME_UNITS)
@@ -81,4 +85,4 @@ def _heading_units(column: Column) -> list[str]:
     words = f"{column.heading.word} {aside}".replace(",", " ").split()
     units = [TIME_UNITS[word] for word in words if word in TIME_UNITS]
     # A word in brackets that we do not know, such as "landings", is a unit all the same.
-    return units or [aside] * (aside.isalpha() and aside not in QUANTITY_WORDS)
+    return units or [aside] * (aside.isalpha() and aside not in (*QUANTITY_WORDS, *TIME_KINDS))

@@ -40,11 +40,15 @@ HEADINGS = _meanings(
     operating_time="operating time",
     cost="cost, стоимость",
     time_unit="unit, time unit, time units, unit of time, uom, ед изм, единица, единица измерения",
-    serial="serial, serial no, serial number, sn, unit id, unit no, заводской номер, зав no",
 )
-# The other two only serve to check the running times.
-ROLES = tuple(r for r in dict.fromkeys(HEADINGS.values()) if r not in ("time_unit", "serial"))
-COUNTS = ("trials", "failures", "successes", "count")
+# A time_unit only serves to check the running times.
+ROLES = (
+    *(r for r in dict.fromkeys(HEADINGS.values()) if r != "time_unit"),
+    "unit",
+    "start",
+    "inspected",
+)
+COUNTS = ("trials", "failures", "successes", "count", "inspected")
 
 # Headings that take a role only where no better one does.
 FALLBACKS = {
@@ -54,9 +58,76 @@ FALLBACKS = {
         наработка до отказа"""
     ),
     "trials": _words("total, всего"),
+    "failures": _words(
+        """failures, failure, failed, fails, events, event, repairs, replacements, replaced, faults,
+        breakdowns, cracked, cracks, broken, dead, deaths, rejected, rejects, leaks, leaking,
+        failed units, failing, found failed, отказов"""
+    ),
+    "inspected": _words(
+        """inspected, examined, checked, sampled, surveyed, units inspected, inspected units,
+        осмотрено, проверено"""
+    ),
     "stage": _words("name, build, period, month, наименование, название"),
 }
 PART_NUMBERS = _words("part no, part number, part #, part id, component id, p n, pn")
+# The units still under watch at each age: the same ones from row to row.
+AT_RISK = _words("at risk, risk, atrisk, units at risk, entering, entered")
+# Headings of an outcome where nothing else tells of failures, by what a 1 or a "yes" means.
+FLAGS = _meanings(
+    failed="""event, event observed, observed, event flag, event indicator, is failed, has failed,
+        is failure, failure flag, fail flag, failed flag, failure indicator, died, death""",
+    running="is censored, right censored, censored flag, is suspended, suspension, runout, run out",
+    unclear="""cens, censor, censoring, censor code, censor flag, censor indicator, censoring flag,
+        censoring indicator, censoring status, censoring type, censor type, delta, event type,
+        event code, status code, failure status""",
+)
+MODE_HEADINGS = _words(
+    "mode, failure mode, mode of failure, cause, failure cause, cause of failure, failure type"
+)
+
+# A unit's identity is headed by one of these nouns, or by any but a label's with a word like "ID".
+ID_WORDS = _words("id, no, nr, num, number, #, serial, sn, tag, code, name, номер")
+UNIT_NOUNS = _words(
+    """unit, engine, vehicle, asset, machine, system, sys, equipment, device, specimen, sample,
+    article, subject, uut, dut, vin, registration, tail, aircraft, airplane, plane, car, truck, bus,
+    tractor, train, locomotive, loco, ship, vessel, hull, turbine, generator, transformer, pump,
+    compressor, motor, gearbox, drive, disk, server, robot, заводской, зав, борт, машина, образец"""
+)
+LABEL_WORDS = _words(
+    """test, trial, run, lot, batch, row, rownames, line, record, entry, index, seq, obs, ref,
+    event, failure, fault, repair, inspection, order, job, ticket, report, part, p, drawing, rig,
+    bench, station, site, plant, lab, chamber, operator, inspector, technician, customer, supplier,
+    stage, phase, build, group, model, type, mode, date, timestamp, year, quarter, month, week, day,
+    period, shift, flight, mission, note, notes, remark, remarks, comment, comments, дата, партия,
+    примечание"""
+)
+# These may divide a table with no component column into different components.
+KIND_WORDS = _words("type, model, kind, class, category, product, assembly, module, description")
+
+# A running time may be headed by any of these words, with qualifiers, units and a unit's noun.
+TIME_WORDS = _words(
+    """time, times, age, life, lifetime, hours, hrs, minutes, seconds, days, weeks, months, years,
+    cycles, kilocycles, megacycles, km, kms, kilometres, kilometers, miles, mileage, distance,
+    odometer, odo, hourmeter, usage, landings, revolutions, operations, actuations, runtime,
+    uptime, t, ttf, tbf, наработка, пробег, возраст"""
+)
+TIME_QUALIFIERS = _words(
+    """in, on, at, of, or, the, total, number, no, run, running, operating, operation, service,
+    test, flight, flying, power, failure, failures, fail, failed, f, censoring, suspension, state,
+    event, survival, observed, observation, inspection, repair, removal, new, since, last,
+    accumulated, current, bound, driven"""
+)
+# The words that say which time it is. Where a heading has several, the first kind here holds.
+TIME_KINDS = _meanings(
+    gap="between, tbf, gap, interarrival",
+    lower="lower, left, l",
+    upper="upper, right, u, r",
+    start="start, tstart, begin, entry, from, initial, install, installation, installed",
+    end="stop, tstop, end, exit, to, final",
+    cumulative="cumulative, cum, cumul",
+    meter="odometer, odo, hourmeter, meter, reading",
+)
+
 # "Number of failures" is "failures".
 QUANTITY_WORDS = _words(
     """number, no, num, n, #, of, total, count, qty, quantity, количество, кол, во, число, всего,
@@ -69,7 +140,7 @@ YES_OR_NO_HEADINGS = _words(
 # These count like rows. A "quantity" may as well be the size of a lot, of which one failed.
 REPEAT_HEADINGS = _words("count, frequency, number in state, occurrences, repeats, repetitions")
 # Beside a running time these count like units. "Demands" or "tests" may be those of one unit.
-UNIT_COUNT_HEADINGS = _words("n, samples, sample size, units tested")
+UNIT_COUNT_HEADINGS = _words("n, samples, sample size, tested, units tested")
 # What may follow the heading of a count: nothing, or a word for pieces.
 PIECES = _words(", pcs, pc, pieces, ea, each, units, items, n, no, #, qty, count, шт, штук, ед")
 RUNNING_HEADINGS = _words("censored, suspended, running, still running")
@@ -77,6 +148,8 @@ RUNNING_HEADINGS = _words("censored, suspended, running, still running")
 VAGUE_TIME_HEADINGS = _words("time, время, duration")
 
 PASS, FAIL, RUNNING = "passed", "failed", "running"
+FOUND = "found"  # Found failed, at some time before the inspection.
+STARTED = "started"  # The watch on a unit begins.
 TICKS = dict.fromkeys("✓✔☑✅", PASS) | dict.fromkeys("✗✘✕✖×❌", FAIL)
 OUTCOMES = TICKS | _meanings(
     passed="""pass, passed, p, ok, success, successful, s, good, go, survived, успех, успешно,
@@ -85,6 +158,17 @@ OUTCOMES = TICKS | _meanings(
         отказал, неудача, брак, не годен, неисправен""",
     running="""running, still running, working, operating, suspended, suspension, censored,
         right censored, работает, в работе, цензурировано, приостановлено""",
+)
+# The further outcomes of life data and repair histories, which are too common as words to be
+# looked for in other columns.
+EVENTS = _meanings(
+    failed="""repair, repaired, replacement, replaced, breakdown, fault, broken, cracked, dead,
+        died, death, event, exact, uncensored""",
+    running="""c, censor, right, right-censored, end, end of observation, end of test, end of study,
+        alive, in service, survivor, surviving, unfailed, not failed, no failure, runout,
+        run-out""",
+    found="""left, left censored, left-censored, interval, interval censored, interval-censored""",
+    started="start, begin, entry, installed",
 )
 YES = _words("1, yes, y, true, да, истина")
 NO = _words("0, no, n, false, нет, ложь")
@@ -99,7 +183,9 @@ TIME_UNITS = _meanings(
     months="month, months, мес",
     years="y, yr, yrs, year, years, год, года, лет",
     cycles="cycle, cycles, cyc, цикл, цикла, циклы, циклов",
-    kilometres="km, км",
+    kilocycles="kilocycles",
+    megacycles="megacycles",
+    kilometres="km, kms, kilometres, kilometers, км",
     miles="mi, miles",
 )
 

@@ -1,0 +1,116 @@
+"""Looks through the columns that were not read, for any that could change what a row means."""
+
+import re
+from itertools import pairwise
+
+from surebound._files.tables.contents import holds_outcomes
+from surebound._files.tables.heading import Heading
+from surebound._files.tables.numbers import is_date, split_unit
+from surebound._files.tables.outcomes import outcome_word
+from surebound._files.tables.sheet import SAMPLE_ROWS, Cell, is_number, text_of
+from surebound._files.tables.table import Column, Table, column_flag
+from surebound._files.tables.times import Times
+from surebound._files.tables.units import grouped
+from surebound._files.tables.vocabulary import (
+    FAIL,
+    ID_WORDS,
+    KIND_WORDS,
+    MODE_HEADINGS,
+    OUTCOMES,
+    TIME_UNITS,
+)
+from surebound._model.errors import shown
+from surebound._model.study import listed
+
+
+def check_leftovers(table: Table, names: list[str], times: Times, *, is_log: bool) -> None:
+    """Warn of columns of numbers, failures, components or units that were left out."""
+    numeric = []
+    is_pooled = table.header.key not in (*table.header.roles, *table.settings.columns)
+    for column in table.candidates("unit") * is_pooled:
+        # Units are numbered or lettered. An "equipment" of pump and valve is something else.
+        cells = [cell for cell in column.cells[:SAMPLE_ROWS] if text_of(cell)]
+        is_worded = not re.search(r"\d", "".join(map(text_of, cells))) and len(_stems(cells)) > 1
+        if is_worded and not column.heading.chosen and ID_WORDS.isdisjoint(column.heading.tokens):
+            _check_pooled(table, column, cells, is_log)
+    for column in table.ignored():
+        heading = column.heading
+        cells = [cell for cell in column.cells[: 2 * SAMPLE_ROWS] if text_of(cell)]
+        words = set(map(outcome_word, set(cells)))
+        if not cells or _role(heading) in table.settings.columns or is_date(cells[0]):
+            continue
+        is_kind = not KIND_WORDS.isdisjoint(heading.tokens)
+        # With no other time, a "day" or "month" may be an age.
+        may_be_age = heading.word in TIME_UNITS and "exposure" not in table
+        may_be_age &= not all(re.match(r"(19|20)\d\d", word) for word in words)
+        if is_pooled and is_kind and len(words) > 1 and heading.word not in MODE_HEADINGS:
+            _check_pooled(table, column, cells, is_log)
+        elif (heading.is_label and not may_be_age) or heading.word in MODE_HEADINGS:
+            continue
+        elif 2 * sum(is_number(split_unit(cell)[0]) for cell in cells) >= len(cells):
+            if not ("%" in heading.text or _numbers_the_rows(cells)):
+                numeric.append(shown(heading.text))
+        elif holds_outcomes(words, table.settings):
+            if is_log and any(len(word) > 1 and OUTCOMES.get(word) == FAIL for word in words):
+                table.warnings.append(
+                    f"{shown(heading.text)} tells of failures too, and was left out. If it is the "
+                    f"outcome, give {column_flag('outcome', heading.text)}."
+                )
+        elif _may_name_units(table, column, names, times):
+            table.warnings.append(
+                f"The times never fall within one {shown(heading.text)}, and were added up. If it "
+                "names units with a clock each, the bound is overstated: give "
+                f"{column_flag('unit', heading.text)}. If not, give --times gaps."
+            )
+        elif is_pooled and len(words) > 1:
+            _check_pooled(table, column, cells, is_log)
+    if numeric:
+        table.warnings.append(
+            f"The numbers under {listed(numeric, 20)} were left out. If they change what a row "
+            "means, as a count, a time or a unit's identity would, give --column ROLE=HEADING."
+        )
+
+
+def _role(heading: Heading) -> str | None:
+    """The role for which the user may have chosen another column, or none."""
+    if heading.time_kind == "start":
+        return "start"
+    return heading.meaning or ("exposure" if heading.time_kind else None)
+
+
+def _stems(cells: list[Cell]) -> set[str]:
+    """The kinds among these names: "A1" and "pump B" are of the kinds "" and "pump"."""
+    return {re.sub(r"\b\w\b|[\W_]", "", re.sub(r"\d", " ", outcome_word(c))) for c in cells}
+
+
+def _numbers_the_rows(cells: list[Cell]) -> bool:
+    texts = list(map(text_of, cells))
+    return len(cells) > 2 and any(
+        texts == list(map(str, range(first, first + len(cells)))) for first in (0, 1)
+    )
+
+
+def _may_name_units(table: Table, column: Column, names: list[str], times: Times) -> bool:
+    """Whether the times rise within each of its values, though not down the whole table."""
+    if "exposure" not in table or table.settings.times or "unit" in table or "inspected" in table:
+        return False
+    keys = list(zip(names[:SAMPLE_ROWS], column.cells, strict=False))
+    hours = [times.amount(cell) or 0.0 for cell in table["exposure"].cells[: len(keys)]]
+
+    def steps(groups: list[list[int]]) -> list[bool]:
+        return [hours[a] <= hours[b] for rows in groups for a, b in pairwise(rows)]
+
+    within = steps(grouped(keys))
+    return len(within) > 2 and all(within) and not all(steps(grouped(names[: len(keys)])))
+
+
+def _check_pooled(table: Table, column: Column, cells: list[Cell], is_log: bool) -> None:
+    """To pool different components would credit each with the others' tests."""
+    heading = column.heading
+    remedy = (
+        f"If it does, give {column_flag('component', heading.text)}. "
+        f"If all rows are of one item, give {column_flag('component')} with no heading."
+    )
+    if not is_log and len(_stems(cells)) == len(table.numbers):
+        raise table.heading_error(column, f"{shown(heading.text)} may name components", remedy)
+    table.warnings.append(f"{shown(heading.text)} may name components, which were pooled. {remedy}")
