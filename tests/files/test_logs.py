@@ -130,6 +130,7 @@ def test_layouts_of_running_time(table, text, exposure, failures):
         "damage,result|none,pass|total,fail|none,pass",
         "part,inspected,failed|a,2,0|a,1,1",
         "part,age,tested,failed|a,5,2,0|a,7,1,1",
+        "part,odometer,result|a,5,pass|a,7,fail|a,9,pass",
         "part,age,result|a,5,pass|a,7,fail|a,9,pass",
         "part,lower,upper,reading,failed|a,1,3,2,0|a,1,3,5,1|a,1,3,2,0",
         "cumulative trials,cumulative failures|1,0|3,1",
@@ -155,6 +156,9 @@ def test_layouts_of_trials(table, text):
         ("id,month,event|1,5,0|2,9,1", "numbers under 'month'"),
         ("part,result,x|" + "a,pass,|" * 3000 + "a,fail,7", "numbers under 'x'"),
         ("part,result,leak check|a,pass,ok|a,pass,fail", "'leak check' tells of failures"),
+        ("part,hours,status|seal,5,failed|censored,9,censored", "'censored' is an outcome"),
+        ("id,age,event|1,5y 3m,0|2,9y,1", "numbers under 'age'"),
+        ("fitted,removed,event|2020-01-01,2021-05-01,1", "from one date to another"),
         ("model,hours,status|X1,5,failed|X2,9,running", "--column component=model"),
         ("lot,tests,failures|A,50,1|B,20,0|,70,1", "equals all the others"),
     ],
@@ -246,8 +250,8 @@ def test_a_column_of_the_structures_names_is_not_pooled(table):
 
 
 def test_a_component_may_be_named_like_an_outcome(table):
-    path = table("part,tests,failures|F,5,1|suspension,9,0")
-    assert list(load(path, structure="series(F, suspension)").components) == ["F", "suspension"]
+    path = table("name,tests,failures|F,5,1|operating,9,0")
+    assert list(load(path, structure="series(F, operating)").components) == ["F", "operating"]
 
 
 def test_a_study_holds_the_settings(table):

@@ -135,11 +135,10 @@ class _Columns:
 
     def find_inspected(self) -> None:
         """How many units a row of failures is of."""
-        if self._has("outcome") and not self._has("failures"):
-            return
+        counts = self.roles["failures"] + self.roles["successes"]
         if self._has("inspected"):
             self.roles["trials"] = [heading for heading in self.roles["trials"] if heading.chosen]
-        elif not self._has("trials"):
+        elif len(counts) == 1 and self._is_numeric(counts[0]) and not self._has("trials"):
             words = FALLBACKS["inspected"] | AT_RISK
             self._offer("inspected", lambda h: h.core in words and self._is_numeric(h))
 
@@ -150,7 +149,8 @@ class _Columns:
         self.roles["exposure"] = [
             h for h in plain if h.chosen or h.time_kind not in ("start", "upper")
         ] or plain
-        outcomes = self._outcomes(self.roles["outcome"])
+        # Beside a count of failures, an outcome is only a remark.
+        outcomes = set() if self._has("failures") else self._outcomes(self.roles["outcome"])
         is_timed = self._has("inspected") or not outcomes.isdisjoint((RUNNING, FOUND))
         free = [h for h in self._free() if h.time_kind and self._is_numeric(h)]
         if not is_timed:
@@ -164,23 +164,23 @@ class _Columns:
         if self._has("trials") or self._has("successes"):
             counts_units = any(h.word in UNIT_COUNT_HEADINGS for h in self.roles["trials"])
             return "age" in heading.tokens and counts_units and not (is_named or outcomes)
-        if heading.time_kind == "meter":
-            return True
         # A bare "lower" is as likely a limit of tolerance, and a bare "end" needs its start.
         has_start = any(other.time_kind == "start" for other in self._free())
-        if TIME_WORDS.isdisjoint(heading.tokens) and not (heading.time_kind == "end" and has_start):
+        is_bare = len(heading.tokens) == 1 and heading.tokens[0] not in TIME_WORDS
+        if is_bare and not (heading.time_kind == "end" and has_start):
             return False
         # Beside named components that pass or fail, an age is a detail of the trial.
         is_full = all(text_of(row[heading.index]) for row in self._rows)
-        return not is_named or (is_full and PASS not in outcomes and heading.word != "t")
+        is_fleet = heading.time_kind == "meter" and any(h.names_unit for h in self._free())
+        is_detail = heading.word == "t" or (PASS in outcomes and not is_fleet)
+        return not is_named or (is_full and not is_detail)
 
     def settle_inspected(self) -> None:
-        """Units are inspected at an age. With none they are trials, and beside a total neither."""
+        """Units are inspected at an age, and not at a total of time."""
         times, inspected = self.roles["exposure"], self.roles["inspected"]
         if not times:
-            self.roles["trials"] = self.roles["trials"] or inspected
-            self.roles["inspected"] = []
-        elif inspected:
+            return
+        if inspected:
             is_sum = times[0].word == "exposure" or "total" in times[0].tokens
             self.roles["inspected"] = [h for h in inspected if h.chosen or not is_sum]
         elif "age" in times[0].tokens and self._has("failures") and not self._has("outcome"):

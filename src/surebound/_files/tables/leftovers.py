@@ -5,9 +5,9 @@ from itertools import pairwise
 
 from surebound._files.tables.contents import holds_outcomes
 from surebound._files.tables.heading import Heading
-from surebound._files.tables.numbers import is_date, split_unit
+from surebound._files.tables.numbers import is_date
 from surebound._files.tables.outcomes import outcome_word
-from surebound._files.tables.sheet import SAMPLE_ROWS, Cell, is_number, text_of
+from surebound._files.tables.sheet import SAMPLE_ROWS, Cell, text_of
 from surebound._files.tables.table import Column, Table, column_flag
 from surebound._files.tables.times import Times
 from surebound._files.tables.units import grouped
@@ -22,10 +22,12 @@ from surebound._files.tables.vocabulary import (
 from surebound._model.errors import shown
 from surebound._model.study import listed
 
+_NUMERIC = re.compile(r"[-+<>~ ]*[.,]?\d")  # With any unit or remark after it.
+
 
 def check_leftovers(table: Table, names: list[str], times: Times, *, is_log: bool) -> None:
     """Warn of columns of numbers, failures, components or units that were left out."""
-    numeric = []
+    numeric, dated = [], []
     is_pooled = table.header.key not in (*table.header.roles, *table.settings.columns)
     for column in table.candidates("unit") * is_pooled:
         # Units are numbered or lettered. An "equipment" of pump and valve is something else.
@@ -37,7 +39,10 @@ def check_leftovers(table: Table, names: list[str], times: Times, *, is_log: boo
         heading = column.heading
         cells = [cell for cell in column.cells[: 2 * SAMPLE_ROWS] if text_of(cell)]
         words = set(map(outcome_word, set(cells)))
-        if not cells or _role(heading) in table.settings.columns or is_date(cells[0]):
+        if not cells or _role(heading) in table.settings.columns:
+            continue
+        if is_date(cells[0]):
+            dated.append(shown(heading.text))
             continue
         is_kind = not KIND_WORDS.isdisjoint(heading.tokens)
         # With no other time, a "day" or "month" may be an age.
@@ -47,7 +52,7 @@ def check_leftovers(table: Table, names: list[str], times: Times, *, is_log: boo
             _check_pooled(table, column, cells, is_log)
         elif (heading.is_label and not may_be_age) or heading.word in MODE_HEADINGS:
             continue
-        elif 2 * sum(is_number(split_unit(cell)[0]) for cell in cells) >= len(cells):
+        elif 2 * sum(bool(_NUMERIC.match(text_of(cell))) for cell in cells) >= len(cells):
             if not ("%" in heading.text or _numbers_the_rows(cells)):
                 numeric.append(shown(heading.text))
         elif holds_outcomes(words, table.settings):
@@ -64,6 +69,15 @@ def check_leftovers(table: Table, names: list[str], times: Times, *, is_log: boo
             )
         elif is_pooled and len(words) > 1:
             _check_pooled(table, column, cells, is_log)
+    if (
+        len(dated) > 1
+        and is_log
+        and "exposure" not in (*table.header.roles, *table.settings.columns)
+    ):
+        table.warnings.append(
+            f"Each row was taken for a trial, and {listed(dated)} left out. If units ran from one "
+            "date to another, add a column of their running times."
+        )
     if numeric:
         table.warnings.append(
             f"The numbers under {listed(numeric, 20)} were left out. If they change what a row "

@@ -28,14 +28,8 @@ def read_names(table: Table, known: Iterable[str]) -> list[str]:
             remedy = "Excel may have changed it: format the cell as text and type it again."
             raise InputError(f"the name is a date, {cell}", remedy)
         text = normalize("NFC", text_of(cell))
-        is_outcome = len(text) > 2 and folded(text) in OUTCOMES and folded(text) not in spellings
-        if is_outcome and table.header.key == "component":
-            raise InputError(
-                f"{shown(text)} is an outcome, so this column seems not to hold the components",
-                "If it holds failure modes, each unit was at risk of all of them: read the table "
-                f"as one item, with {column_flag('component')} and no heading. If this is a "
-                "component, name it in the structure.",
-            )
+        if table.header.key == "component" and folded(text) not in spellings:
+            _check_is_no_outcome(table, text)
         choices = spellings.setdefault(folded(text), [" ".join(text.split())])
         if len(choices) > 1:
             exact = [name for name in choices if normalize("NFC", name) == text]
@@ -49,6 +43,21 @@ def read_names(table: Table, known: Iterable[str]) -> list[str]:
         return choices[0]
 
     return table.read(table[table.header.key], spelt)
+
+
+def _check_is_no_outcome(table: Table, name: str) -> None:
+    """A component called "censored" is the sign of a wrong column. A suspension is a real one."""
+    if len(name) <= 2 or folded(name) not in OUTCOMES or folded(name) == "suspension":
+        return
+    problem = f"{shown(name)} is an outcome, so its column seems not to hold the components"
+    remedy = (
+        "If it holds failure modes, each unit was at risk of all of them: read the table as one "
+        f"item, with {column_flag('component')} and no heading. If this is a component, name it "
+        "in the structure."
+    )
+    if table["component"].heading.meaning != "component":
+        raise InputError(problem, remedy)
+    table.warnings.append(f"{problem}. {remedy}")
 
 
 def item_name(header: Header, path: str, known: Iterable[str], wanted: Sequence[str]) -> str:

@@ -24,9 +24,14 @@ from surebound._model.errors import InputError, shown
 def outcome_role(table: Table) -> str | None:
     """The role of the column with each row's outcome. None where rows hold counts."""
     _set_aside_lookalikes(table)
-    if "inspected" in table:
-        return None
     counted = [role for role in ("failures", "successes") if role in table]
+    if inspected := table.candidates("inspected"):
+        if counted and "exposure" in table:
+            return None
+        # With no age they are trials, and beside an outcome they are like units.
+        table.recast("inspected", [])
+        size = "trials" if counted else "count"
+        table.recast(size, [*table.candidates(size), *inspected])
     role: str | None = None
     if "outcome" in table and (not counted or table.candidates("outcome")[0].heading.chosen):
         role = "outcome"
