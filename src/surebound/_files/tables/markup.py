@@ -24,6 +24,13 @@ from surebound._files.tables.sheet import (
 Keys = dict[str, str]
 
 _XLSX_SPECIAL = re.compile(rb"""f(?<=[<:]f)[\s>/]|t\s*=\s*["']e["']""")
+# A whole cell that is of the error type, or that starts with a formula.
+_XLSX_CELL = re.compile(
+    rb"""<(?:[\w.-]+:)?c(?=[\s>])(?=[^<>]*(?:["']e["']|>\s*<(?:[\w.-]+:)?f[\s>/]))"""
+    rb"""(?:[^<>]*/>|.*?</(?:[\w.-]+:)?c\s*>)""",
+    re.DOTALL,
+)
+_ADDRESSED = re.compile(rb"[^>]*\sr\s*=")
 _ODS_SPECIAL = re.compile(rb"""formula\s*=|["']error["']|rows-spanned\s*=\s*["'](?!1["'])""")
 _ODS_ERROR = re.compile(r"#[A-Z/0]+[!?]|#N/A|Err:\d+")
 
@@ -69,6 +76,9 @@ def xlsx_marks(archive: ZipFile, path: str, sheets: list[str]) -> dict[str, Mark
 def _xlsx_sheet(xml: bytes, stale: bool) -> Marks:
     if not _XLSX_SPECIAL.search(xml):
         return {}
+    cells = _XLSX_CELL.findall(xml)
+    if all(map(_ADDRESSED.match, cells)):  # The other cells are then not needed, even to count.
+        xml = b"".join([b"<cells>", *cells, b"</cells>"])
     marks: Marks = defaultdict(dict)
     row, name, since, kind, has_formula = 0, "", 0, "", False
     text: list[str] = []
