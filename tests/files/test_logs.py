@@ -107,6 +107,8 @@ def test_a_label_is_no_unit(table, heading):
         # Inspections
         ("Hours.L,Hours.U,Status,Count|0,100,Left,1|100,200,Interval,2|200,,Right,7", 1600, 3),
         ("hours,status,count|40,right,10|100,left,4|100,right,5", 900, 4),
+        ("hours,inspected,failures|400,2021,0|1000,2023,1", 1400, 1),
+        ("hours,inspected,failures|400,01.02.2021,0", 400, 0),
         ("hours,inspected,cracked|400,10,0|1000,5,1", 8000, 1),
         ("age_months,n_inspected,passed|6,20,20|12,10,9", 228, 1),
         ("age,units,failed|1,10,0|2,12,3", 28, 3),

@@ -11,7 +11,7 @@ from itertools import islice
 
 from surebound._files.tables.header import VERDICTS, Header
 from surebound._files.tables.heading import Heading, parse_heading
-from surebound._files.tables.numbers import split_unit
+from surebound._files.tables.numbers import is_calendar, split_unit
 from surebound._files.tables.outcomes import outcome_word
 from surebound._files.tables.rows import is_total
 from surebound._files.tables.settings import Settings
@@ -140,7 +140,7 @@ class _Columns:
             self.roles["trials"] = [heading for heading in self.roles["trials"] if heading.chosen]
         elif len(counts) == 1 and self._is_numeric(counts[0]) and not self._has("trials"):
             words = FALLBACKS["inspected"] | AT_RISK
-            self._offer("inspected", lambda h: h.core in words and self._is_numeric(h))
+            self._offer("inspected", lambda h: h.core in words and self._may_count(h))
 
     def find_exposure(self) -> None:
         """An age or a distance is the running time, unless the rows are plainly of trials."""
@@ -240,6 +240,10 @@ class _Columns:
 
     def _outcomes(self, headings: list[Heading]) -> set[str | None]:
         return {self._meanings.get(word) for h in headings for word in self._words(h)}
+
+    def _may_count(self, heading: Heading) -> bool:
+        """A year or a date of inspection, if taken for a count, would multiply the evidence."""
+        return self._is_numeric(heading) and not all(map(is_calendar, self._words(heading)))
 
     def _is_numeric(self, heading: Heading) -> bool:
         """Whether most cells are. One that is not will be refused, with its place."""

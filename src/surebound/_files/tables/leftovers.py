@@ -5,7 +5,7 @@ from itertools import pairwise
 
 from surebound._files.tables.contents import holds_outcomes
 from surebound._files.tables.heading import Heading
-from surebound._files.tables.numbers import is_date
+from surebound._files.tables.numbers import is_calendar, is_date
 from surebound._files.tables.outcomes import outcome_word
 from surebound._files.tables.sheet import SAMPLE_ROWS, Cell, text_of
 from surebound._files.tables.table import Column, Table, column_flag
@@ -47,7 +47,7 @@ def check_leftovers(table: Table, names: list[str], times: Times, *, is_log: boo
         is_kind = not KIND_WORDS.isdisjoint(heading.tokens)
         # With no other time, a "day" or "month" may be an age.
         may_be_age = heading.word in TIME_UNITS and "exposure" not in table
-        may_be_age &= not all(re.match(r"(19|20)\d\d", word) for word in words)
+        may_be_age &= not all(map(is_calendar, words))
         if is_pooled and is_kind and len(words) > 1 and heading.word not in MODE_HEADINGS:
             _check_pooled(table, column, cells, is_log)
         elif (heading.is_label and not may_be_age) or heading.word in MODE_HEADINGS:

@@ -143,6 +143,11 @@ def is_date(cell: Cell) -> bool:
     return not isinstance(cell, float)
 
 
+def is_calendar(word: str) -> bool:
+    """Whether a number may be a year, or a date such as 20240131."""
+    return is_date(word) or bool(re.fullmatch(r"(19|20)\d\d(\d{4})?", word))
+
+
 def check_has_value(cell: Cell) -> None:
     """Refuse a cell in which a spreadsheet has an error, or a formula with no value."""
     if cell == UNCALCULATED:
