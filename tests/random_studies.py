@@ -46,3 +46,67 @@ def field_data(seed):
     }
     structure = expression(random_tree(rng, list(parts))) if seed else None
     return Study(parts, structure, mission_time=1000)
+
+
+_FORMS = (
+    "{0}",
+    "{0}",
+    "{0}",
+    "{0} * 2",
+    "parallel({0} * 2)",
+    "k_of_n(2, {0} * 3)",
+    "parallel({0}, {1})",
+    "k_of_n(2, {0}, {1}, {2})",
+    "parallel({0}, series({1}, {2}))",
+    "parallel(series({0}, {1}) * 2)",
+)
+
+
+def modules_in_series(seed):
+    """10 to 30 components as single elements, pairs, copies, votes and small nested blocks."""
+    rng = random.Random(seed)
+    names = _names(rng)
+    return _tested(rng, names, _train(rng, names))
+
+
+def two_trains(seed):
+    """Two such series in parallel, with 10 to 30 components in all."""
+    rng = random.Random(seed)
+    names = _names(rng)
+    trains = (_train(rng, half) for half in (names[::2], names[1::2]))
+    return _tested(rng, names, f"parallel({', '.join(trains)})")
+
+
+def nested(seed):
+    """10 to 30 components in gates of two or three, nested at random, with copies."""
+    rng = random.Random(seed)
+    names = _names(rng)
+    return _tested(rng, names, expression(random_tree(rng, names, shared=False)))
+
+
+def _names(rng):
+    return [f"c{index}" for index in range(rng.randint(10, 30))]
+
+
+def _train(rng, names):
+    modules, left = [], list(names)
+    while left:
+        form = rng.choice([form for form in _FORMS if form.count("{") <= len(left)])
+        modules.append(form.format(*(left.pop() for _ in range(form.count("{")))))
+    return f"series({', '.join(modules)})"
+
+
+def _tested(rng, names, structure):
+    """Samples of 12 to 4,000, nearly equal or widely spread, a quarter timed; 1 to 25 failures."""
+
+    def size():
+        return math.exp(rng.uniform(math.log(12), math.log(4000)))
+
+    usual = size() if rng.random() < 0.5 else None
+    failed = rng.choices(names, k=rng.randint(1, 25))
+    parts = {}
+    for name in names:
+        trials = round(min(max(usual * rng.uniform(0.9, 1.1), 12), 4000) if usual else size())
+        kind = TimeOnTest if rng.random() < 0.25 else PassFail
+        parts[name] = kind(trials, min(failed.count(name), trials // 2))
+    return Study(parts, structure, mission_time=1)

@@ -2,7 +2,7 @@
 
 from importlib import resources
 
-from surebound import PassFail, Study, load
+from surebound import Network, PassFail, Study, load
 
 
 def pass_fail(counts, structure=None, **keys):
@@ -18,3 +18,17 @@ def bundled_path(name):
 
 def bundled(name):
     return load(bundled_path(name))
+
+
+def ladder(rungs):
+    """A network of 3 · rungs − 1 links, one of which has failed. With two it is the bridge."""
+    links = []
+    for i in range(rungs):
+        for side in "ab":
+            links.append(
+                [f"{side}{i}" if i else "in", f"{side}{i + 1}" if i < rungs - 1 else "out"]
+            )
+        links += [[f"a{i}", f"b{i}"]] * (i > 0)
+    parts = {f"e{i}": PassFail(50 + i, int(i == 0)) for i in range(len(links))}
+    network = Network([[*link, name] for link, name in zip(links, parts, strict=True)])
+    return Study(parts, "net", networks={"net": network})

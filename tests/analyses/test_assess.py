@@ -8,7 +8,7 @@ import pickle
 import pytest
 from scipy import stats
 
-from studies import bundled, pass_fail
+from studies import bundled, ladder, pass_fail
 from surebound import InputError, Known, PassFail, Study, assess
 from surebound._methods.problem import Bound
 from surebound._methods.table import METHODS, Method
@@ -89,7 +89,7 @@ def test_a_verdict_that_the_proof_does_not_cover_is_not_met(monkeypatch):
     result = assess(pass_fail([(1, 40)], reliability=0.9))
     assert result.lower_bound > 0.9
     assert result.met is False
-    assert "proof does not cover" in " ".join(repr(result).split())
+    assert repr(result).startswith("Not met: reliability is at least 0.8997 with")
 
 
 @pytest.mark.parametrize(
@@ -190,6 +190,6 @@ def test_a_floor_does_not_hide_that_the_bound_under_it_has_no_proof(monkeypatch)
 
 
 def test_a_search_that_ran_out_of_time_meets_nothing():
-    result = assess(bundled("five-elements"), reliability=0.5, time_limit=1e-9)
+    result = assess(ladder(4), reliability=0.5, time_limit=1e-9)
     assert (result.guarantee, result.met) == ("approximate", False)
     assert "the search ran out of time, so it counts as not met" in " ".join(repr(result).split())

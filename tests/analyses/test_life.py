@@ -7,11 +7,14 @@ import numpy as np
 import pytest
 from scipy import stats
 
-from studies import bundled
+from forced_proofs import by_tables
+from studies import bundled, ladder
 from surebound import InputError, Known, PassFail, Study, TimeOnTest, assess, life
-from surebound._analyses.life.crossing import Missions
-from surebound._analyses.life.envelope import greatest_hazard
+from surebound._analyses.life.envelope import spanning
+from surebound._analyses.life.missions import Missions
+from surebound._methods.exact.aim import Aim
 from surebound._methods.exact.lower import lower_bound
+from surebound._methods.exact.solve import solve
 from surebound._model.progress import Deadline
 
 ALL_DUPLICATED = f"series({', '.join(f'parallel(s{i} * 2)' for i in range(1, 6))})"
@@ -106,7 +109,7 @@ def test_the_envelope_covers_every_length_between(shorter, longer):
     missions = Missions(deep_tooth())
     lengths = np.linspace(shorter, longer, 4)
     between = [lower_bound(missions.of_length(t), prove=False).hazard for t in lengths]
-    envelope = greatest_hazard(missions.of_length(shorter), missions.of_length(longer), Deadline())
+    envelope = solve(spanning(missions, shorter, longer), Aim(), Deadline()).proved
     assert max(between) <= envelope * (1 + 1e-9)
 
 
@@ -166,7 +169,7 @@ def test_evidence_for_one_length_of_mission_is_not_dropped_silently():
 def test_with_no_time_the_life_is_not_overstated():
     result = life(bundled("five-elements"), time_limit=1e-9)
     assert result.life == 0
-    assert result.guarantee != "proved"
+    assert "time ran out" in result.warnings[-1]
 
 
 def test_a_life_needs_a_requirement_and_a_scale_for_operating_times():
@@ -174,3 +177,46 @@ def test_a_life_needs_a_requirement_and_a_scale_for_operating_times():
         life(Study({"a": TimeOnTest(100, 0)}))
     with pytest.raises(InputError, match="operating_time of a"):
         life(Study({"a": TimeOnTest(100, 0, operating_time=2)}, reliability=0.9))
+
+
+def twelve():
+    parts = {f"t{i}": TimeOnTest(1000 + 7 * i, int(i % 4 == 1)) for i in range(8)}
+    parts |= {"p": PassFail(200, 1), "q": PassFail(150, 0)}
+    parts |= {"a": TimeOnTest(300, 1), "b": PassFail(40, 1)}
+    singles = ", ".join(list(parts)[:10])
+    return Study(parts, f"series({singles}, parallel(a, b))", reliability=0.9)
+
+
+def test_the_life_of_a_large_system_is_proved_and_names_its_limit():
+    result = life(twelve())
+    assert (result.guarantee, result.proved_life, result.warnings) == ("proved", result.life, ())
+    assert result.limiting[0].components[0].startswith("t")
+    assert "Holding the life down: t" in repr(result)
+    found = [
+        lower_bound(Missions(twelve()).of_length(share * result.life), prove=False).hazard
+        for share in (0.5, 1, 1.15)
+    ]
+    assert max(found[:2]) <= Q < found[2]
+
+
+@pytest.mark.parametrize("span", [(0, 0.3), (0, 4), (1, 3), (2.9, 3)])
+@pytest.mark.parametrize(
+    "structure",
+    ["series(a, b * 2, r)", "series(a, b, c, w)", "series(a, parallel(b, c), parallel(w, r))"],
+)
+def test_a_span_holds_the_bound_of_each_length_in_it(structure, span):
+    parts = {"a": TimeOnTest(300, 2), "b": TimeOnTest(610, 0), "c": PassFail(60, 1)}
+    parts |= {"w": TimeOnTest(units=9, duration=9, failures=1, shape=2)}
+    missions = Missions(Study(parts | {"r": Known(failure_rate=0.002)}, structure))
+    lengths = np.linspace(span[0] or span[1] / 200, span[1], 5)
+    hazard = max(lower_bound(missions.of_length(t), prove=False).hazard for t in lengths)
+    assert hazard <= by_tables(spanning(missions, *span), hazard, finest=1) < math.inf
+
+
+def test_a_life_with_a_large_linked_part_says_what_it_has_not_proved():
+    study = ladder(4)
+    parts = {name: PassFail(part.trials, 0) for name, part in study.components.items()}
+    study = replace(study, components=parts | {"e0": TimeOnTest(50, 0)}, reliability=0.997)
+    result = life(study)
+    assert (result.guarantee, result.proved_life) == ("searched", None)
+    assert "No proof shows that a shorter mission" in " ".join(repr(result).split())

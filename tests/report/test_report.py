@@ -64,14 +64,14 @@ def test_the_curve_is_the_exact_bound_at_each_confidence():
     assert curve.bounds == pytest.approx({c: (1 - c) ** (1 / 30) for c in curve.bounds}, rel=1e-12)
 
 
-def test_searched_points_are_not_called_proved():
+def test_the_points_of_a_curve_are_proved():
     text = words(report(pass_fail([(1, 30), (1, 20)], "parallel(a, b)")).html)
-    assert "other points come from a search with no proof" in text
+    assert "other points are proved too" in text
     assert "No requirement is stated" in text
 
 
 def test_a_point_whose_search_was_cut_short_is_left_out(monkeypatch):
-    def slow(problem, *, deadline, prove):
+    def slow(problem, *, deadline, close):
         deadline._end = 0
         return Bound(1e-9, "approximate", "")
 
@@ -92,8 +92,10 @@ def test_with_no_time_there_is_still_a_verdict_and_each_gap_is_explained():
 
 
 def test_a_life_that_the_curve_contradicts_is_flagged(monkeypatch):
-    monkeypatch.setattr(findings, "_searched", lambda *_: Bound(1.0, "searched", ""))
+    monkeypatch.setattr(findings, "_point", lambda *_: Bound(1.0, "searched", ""))
     study = Study({"fan": TimeOnTest(5000, 0)}, reliability=0.9)
+    searched = replace(surebound.life(study), guarantee="searched")
+    monkeypatch.setattr(findings, "life", lambda *_, **__: searched)
     assert "Claim no life beyond that" in findings._life(study, 60).warnings[-1]
 
 

@@ -8,8 +8,8 @@ from typing import Any
 import numpy as np
 
 from surebound._analyses import floor as floors
-from surebound._analyses.assessment import Assessment, ComponentResult, Limit
-from surebound._analyses.limiting import limiting
+from surebound._analyses.assessment import Assessment, ComponentResult
+from surebound._analyses.limiting import limits
 from surebound._analyses.stated import refuse_negation, stated_probability
 from surebound._methods.estimates import (
     known_hazard,
@@ -160,7 +160,9 @@ def _production(request: Request, method: str) -> Assessment:
         lower_bound=None,
         unreliability_bound=None,
         proved_bound=None,
+        searched_bound=None,
         upper_bound=bound.reliability,
+        _hazard=bound.hazard,
         warnings=(*bound.warnings, *unused),
     )
     return result if required is None else _with_risk(result, request, required, required)
@@ -183,9 +185,10 @@ def _with_floor(request: Request, method: str, floor: float) -> Assessment:
         lower_bound=math.exp(-hazard),
         unreliability_bound=-math.expm1(-hazard),
         proved_bound=None,
+        searched_bound=None,
         floor=floor,
         bracket=(bracket[0], bracket[1]) if bracket else None,
-        _hazard=hazard,
+        _hazard=floors.raised(bound.claimed_hazard, floor),
     )
     if needed is None or study.reliability is None:
         return _with_risk(result, request, hazard, bound.hazard)
@@ -236,17 +239,20 @@ def _assessment(
         lower_bound=bound.reliability,
         unreliability_bound=bound.unreliability,
         proved_bound=None if bound.proved_hazard is None else math.exp(-bound.proved_hazard),
+        searched_bound=None if bound.searched_hazard is None else math.exp(-bound.searched_hazard),
         reliability=study.reliability,
         confidence=study.confidence,
         mission_time=study.mission_time,
         basis=bound.basis,
-        limiting=_limits(request, bound.hazard, floor) if diagnose and method == "exact" else (),
+        limiting=limits(problem, bound.hazard, request.deadline, floor)
+        if diagnose and method == "exact"
+        else (),
         worst_case=worst_case,
         components=_components(study, problem, details.pop("components", {})),
         warnings=bound.warnings,
         _sources=study._origin.sources,
-        _hazard=bound.hazard,
-        _hazard_without_floor=bound.hazard,
+        _hazard=bound.claimed_hazard,
+        _hazard_without_floor=bound.claimed_hazard,
         _guarantee_without_floor=bound.guarantee,
         _estimate_hazard=estimate,
         _known_hazard=known_hazard(problem),
@@ -265,17 +271,6 @@ def _estimate_hazard(problem: Problem) -> float:
         return math.nan
     works, fails, _ = system_moments(problem, observed(problem))
     return float(to_hazard(works, fails)[0])
-
-
-def _limits(request: Request, hazard: float, floor: float) -> tuple[Limit, ...]:
-    problem = request.problem
-    return tuple(
-        Limit(
-            components=tuple(problem.system.components[row] for row in rows),
-            bound_if_doubled=None if lower is None else math.exp(-floors.raised(lower, floor)),
-        )
-        for rows, lower in limiting(problem, hazard, request.deadline)
-    )
 
 
 def _components(

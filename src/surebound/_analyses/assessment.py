@@ -71,6 +71,8 @@ class Assessment(Plottable, Tabular):
         lower_bound: The reliability that can be claimed. None at the production stage.
         unreliability_bound: 1 − lower_bound, with all its digits.
         proved_bound: The exact lower bound is proved to be no less than this.
+        searched_bound: The exact lower bound is no more than this: the reliability of the worst
+            plausible state found, with no margin.
         upper_bound: The reliability that the results do not rule out, at the production stage.
         estimate: The maximum-likelihood reliability, or the posterior mean. It is no claim.
             None where an untested component leaves it open.
@@ -83,7 +85,7 @@ class Assessment(Plottable, Tabular):
             system only just at `lower_bound` gives results this good.
         basis: How the bound was found, in words.
         limiting: What holds the exact lower bound down, the most telling first.
-        worst_case: Each component's reliability in the system that attains the exact bound. It
+        worst_case: Each component's reliability in the worst plausible state found. It
             is a witness for checking the bound, not a diagnosis.
         components: What each component's own results say.
         bracket: The Lindstrom–Madden bound, and its value with the failures rounded down.
@@ -105,6 +107,7 @@ class Assessment(Plottable, Tabular):
     lower_bound: float | None
     unreliability_bound: float | None
     proved_bound: float | None
+    searched_bound: float | None = None
     upper_bound: float | None = None
     estimate: float | None
     reliability: float | None
@@ -125,7 +128,7 @@ class Assessment(Plottable, Tabular):
     methods: Mapping[str, Assessment] | None = None
     not_applicable: Mapping[str, str] | None = None
     notes: tuple[str, ...] = ()
-    # Hazards, which keep all their digits: of the bound that decides, and of the estimate.
+    # Hazards, which keep all their digits: of the figure that is printed, and of the estimate.
     _hazard: float
     _estimate_hazard: float
     # Of the bound before any floor, and of the system if every tested component were perfect.

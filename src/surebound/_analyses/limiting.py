@@ -18,6 +18,8 @@ from dataclasses import replace
 import numpy as np
 from numpy.typing import NDArray
 
+from surebound._analyses import floor as floors
+from surebound._analyses.assessment import Limit
 from surebound._methods.binomial import binomial_hazard
 from surebound._methods.estimates import known_hazard, likeliest_hazards, own_hazards, uncertain
 from surebound._methods.exact.lower import lower_bound
@@ -35,6 +37,19 @@ _NEGLIGIBLE = 0.03  # Of the hazard that testing can remove.
 _MOST_NAMED = 5
 _SOLVED_AGAIN = 2
 _FEW_COMPONENTS, _FEW_FAILURES, _FEW_ROWS = 5, 10, 200  # Within these, a search is quick.
+
+
+def limits(
+    problem: Problem, hazard: float, deadline: Deadline, floor: float = 0.0
+) -> tuple[Limit, ...]:
+    """The same as `limiting`, by name and as reliabilities."""
+    return tuple(
+        Limit(
+            components=tuple(problem.system.components[row] for row in rows),
+            bound_if_doubled=None if lower is None else math.exp(-floors.raised(lower, floor)),
+        )
+        for rows, lower in limiting(problem, hazard, deadline)
+    )
 
 
 def limiting(

@@ -1,10 +1,10 @@
 """The classical normal approximation: the estimate less z standard deviations."""
 
 import numpy as np
-from scipy import special
 
 from surebound._methods.estimates import system_moments, uncertain
 from surebound._methods.problem import Bound, Floats, Problem
+from surebound._methods.quantiles import normal_quantile
 from surebound._methods.table import observed
 from surebound._model.study import listed
 from surebound._structure.system import to_hazard
@@ -27,7 +27,7 @@ def hazards(problem: Problem, outcomes: Floats) -> Floats:
 
 
 def _hazard(problem: Problem, works: Floats, fails: Floats, variance: Floats) -> Floats:
-    margin = -special.ndtri(problem.alpha) * np.sqrt(variance)
+    margin = -normal_quantile(problem.alpha) * np.sqrt(variance)
     return to_hazard(np.clip(works - margin, 0, 1), np.clip(fails + margin, 0, 1))
 
 

@@ -66,9 +66,10 @@ class Bound:
     Attributes:
         basis: One sentence on how it was found and what it guarantees.
         proved_hazard: No state beyond this one is feasible, where that has been shown.
-        worst_case: The hazard of each of `system.components` at which the bound is reached.
+        worst_case: The hazard of each of `system.components` in the worst plausible state found.
         details: What only this method reports, by the name of the result's field.
         cut_short: Whether time ran out in a search that might have gone on to a far lower bound.
+        searched_hazard: That of the worst plausible state found.
     """
 
     hazard: float
@@ -79,6 +80,7 @@ class Bound:
     warnings: tuple[str, ...] = ()
     details: Mapping[str, object] = field(default_factory=dict)
     cut_short: bool = False
+    searched_hazard: float | None = None
 
     @property
     def reliability(self) -> float:
@@ -88,10 +90,14 @@ class Bound:
     def unreliability(self) -> float:
         return -math.expm1(-self.hazard)
 
-    def meets(self, required_hazard: float) -> bool:
-        """The verdict. A proved bound meets a requirement only if its proof does."""
+    @property
+    def claimed_hazard(self) -> float:
+        """The hazard to print and to judge by. For a proved bound it is the proof's."""
         proved = self.proved_hazard if self.guarantee == "proved" else None
-        return within(max(self.hazard, proved or 0.0), required_hazard)
+        return max(self.hazard, proved or 0.0)
+
+    def meets(self, required_hazard: float) -> bool:
+        return within(self.claimed_hazard, required_hazard)
 
 
 def within(hazard: float, required_hazard: float) -> bool:

@@ -8,7 +8,7 @@ from typing import TypeVar
 from surebound._analyses import floor as floors
 from surebound._analyses.assess import assess, check_prior
 from surebound._analyses.assessment import Assessment
-from surebound._analyses.life.crossing import Missions
+from surebound._analyses.life.missions import Missions
 from surebound._analyses.life.run import Life, life
 from surebound._methods.exact.lower import lower_bound
 from surebound._methods.problem import Bound, Problem
@@ -22,6 +22,7 @@ from surebound._model.study import Study, needs_mission_time
 from surebound._planning.plan import Plan, plan
 from surebound._planning.programme import ProgrammePlan, programme
 from surebound._views import numbers
+from surebound._views.life import claimed
 
 T = TypeVar("T")
 
@@ -90,7 +91,7 @@ def gather(study: Study, prior: str | None, deadline: Deadline) -> Findings:
         found.life = run("verdict", lambda seconds: _life(study, seconds))
         if found.life is None or not 0 < found.life.life < math.inf:
             return found
-        length = float(numbers.down(found.life.life).replace(",", ""))
+        length = float(claimed(found.life).replace(",", ""))
         study = replace(study, mission_time=length, reliability=None)
         found.assessment = run("assessment", assessed(study))
     else:
@@ -171,13 +172,14 @@ def _life(study: Study, seconds: float) -> Life:
     missions, curve, deadline = Missions(study), dict(result._curve), deadline.share(0.2)
     for length in (fraction * result.life for fraction in _LENGTHS):
         if all(abs(length - known) > 0.05 * result.life for known in curve):
-            if (bound := _searched(missions.of_length(length), deadline)) is None:
+            if (bound := _point(missions.of_length(length), deadline)) is None:
                 break
-            curve[length] = bound.reliability
+            curve[length] = math.exp(-bound.claimed_hazard)
     warnings = result.warnings
-    if dips := [
+    dips = [
         t for t, bound in curve.items() if t < 0.99 * result.life and bound < result.reliability
-    ]:
+    ]
+    if dips and result.guarantee != "proved":
         warnings += (
             f"The bound dips below the requirement for a mission of {numbers.down(min(dips))}, "
             "which the search for the life missed. Claim no life beyond that.",
@@ -185,13 +187,13 @@ def _life(study: Study, seconds: float) -> Life:
     return replace(result, _curve=tuple(sorted(curve.items())), warnings=warnings)
 
 
-def _searched(problem: Problem, deadline: Deadline) -> Bound | None:
-    """A point of a curve. None if the time ran out, since a search cut short may be too high."""
+def _point(problem: Problem, deadline: Deadline) -> Bound | None:
+    """A point of a curve, by a quick proof. None if the time ran out before a bound that holds."""
     if deadline.passed:
         return None
     own = deadline.share(0.5)
     with listening(None):
-        bound = lower_bound(problem, deadline=own, prove=False)
+        bound = lower_bound(problem, deadline=own, close=False)
     return None if bound.guarantee == "approximate" and own.passed else bound
 
 
@@ -203,10 +205,10 @@ def _curve(study: Study, assessment: Assessment, deadline: Deadline) -> Curve:
     guarantees: set[Guarantee] = set()
     for confidence in others:
         report_progress(f"Working out the bound at {numbers.percent(confidence)} confidence")
-        bound = _searched(replace(problem, alpha=checks.complement(confidence)), deadline)
+        bound = _point(replace(problem, alpha=checks.complement(confidence)), deadline)
         if bound is None:
             break
-        bounds[confidence] = math.exp(-floors.raised(bound.hazard, study.floor or 0.0))
+        bounds[confidence] = math.exp(-floors.raised(bound.claimed_hazard, study.floor or 0.0))
         guarantees.add(bound.guarantee)
     order: tuple[Guarantee, ...] = ("approximate", "searched", "proved")
     weakest = min(guarantees, key=order.index, default=assessment.guarantee)

@@ -36,14 +36,14 @@ _PART_NAMES = {
     "life": "the guaranteed life",
 }
 _POINTS = {
-    "proved": "The other points are proved, from closed forms.",
+    "proved": "The other points are proved too, with less effort, so they may be a little low.",
     "searched": "The other points come from a search with no proof, so they may be too high.",
     "approximate": "The other points are approximate, with no proof, so they may be too high.",
     "assumed": "",
 }
 _SCALING = (
     "Each operating time keeps its proportion of the mission. Pass/fail results and stated "
-    "reliabilities count the same for any length. No proof is claimed for the curve's other points."
+    "reliabilities count the same for any length. The curve's other points are quick bounds."
 )
 _TEETH = (
     "The curve has teeth because the ranking of test outcomes changes with the length. Only its "

@@ -61,7 +61,7 @@ def _meaning(result: Assessment) -> list[Block]:
 def _life_box(result: Life) -> Block:
     """With no mission time there is nothing to pass or fail, but there is a life."""
     figures = {
-        "Life at least": "unlimited" if math.isinf(result.life) else numbers.down(result.life),
+        "Life at least": life_words.claimed(result),
         "At reliability": numbers.plain(result.reliability),
     }
     exact = result.proved_confidence == 1
@@ -82,7 +82,7 @@ def _life_box(result: Life) -> Block:
 
 
 def life_basis(result: Life) -> str:
-    return f"{result.basis} {life_words.proof_note(result)}"
+    return f"{result.basis} {life_words.proof_note(result)} {life_words.limiting_note(result)}"
 
 
 def _promise(claim: str, truth: str, result: Assessment | Life) -> str:

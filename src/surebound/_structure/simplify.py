@@ -55,6 +55,16 @@ def series_parts(logic: Logic) -> list[Logic]:
     top = logic.nodes[-1]
     if not is_series(top):
         return [logic]
+    nodes = list(logic.nodes)
+    parts = []
+    for group in independent_groups(logic):
+        nodes[-1] = Node("vote", children=tuple(group), k=len(group))
+        parts.append(Logic.below(nodes, group[0] if len(group) == 1 else len(nodes) - 1))
+    return parts
+
+
+def independent_groups(logic: Logic) -> list[list[int]]:
+    """The top gate's children, in groups that share no unit and no component."""
     leader = list(range(len(logic.nodes)))
 
     def find(index: int) -> int:
@@ -69,14 +79,9 @@ def series_parts(logic: Logic) -> list[Logic]:
         for other in kin:
             leader[find(other)] = find(index)
     groups: dict[int, list[int]] = {}
-    for child in top.children:
+    for child in logic.nodes[-1].children:
         groups.setdefault(find(child), []).append(child)
-    nodes = list(logic.nodes)
-    parts = []
-    for group in groups.values():
-        nodes[-1] = Node("vote", children=tuple(group), k=len(group))
-        parts.append(Logic.below(nodes, group[0] if len(group) == 1 else len(nodes) - 1))
-    return parts
+    return list(groups.values())
 
 
 def in_series(parts: Sequence[Logic]) -> Logic:

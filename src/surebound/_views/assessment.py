@@ -115,16 +115,14 @@ def _estimate(result: Assessment, estimate: float) -> str:
 
 
 def undecided_note(result: Assessment) -> str:
+    """A proved bound has a warning of its own for this."""
     if result.met is not False or result.reliability is None or result.stage == "production":
         return ""
     if math.exp(-result._hazard) < result.reliability:
         return ""
-    doubt = "so narrowly that the proof does not cover it"
-    if result._guarantee_without_floor != "proved":
-        doubt = "the search ran out of time"
     return (
-        f"The bound found reaches the requirement, but {doubt}, so it counts as not met. "
-        "A longer --time-limit may settle it."
+        "The bound found reaches the requirement, but the search ran out of time, so it counts as "
+        "not met. A longer --time-limit may settle it."
     )
 
 
@@ -251,9 +249,10 @@ def basis(result: Assessment) -> str:
     if result.bracket is not None and result.bracket[0] != result.bracket[1]:
         low, high = map(numbers.bound, result.bracket)
         sentences.append(f"Rounding the failures down gives the bracket {low} to {high}.")
-    if result.proved_bound is not None and result.proved_bound != result.lower_bound:
-        proved = numbers.bound(result.proved_bound)
-        sentences.append(f"The proof shows that the exact bound is no lower than {proved}.")
+    if result.guarantee == "proved" and result.searched_bound is not None:
+        gap = 1 - result.searched_bound
+        if (found := numbers.bound(result.searched_bound, gap)) > claim(result):
+            sentences.append(f"It could be as high as {found}, which is the worst case found.")
     if result.numerical_error:
         sentences.append(f"The numerical error is about {numbers.up(result.numerical_error, 1)}.")
     if result.stage != "production":

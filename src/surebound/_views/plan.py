@@ -26,7 +26,7 @@ def _requirement(plan: Plan) -> str:
 
 
 def _bound(plan: Plan) -> str:
-    value = numbers.bound(plan.lower_bound, plan.unreliability_bound)
+    value = numbers.bound(math.exp(-plan._claimed_hazard), -math.expm1(-plan._claimed_hazard))
     mission = f" for a mission of {numbers.plain(t)}" if (t := plan.mission_time) else ""
     return f"a lower bound of {value}{mission} ({plan.guarantee})"
 

@@ -7,12 +7,12 @@ import numpy as np
 import pytest
 from scipy import optimize, stats
 
+from forced_proofs import by_tables
 from random_studies import small_system
 from surebound import Known, PassFail, Study, TimeOnTest
 from surebound._methods.exact.lower import as_good, lower_bound, most_system_failures
 from surebound._methods.exact.outcomes.listing import EXACT, Effort, list_outcomes
 from surebound._methods.exact.outcomes.ranking import observed_score
-from surebound._methods.exact.proof import chain
 from surebound._methods.exact.risk import consumer_risk
 from surebound._methods.problem import Problem
 from surebound._model.progress import Deadline
@@ -33,15 +33,15 @@ def test_the_series_proof_survives_a_part_too_slight_to_show():
     parts = {"a": PassFail(50, 2), "b": PassFail(60, 1), "z": PassFail(50, 0)}
     parts |= {"k": Known(unreliability=1e-20), "j": Known(0.99)}
     problem, question = asked(Study(parts, "series(j, a, b, parallel(z, k))"))
-    hazard = lower_bound(problem).hazard
-    assert not chain.proves(question, hazard * 0.9, Deadline(1))
+    hazard = lower_bound(problem).searched_hazard
+    assert hazard <= by_tables(question, hazard * 0.9) <= 1.1 * hazard
 
 
 def test_the_series_proof_tells_a_known_spare_from_a_copy():
     parts = {"c": PassFail(5000, 0), "b": PassFail(50, 0), "k": Known(0.99), "a": PassFail(50, 2)}
     problem, question = asked(Study(parts, "series(c, parallel(b, k), parallel(a * 2))"))
-    hazard = lower_bound(problem).hazard
-    assert not chain.proves(question, hazard * 0.9, Deadline(1))
+    hazard = lower_bound(problem).searched_hazard
+    assert hazard <= by_tables(question, hazard * 0.9) <= 1.1 * hazard
 
 
 def test_many_parts_with_known_spares_can_all_be_weak_at_once():

@@ -11,7 +11,6 @@ from surebound._methods.exact.outcomes.question import Question
 from surebound._methods.exact.outcomes.ranking import TIE, observed_score, score
 from surebound._methods.exact.search.few_components import search_sparse
 from surebound._methods.exact.search.windows import settled
-from surebound._methods.exact.solve import with_margin
 from surebound._methods.exact.upper import upper_bound
 from surebound._methods.problem import Problem
 from surebound._model.progress import Deadline
@@ -30,23 +29,20 @@ def simulated_chance(problem, state, draws=20_000):
 
 
 @pytest.mark.parametrize("seed", range(30))
-def test_the_large_system_path_is_cautious_and_within_two_per_cent(seed):
+def test_the_search_for_large_systems_comes_within_two_per_cent(seed):
     problem = Problem.of(small_system(seed, count=3 + seed % 3))
-    proved = lower_bound(problem)
+    exact = lower_bound(problem)
     question = Question.of(problem, observed_score(problem) * (1 + TIE))
-    hazard = with_margin(question, search_sparse(question, Deadline())).hazard
-    assert proved.guarantee == "proved"
-    assert math.exp(-hazard) <= proved.reliability + 1e-6
-    assert -math.expm1(-hazard) <= 1.02 * proved.unreliability
+    assert exact.guarantee == "proved"
+    assert search_sparse(question, Deadline()).hazard == pytest.approx(exact.hazard, rel=0.015)
 
 
 @pytest.mark.parametrize("study", [long_series(1, 60, 30), field_data(0), field_data(2)])
 def test_the_worst_case_is_at_the_edge_of_the_plausible(study):
     problem = Problem.of(study)
     bound = lower_bound(problem, prove=False)
-    assert bound.guarantee == "searched"
     assert simulated_chance(problem, bound.worst_case) == pytest.approx(0.1, abs=0.012)
-    assert bound.hazard > problem.system.hazard(bound.worst_case)
+    assert bound.searched_hazard == pytest.approx(problem.system.hazard(bound.worst_case))
 
 
 def test_a_dead_timed_branch_stays_inside_its_window():
@@ -72,11 +68,12 @@ def test_failures_in_different_elements_call_for_a_spread_worst_case():
     assert bound.hazard == pytest.approx(optimize.brentq(lambda x: chance(x) - 0.1, 0, 1), rel=1e-5)
 
 
-def test_a_cut_set_too_wide_to_list_is_simulated_and_says_so():
+def test_a_cut_set_too_wide_to_list_is_proved_all_the_same():
     parts = {f"c{index}": PassFail(2000 + index, 100) for index in range(16)}
     problem = Problem.of(Study(parts, f"k_of_n(8, {', '.join(parts)})"))
     bound = lower_bound(problem, deadline=Deadline(3))
-    assert bound.guarantee == "approximate"
+    assert bound.guarantee == "proved"
+    assert bound.searched_hazard <= bound.hazard < 1e-3
     assert simulated_chance(problem, bound.worst_case) <= 0.11
 
 

@@ -6,16 +6,18 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
+from forced_proofs import by_tables
 from random_studies import small_system
 from surebound import Known, PassFail, Study, TimeOnTest
+from surebound._methods.exact.aim import Aim
 from surebound._methods.exact.outcomes.chance import chance
 from surebound._methods.exact.outcomes.listing import EXACT, FINE, ROUGH, Effort, list_outcomes
 from surebound._methods.exact.outcomes.question import LOWER, UPPER, Extreme, Question
 from surebound._methods.exact.outcomes.ranking import TIE, observed_score
-from surebound._methods.exact.proof import boxes as proof
-from surebound._methods.exact.proof import chain
+from surebound._methods.exact.proof import MARGIN
 from surebound._methods.exact.proof.enclosure import Enclosure
 from surebound._methods.exact.proof.separation import product_excess, sum_excess
+from surebound._methods.exact.proving import prove
 from surebound._methods.exact.search.climb import search
 from surebound._methods.problem import Problem
 from surebound._model.progress import Deadline
@@ -58,7 +60,7 @@ def test_no_box_with_a_common_point_is_cleared(test):
         falling, rising = falling.cumsum(axis), rising.cumsum(axis)
     falling, w = falling[::-1, ::-1, ::-1], rng.random((3, 2000)).round(1)
     falling, rising = falling / between(falling, w), rising / between(rising, w)
-    assert test(falling, rising).min() >= -proof.MARGIN
+    assert test(falling, rising).min() >= -MARGIN
     assert test(np.full_like(falling, 0.9), np.full_like(rising, 1.5)).max() < 0
 
 
@@ -67,7 +69,7 @@ def test_the_boxes_recover_from_a_poor_search(seed):
     question, outcomes = listed(small_system(seed, count=3))
     best = search(question, outcomes, Deadline())
     poor = Extreme(best.hazard / 3, best.state)
-    assert proof.prove(question, outcomes, poor, None, Deadline(30)).proved >= best.hazard
+    assert prove(question, outcomes, poor, Aim(), Deadline(30)).proved >= best.hazard
 
 
 @pytest.mark.parametrize("seed", range(8))
@@ -95,5 +97,4 @@ def test_the_series_proof_holds_just_above_the_extreme_and_not_below(seed):
         study = replace(study, system_trials=10, system_failures=seed % 3)
     question, outcomes = listed(study)
     hazard = search(question, outcomes, Deadline()).hazard
-    assert chain.proves(question, hazard * 1.03, Deadline())
-    assert not chain.proves(question, hazard * 0.9999, Deadline(1))
+    assert hazard <= by_tables(question, hazard, finest=3) <= hazard * 1.03

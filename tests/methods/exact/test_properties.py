@@ -42,10 +42,11 @@ def test_a_close_verdict_is_proved(failures, side):
     assert (result.proved_hazard <= required) == (side > 0)
 
 
-def test_out_of_time_it_claims_no_proof():
-    result = bound(small_system(3, count=5), deadline=Deadline(0))
-    assert (result.guarantee, result.proved_hazard) == ("approximate", None)
-    assert "ran out of time" in result.warnings[0]
+def test_out_of_time_the_proof_is_only_looser():
+    study = small_system(3, count=5)
+    result = bound(study, deadline=Deadline(0))
+    assert result.guarantee == "proved"
+    assert result.hazard == result.proved_hazard > bound(study).hazard
 
 
 @pytest.mark.parametrize("confidence", [0.01, 0.9, 0.9999999])

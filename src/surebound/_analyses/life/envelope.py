@@ -1,19 +1,28 @@
-"""One bound that covers every length of mission between a shorter and a longer one.
+"""One question whose bound covers every length of mission in a span.
 
 The chance of an outcome does not depend on the mission's length, but its score does, and only
-rises with it. So an outcome that ranks as well as the observed one at any length between has a
-score for the shorter mission no greater than the observed score for the longer. Taking all such
-outcomes, and the system's hazard for the longer mission, can only overstate each length's hazard.
+rises with it. So an outcome that ranks as well as the observed one at any length of the span has a
+score for the shortest no greater than the observed score for the longest. Taking all such outcomes,
+and the system's hazard for the longest mission, can only overstate each length's hazard.
+
+A lone element in series with a constant rate scores in proportion to the length. Its score for no
+failures cancels, and the rest is measured at whichever end lets fewer outcomes in.
 """
 
 import math
 from dataclasses import dataclass, replace
 
-from surebound._methods.exact.lower import as_good, worst_case
+import numpy as np
+from scipy import special
+
+from surebound._analyses.life.missions import Missions
+from surebound._methods.exact.lower import as_good
 from surebound._methods.exact.outcomes.count import Count
-from surebound._methods.exact.outcomes.ranking import observed_score
-from surebound._methods.problem import Floats, Problem
-from surebound._model.progress import Deadline
+from surebound._methods.exact.outcomes.question import Question
+from surebound._methods.exact.outcomes.ranking import TIE, observed_score, ranked_hazards
+from surebound._methods.problem import Floats
+
+_FRACTIONS = 8  # Of a failure, in which the scores of all shorter missions are counted.
 
 
 @dataclass(frozen=True)
@@ -26,13 +35,66 @@ class _RankedAs(Count):
         return self.other.ranked(failures)
 
 
-def greatest_hazard(shorter: Problem, longer: Problem, deadline: Deadline) -> float:
-    """No less than the exact bound's hazard at any length between. Searched, and not proved."""
-    score = observed_score(longer)
-    truth, ranking = as_good(longer, score), as_good(shorter, score)
-    pairs = zip(truth.counts, ranking.counts, strict=True)
-    counts = tuple(_RankedAs(count.size, count.timed, other) for count, other in pairs)
-    question = replace(truth, counts=counts, ranked_rest=ranking.ranked_rest)
-    worst = worst_case(longer, question, False, None, deadline, False)
-    # A search that was cut short may have found far too little.
-    return worst.hazard if worst.complete else math.inf
+@dataclass(frozen=True)
+class _OrMore(Count):
+    """Time on test worth `size` missions or more, scored in fractions of a failure.
+
+    With n missions, d failures score more than d/n. Chernoff's bound on the chance of any such
+    score is greatest at the least n.
+    """
+
+    @property
+    def most(self) -> float:
+        return _FRACTIONS * super().most
+
+    def ranked(self, failures: Floats) -> Floats:
+        return failures / (_FRACTIONS * self.size)
+
+    def at_most(self, failures: Floats, hazards: Floats) -> Floats:
+        below, mean = (failures[:, None] + 1) / _FRACTIONS, self.size * np.minimum(hazards, 1e6)
+        chance = np.exp(-special.kl_div(below, np.maximum(mean, below)))
+        return np.where(failures[:, None] >= self.most, 1.0, chance)
+
+    def log_slope(self, failures: Floats, hazards: Floats) -> Floats:
+        return np.full((len(failures), len(hazards)), -np.inf)  # It claims only not to rise.
+
+
+def spanning(missions: Missions, shortest: float, longest: float) -> Question:
+    """The question for all lengths from `shortest`, which may be 0, to `longest`."""
+    longer = missions.of_length(longest)
+    truth = as_good(longer, observed_score(longer))
+    if math.isinf(truth.threshold):
+        return truth
+    none = np.zeros((len(longer.size), 1))
+    at_longest = ranked_hazards(longer, none)[:, 0]
+    seen = ranked_hazards(longer, longer.failures[:, None])[:, 0]
+    shorter = missions.of_length(shortest) if shortest else missions.with_ageing_at(0.0)
+    best = ranked_hazards(shorter, none)[:, 0]
+
+    # The observed score above that of no failures: the lone elements' share, and the others'.
+    lone, hazard = missions.lone, longer.system.hazard
+    of_lone = float(missions.units[lone] @ (seen[lone] - at_longest[lone]))
+    of_others = max(float(hazard(np.where(lone, 0, seen)) - hazard(np.where(lone, 0, best))), 0)
+    # An outcome passes at length t only if (t/longest)·lone + others ≤ (t/longest)·of_lone +
+    # of_others. That implies one inequality as it stands, and another once divided by the ratio.
+    stretched = of_others * longest / shortest if shortest else math.inf if of_others else 0.0
+    divided = stretched - of_others <= of_lone * (1 - shortest / longest)
+    budget = of_lone + (stretched if divided else of_others)
+    kept = lone if divided else np.zeros_like(lone)
+
+    def ranked_as(row: int, count: Count) -> Count:
+        if kept[row] or not missions.ageing[row]:
+            return count
+        if not shortest:
+            return _OrMore(count.size, count.timed)
+        return _RankedAs(count.size, count.timed, Count(float(shorter.size[row]), count.timed))
+
+    best = np.where(kept, at_longest, best)
+    counts = tuple(map(ranked_as, truth.axes.tolist(), truth.counts))
+    # Ties are judged on the whole score, which is no more than at the longest.
+    threshold = (
+        float(hazard(best))
+        + budget
+        + 2 * TIE * truth.threshold * (longest / shortest if shortest and divided else 1)
+    )
+    return replace(truth, counts=counts, ranked_rest=best, threshold=threshold)

@@ -3,7 +3,10 @@
 import math
 from dataclasses import dataclass, field, replace
 
+from surebound._analyses.assessment import Limit
 from surebound._analyses.life.crossing import Finding, first_crossing
+from surebound._analyses.life.missions import Missions
+from surebound._analyses.limiting import limits
 from surebound._methods import pavlov
 from surebound._methods.table import LIFE_METHODS
 from surebound._model import checks
@@ -22,13 +25,15 @@ class Life(Plottable, Result):
         guarantee: "proved", "searched" or "approximate".
         life: The bound, in the study's unit of time. Infinite (null in the JSON) where no length
             of mission brings the system below the requirement.
-        proved_life: The exact bound is proved to meet the requirement for a mission this long.
+        proved_life: The exact bound is proved to meet the requirement for every mission up to this.
         proved_confidence: The confidence that the method is proved to have, which may be less
             than that asked for. 1 where nothing is estimated, and None where there is no proof.
         reliability: The required reliability.
         confidence: The one-sided confidence asked for.
         mission_time: The study's own mission time, for which its operating times are stated.
         basis: How the life was found, or why it is 0 or infinite, in words.
+        limiting: What holds the exact life down, the most telling first. Each `bound_if_doubled`
+            is a reliability, for a mission as long as the life.
         notes: What was read from the files.
     """
 
@@ -42,6 +47,7 @@ class Life(Plottable, Result):
     confidence: float
     mission_time: float | None
     basis: str
+    limiting: tuple[Limit, ...] = ()
     notes: tuple[str, ...] = ()
     # For plots: (mission length, lower bound), by rising length.
     _curve: tuple[tuple[float, float], ...] = field(default=(), compare=False)
@@ -99,10 +105,17 @@ def life(
         confidence=study.confidence,
         mission_time=study.mission_time,
         basis=found.basis,
+        limiting=_limits(study, found.life, required, deadline) if method == "exact" else (),
         notes=study._origin.notes,
         warnings=(*study_warnings(study), *_unused(study), *found.warnings),
         _curve=found.curve,
     )
+
+
+def _limits(study: Study, length: float, required: float, deadline: Deadline) -> tuple[Limit, ...]:
+    if not 0 < length < math.inf:
+        return ()
+    return limits(Missions(study).of_length(length), required, deadline)
 
 
 def _by_pavlov(study: Study, required: float) -> Finding:

@@ -10,15 +10,16 @@ from dataclasses import replace
 
 import numpy as np
 
+from surebound._methods.exact.aim import Aim
 from surebound._methods.exact.outcomes.question import Extreme, Indices, Question
 from surebound._methods.exact.outcomes.trie import only_best
-from surebound._methods.exact.proof import boxes as proof
+from surebound._methods.exact.proving import prove
 from surebound._methods.exact.search.cut_sets import spread_budget, starts_for
 from surebound._methods.problem import Floats, Problem
 from surebound._model.progress import Deadline, report_progress
 from surebound._structure.simplify import is_parallel, simplify
 
-_MOST_PROVED_AXES = 10
+_MOST_AXES_IN_BOXES = 10
 
 
 def worst_states(problem: Problem, deadline: Deadline | None = None) -> Floats:
@@ -33,10 +34,10 @@ def worst_states(problem: Problem, deadline: Deadline | None = None) -> Floats:
     return question.filled(states[:, np.argsort(-question.hazard(states), kind="stable")])
 
 
-def solve(question: Question, required: float | None, deadline: Deadline, prove: bool) -> Extreme:
+def solve(question: Question, aim: Aim, deadline: Deadline) -> Extreme:
     """The worst case over all parts, each of which is then proved no worse."""
     groups = sorted(_independent(question), key=len)
-    best = Extreme(question.least_hazard, np.zeros(len(question.axes)))
+    best = Extreme.perfect(question)
     unsettled, complete = [], True
     for done, axes in enumerate(groups):
         report_progress(f"Searching part {done + 1:,} of {len(groups):,}")
@@ -53,20 +54,20 @@ def solve(question: Question, required: float | None, deadline: Deadline, prove:
     best = replace(best, complete=complete)
 
     proved = best.hazard
-    for axes, part, found in unsettled:
-        if (ceiling := _ceiling(question, axes)) <= proof.target_for(part, best.hazard, required):
-            proved = max(proved, ceiling)
+    for axes, part, found in sorted(unsettled, key=lambda each: -each[2].hazard):
+        if _ceiling(question, axes) <= best.hazard:
             continue
-        if not prove or len(axes) > _MOST_PROVED_AXES:
+        if not aim.prove:
             return best
-        time = proof.time_for(part, deadline)
-        outcomes = only_best(part.every_count)
-        found = proof.prove(part, outcomes, replace(found, hazard=best.hazard), required, time)
+        outcomes = only_best(part.every_count) if len(axes) <= _MOST_AXES_IN_BOXES else None
+        own = replace(aim, enough=proved)
+        found = prove(part, outcomes, found, own, deadline, none_failed=True)
         if found.hazard > best.hazard:
             best = replace(found.widened(axes, len(question.axes)), proved=None, complete=complete)
-        if found.proved is None:
+        ceiling = _ceiling(question, axes)
+        if found.proved is None and ceiling > aim.near(best.hazard):
             return best
-        proved = max(proved, found.proved)
+        proved = max(proved, min(ceiling, math.inf if found.proved is None else found.proved))
     return replace(best, proved=proved)
 
 

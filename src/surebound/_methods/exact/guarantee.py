@@ -1,40 +1,55 @@
-"""Names what an extreme state guarantees, according to how it was found."""
+"""Turns the state found and the bound proved into the answer, with what it guarantees."""
 
 from dataclasses import replace
 
+from surebound._methods.exact.aim import Aim
 from surebound._methods.exact.outcomes.question import LOWER, Extreme, Question
 from surebound._methods.problem import Bound, within
 from surebound._model.result import Guarantee
 
 
-def account(question: Question, found: Extreme, required: float | None) -> Bound:
-    """The bound at `found`, with the strongest guarantee that holds."""
-    guarantee: Guarantee
-    warnings = []
-    if found.proved is not None:
-        guarantee = "proved"
-        basis = "Buehler's exact bound, from a closed form."
-        if found.proved != found.hazard:
-            basis = "Buehler's exact bound, found by search and proved to 1% of its hazard."
-        if required is not None and within(found.hazard, required) != within(
-            found.proved, required
-        ):
-            warnings.append(
-                "The bound is so close to the requirement that the verdict could not be proved "
-                "in time, so the requirement counts as not met."
-            )
-    elif found.simulated:
-        guarantee = "approximate"
+def bound_from(question: Question, found: Extreme, required: float | None) -> Bound:
+    """The bound, with the strongest guarantee that holds."""
+    bound = (
+        _unproved(question, found)
+        if found.proved is None
+        else _proved(question, found, found.proved, required)
+    )
+    return replace(bound, worst_case=question.filled(found.state))
+
+
+def _proved(question: Question, found: Extreme, proved: float, required: float | None) -> Bound:
+    sign = question.sign
+    # A search over outcomes that were rounded toward caution may overshoot what a proof shows.
+    searched = sign * min(sign * found.hazard, sign * proved)
+    if proved == found.hazard:
+        hazard, basis = proved, "Buehler's exact bound, from a closed form."
+    elif sign * proved <= sign * Aim().near(searched, sign):
+        hazard, basis = searched, "Buehler's exact bound, found by search and then proved."
+    else:
+        hazard, basis = proved, "Buehler's exact bound is proved to be no lower than this."
+    warning = (
+        "The requirement lies between the bound that was proved and the worst case that was "
+        "found. The proof could not settle it, so it counts as not met."
+    )
+    undecided = required is not None and within(searched, required) != within(proved, required)
+    return Bound(
+        hazard, "proved", basis, proved, warnings=(warning,) * undecided, searched_hazard=searched
+    )
+
+
+def _unproved(question: Question, found: Extreme) -> Bound:
+    guarantee: Guarantee = "approximate"
+    if found.simulated:
         basis = "Buehler's bound by simulation along the weakest cut sets, with no proof."
     elif not found.complete:
-        guarantee = "approximate"
         basis = "Buehler's bound from a partial search, with no proof."
     else:
-        guarantee = "searched"
-        basis = "Buehler's exact bound, from a global search with no proof."
-    state = question.filled(found.state)
-    bound = Bound(found.hazard, guarantee, basis, found.proved, state, tuple(warnings))
-    if found.complete or found.proved is not None:
+        guarantee, basis = "searched", "Buehler's exact bound, from a global search with no proof."
+    if question.sign == LOWER:
+        basis += " A network or shared units tie together more than six modules, too many to prove."
+    bound = Bound(found.hazard + found.margin, guarantee, basis, searched_hazard=found.hazard)
+    if found.complete:
         return bound
     side = "high" if question.sign == LOWER else "low"
     warning = f"The search ran out of time, so the bound may be too {side}."

@@ -6,7 +6,8 @@ from dataclasses import replace
 import numpy as np
 
 from surebound._methods.exact import failure_free
-from surebound._methods.exact.guarantee import account
+from surebound._methods.exact.aim import Aim
+from surebound._methods.exact.guarantee import bound_from
 from surebound._methods.exact.outcomes.question import Extreme, Question
 from surebound._methods.exact.outcomes.ranking import TIE, UNDERFLOW, observed_score
 from surebound._methods.exact.solve import solve
@@ -20,13 +21,14 @@ def lower_bound(
     required: float | None = None,
     deadline: Deadline | None = None,
     prove: bool = True,
+    close: bool = True,
 ) -> Bound:
-    """Buehler's lower bound. Given the `required` hazard, the proof also settles the verdict."""
+    """Buehler's lower bound. `Aim` explains `required`, `prove` and `close`."""
     question = as_good(problem, observed_score(problem))
     none_failed = not (problem.failures[question.axes].any() or problem.system_failures)
     deadline = deadline or Deadline(DEFAULT_TIME_LIMIT)
-    worst = worst_case(problem, question, none_failed, required, deadline, prove)
-    bound = account(question, worst, required)
+    worst = worst_case(problem, question, none_failed, Aim(required, prove, close), deadline)
+    bound = bound_from(question, worst, required)
     return replace(bound, warnings=(*bound.warnings, *_contradiction(problem, question, worst)))
 
 
@@ -44,9 +46,8 @@ def worst_case(
     problem: Problem,
     question: Question,
     none_failed: bool,
-    required: float | None,
+    aim: Aim,
     deadline: Deadline,
-    prove: bool,
 ) -> Extreme:
     """The least reliable plausible state. `none_failed` makes the set that one outcome."""
     perfect, dead = np.zeros(len(question.axes)), np.full(len(question.axes), np.inf)
@@ -60,12 +61,12 @@ def worst_case(
     if not len(question.axes) or math.isinf(question.least_hazard):
         return Extreme.closed(question.least_hazard, perfect)
     if none_failed:
-        return failure_free.solve(question, required, deadline, prove)
+        return failure_free.solve(question, aim, deadline)
     if math.isinf(question.threshold) or (
         not question.whole and question.score(dead) <= question.threshold
     ):
         return Extreme.closed(float(question.hazard(dead)), dead)
-    return solve(question, required, deadline, prove)
+    return solve(question, aim, deadline)
 
 
 def most_system_failures(question: Question) -> float:

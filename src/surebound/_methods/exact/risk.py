@@ -7,13 +7,18 @@ from collections.abc import Callable
 from dataclasses import replace
 from functools import cache
 
+from surebound._methods.exact.aim import Aim
 from surebound._methods.exact.lower import as_good, worst_case
+from surebound._methods.exact.outcomes.question import Extreme
 from surebound._methods.exact.outcomes.ranking import score
+from surebound._methods.exact.proving import provable
 from surebound._methods.exact.upper import best_case, strictly_better
 from surebound._methods.problem import Problem, within
 from surebound._model.progress import DEFAULT_TIME_LIMIT, Deadline, listening, report_progress
 
 _STEPS = 16
+_SEARCH = Aim(prove=False)
+_EXCESSES = (3, 1, 0.3, 0.1, 0.03, 0.01, 1e-3, 2e-5)  # Of the risks put to the proof, in turn.
 _LOGITS = (-25, -3, 1, 5, 25)
 
 
@@ -25,24 +30,28 @@ def consumer_risk(
     upper: bool = False,
     deadline: Deadline | None = None,
 ) -> float:
-    """The greatest chance found that a system of `true_hazard` passes these tests.
+    """A bound on the chance that a system of `true_hazard` passes these tests.
 
     Results pass where their lower bound, or their upper one, has a hazard of `passing_hazard` or
     less. Those are the results up to some score, and their chance is the α at which that score's
-    lower bound has the true hazard. Out of time, it errs toward a greater risk.
+    lower bound has the true hazard. A search finds that α, and the least that can be proved
+    is given. A large linked part has only the search. Out of time, it errs toward a greater risk.
     """
     report_progress("Finding the consumer's risk")
     deadline = deadline or Deadline(DEFAULT_TIME_LIMIT)
     best = float(score(problem, 0 * problem.failures[:, None])[0])
 
-    def hazard(threshold: float, alpha: float, *, upper: bool) -> float:
-        if upper:
-            return best_case(strictly_better(problem, threshold), None, deadline, False).hazard
+    def lower(threshold: float, alpha: float, aim: Aim) -> Extreme:
         question = replace(as_good(problem, threshold), alpha=alpha)
-        return worst_case(problem, question, threshold == best, None, deadline, False).hazard
+        return worst_case(problem, question, threshold == best, aim, deadline)
 
     def passes(threshold: float) -> bool:
-        return within(hazard(threshold, problem.alpha, upper=upper), passing_hazard)
+        """A search finds no more than the bound's hazard, so this errs toward passing."""
+        if upper:
+            found = best_case(strictly_better(problem, threshold), _SEARCH, deadline)
+        else:
+            found = lower(threshold, problem.alpha, _SEARCH)
+        return within(found.hazard, passing_hazard)
 
     with listening(None):
         if not passes(best):
@@ -65,7 +74,19 @@ def consumer_risk(
             low, high = (middle, high) if passes(middle) else (low, middle)
         # The step lies at a score that can occur. For an upper bound that score still passes.
         last = high if upper else low
-        return _root(lambda alpha: hazard(last, alpha, upper=False) - true_hazard, deadline)
+        found = _root(lambda a: lower(last, a, _SEARCH).hazard - true_hazard, deadline.share(0.5))
+        if found == 1 or lower(last, found, _SEARCH).proved is not None:
+            return found  # A closed form.
+        if not provable(as_good(problem, last)):
+            return found
+        risk, verdict = 1.0, Aim(true_hazard, close=False)
+        for trial in (found * (1 + excess) for excess in _EXCESSES):
+            if trial < 1:
+                proved = lower(last, trial, verdict).proved
+                if proved is None or not within(proved, true_hazard):
+                    break
+                risk = trial
+        return risk
 
 
 def _root(excess: Callable[[float], float], deadline: Deadline) -> float:

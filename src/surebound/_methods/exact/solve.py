@@ -1,10 +1,10 @@
 """Chooses how to answer a question: by closed form, by search and proof, or by search alone."""
 
-import math
 from dataclasses import replace
 
 import numpy as np
 
+from surebound._methods.exact.aim import Aim
 from surebound._methods.exact.outcomes.listing import (
     COARSE,
     EXACT,
@@ -16,52 +16,50 @@ from surebound._methods.exact.outcomes.listing import (
 )
 from surebound._methods.exact.outcomes.question import LOWER, Extreme, Question
 from surebound._methods.exact.outcomes.trie import Table
-from surebound._methods.exact.proof import boxes as proof
-from surebound._methods.exact.proof import chain
+from surebound._methods.exact.proof.modules import excess
+from surebound._methods.exact.proving import SURE_AXES, provable, prove
 from surebound._methods.exact.search.climb import search
-from surebound._methods.exact.search.cut_sets import MOST_LISTED_AXES
 from surebound._methods.exact.search.few_components import search_sparse
+from surebound._methods.exact.search.probing import sharpened
 from surebound._model.progress import Deadline
 
 MOST_AXES_TOGETHER = 8
 _MOST_SHARPENED = 4
 _MANY_EDGES = 60_000
-# Without a proof, a search of few axes at a time is widened for the axes that it left out, and
-# more where a part is too large for all its cut sets to be tried.
-_MARGIN, _WIDE_MARGIN = 0.015, 0.05
+# Where nothing can be proved, a search of few axes at a time is widened for those it left out.
+_UNPROVED_MARGIN = 0.05
 
 
-def solve(question: Question, required: float | None, deadline: Deadline, prove: bool) -> Extreme:
+def solve(question: Question, aim: Aim, deadline: Deadline) -> Extreme:
     """The extreme plausible state, for a set that holds the outcome with no failures."""
     axes = _distinct_axes(question)
     if len(axes) < len(question.axes):
-        found = solve(question.restricted(axes), required, deadline, prove)
+        found = solve(question.restricted(axes), aim, deadline)
         return found.widened(np.array(axes), len(question.axes))
     if len(axes) == 1 and not question.whole:
         level = question.alpha if question.sign == LOWER else 1 - question.alpha
         state = np.array([question.counts[0].limit(most_failures(question)[0], level)])
         return Extreme.closed(float(question.hazard(state)), state)
 
-    outcomes = _whole_set(question, with_grace(deadline), thorough=prove and deadline.remaining > 5)
-    best = search(question, outcomes, deadline) if outcomes else search_sparse(question, deadline)
-    if outcomes and len(axes) <= _MOST_SHARPENED and not deadline.passed:
-        best = proof.sharpened(question, outcomes, best, deadline)
-    if prove:
-        best = _proved(question, outcomes, best, None, proof.time_for(question, deadline))
-        if best.proved and best.proved != proof.target_for(question, best.hazard, required):
-            # The first proof stands if this closer one, of the verdict, runs out of time.
-            closer = _proved(question, outcomes, best, required, deadline)
-            best = closer if closer.proved else replace(closer, proved=best.proved)
-    return best if outcomes or best.proved is not None else with_margin(question, best)
-
-
-def with_margin(question: Question, found: Extreme) -> Extreme:
-    """A sparse search's result, moved toward caution."""
-    if question.sign != LOWER or math.isinf(found.hazard):
-        return found
-    wide = any(len(part.axes) > MOST_LISTED_AXES for part in question.parts)
-    gain = found.hazard - question.least_hazard
-    return replace(found, hazard=found.hazard + (_WIDE_MARGIN if wide else _MARGIN) * gain)
+    time = deadline.share(0.6) if aim.prove else deadline
+    # A quick answer for more than a few axes comes sooner from tables alone.
+    listed = aim.close or len(axes) <= SURE_AXES or not provable(question)
+    outcomes = (
+        _whole_set(question, with_grace(time), thorough=aim.prove and aim.close) if listed else None
+    )
+    if outcomes and (aim.close or aim.required is None or not provable(question)):
+        best = search(question, outcomes, time)
+        if len(axes) <= _MOST_SHARPENED and aim.close and not time.passed:
+            best = sharpened(question, outcomes, best, time)
+    elif not provable(question):
+        best = search_sparse(question, deadline)
+        gain = excess(best.hazard, question.least_hazard) if question.sign == LOWER else 0
+        return replace(best, margin=_UNPROVED_MARGIN * gain)
+    elif aim.close:
+        best = search_sparse(question, time, thorough=False)
+    else:
+        best = Extreme.perfect(question)
+    return prove(question, outcomes, best, aim, deadline) if aim.prove else best
 
 
 def _distinct_axes(question: Question) -> list[int]:
@@ -88,26 +86,7 @@ def _whole_set(question: Question, deadline: Deadline, *, thorough: bool) -> Tab
     if outcomes and outcomes.edges <= _MANY_EDGES:
         return outcomes
     efforts = [Effort(COARSE, half, 300_000), Effort(COARSE, free, 300_000)]
-    if thorough and free <= proof.SURE_AXES and not outcomes:
+    if thorough and free <= SURE_AXES and not outcomes:
         efforts.append(Effort(COARSE, free, 3_000_000))
     coarser = list_outcomes(question, efforts, deadline=deadline)
     return coarser if coarser and (not outcomes or 2 * coarser.edges < outcomes.edges) else outcomes
-
-
-def _proved(
-    question: Question,
-    outcomes: Table | None,
-    best: Extreme,
-    required: float | None,
-    deadline: Deadline,
-) -> Extreme:
-    best = replace(best, proved=None)
-    target = proof.target_for(question, best.hazard, required)
-    if math.isinf(target):
-        # Nothing lies below a lower bound of 0. An upper bound of 0 rests on the search.
-        sure = question.sign == LOWER or (outcomes and best.complete)
-        return replace(best, proved=target) if sure else best
-    time = deadline.share(0.3) if outcomes else deadline
-    if len(question.axes) > proof.SURE_AXES - 1 and chain.proves(question, target, time):
-        return replace(best, proved=target, complete=True)
-    return proof.prove(question, outcomes, best, required, deadline) if outcomes else best

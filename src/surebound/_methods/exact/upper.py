@@ -5,7 +5,8 @@ from dataclasses import replace
 
 import numpy as np
 
-from surebound._methods.exact.guarantee import account
+from surebound._methods.exact.aim import Aim
+from surebound._methods.exact.guarantee import bound_from
 from surebound._methods.exact.lower import most_system_failures
 from surebound._methods.exact.outcomes.listing import with_grace
 from surebound._methods.exact.outcomes.question import UPPER, Extreme, Question
@@ -21,8 +22,8 @@ def upper_bound(
 ) -> Bound:
     """The most reliable system that would give results ranked this badly with probability α."""
     question = strictly_better(problem, observed_score(problem))
-    best = best_case(question, required, deadline or Deadline(DEFAULT_TIME_LIMIT), prove=True)
-    return account(question, best, required)
+    best = best_case(question, Aim(required), deadline or Deadline(DEFAULT_TIME_LIMIT))
+    return bound_from(question, best, required)
 
 
 def strictly_better(problem: Problem, score: float) -> Question:
@@ -31,9 +32,7 @@ def strictly_better(problem: Problem, score: float) -> Question:
     return Question.of(problem, threshold, UPPER)
 
 
-def best_case(
-    question: Question, required: float | None, deadline: Deadline, prove: bool
-) -> Extreme:
+def best_case(question: Question, aim: Aim, deadline: Deadline) -> Extreme:
     """The most reliable plausible state."""
     perfect = np.zeros(len(question.axes))
     if question.whole and not question.weight:
@@ -46,7 +45,7 @@ def best_case(
     if question.score(np.maximum(spare, question.ranked_rest[question.axes])) > question.threshold:
         return Extreme.closed(question.least_hazard, spare)
     if len(question.axes) <= MOST_AXES_TOGETHER or not spare.any():
-        return solve(question, required, deadline, prove)
+        return solve(question, aim, deadline)
     # A search of few axes at a time would miss what many hidden failures do together.
     alive = np.flatnonzero(spare == 0)
     hidden = replace(
@@ -56,11 +55,11 @@ def best_case(
         true_rest=question.filled(spare),
         ranked_rest=np.maximum(question.filled(spare), question.ranked_rest),
     )
-    found = solve(hidden, None, deadline.share(0.5), prove=False).widened(alive, len(spare))
+    found = solve(hidden, Aim(prove=False), deadline.share(0.5)).widened(alive, len(spare))
     found = replace(found, state=found.state + spare, proved=None)
     if deadline.passed:
         return replace(found, complete=False)
-    best = best_of(question, [found, solve(question, required, deadline, prove=False)])
+    best = best_of(question, [found, solve(question, Aim(prove=False), deadline)])
     return replace(best, complete=found.complete and not deadline.passed)
 
 

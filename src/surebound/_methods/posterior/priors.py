@@ -8,6 +8,7 @@ from scipy import special
 
 from surebound._methods.posterior.table import Floats, Grid, Law, odds_of
 from surebound._methods.problem import Problem
+from surebound._methods.quantiles import beta_quantile, gamma_quantile
 from surebound._model.errors import InputError, NotApplicableError
 from surebound._model.evidence import PassFail, Prior, TimeOnTest
 from surebound._model.study import Study
@@ -58,8 +59,8 @@ class GammaPosterior:
         """The log-odds of failure at normal scores."""
         tail, low = special.ndtr(-np.abs(scores)), scores < 0
         x = np.empty_like(tail)
-        x[low] = special.gammaincinv(self.shape, tail[low])
-        x[~low] = special.gammainccinv(self.shape, tail[~low])
+        x[low] = gamma_quantile(self.shape, tail[low], upper=False)
+        x[~low] = gamma_quantile(self.shape, tail[~low], upper=True)
         near_zero = (special.log_ndtr(scores) + math.lgamma(self.shape + 1)) / self.shape
         log_x = np.where(x > _UNDERFLOW, np.log(np.maximum(x, _UNDERFLOW)), near_zero)
         return odds_of(np.exp(np.minimum(log_x - math.log(self.missions), 700)))
@@ -148,8 +149,8 @@ def _beta_prior(name: str, prior: Prior) -> tuple[float, float]:
 def _log_beta_quantile(a: float, b: float, scores: Floats) -> Floats:
     tail, low = special.ndtr(-np.abs(scores)), scores < 0
     x = np.empty_like(tail)
-    x[low] = special.betaincinv(a, b, tail[low])
-    x[~low] = special.betainccinv(a, b, tail[~low])
+    x[low] = beta_quantile(a, b, tail[low], upper=False)
+    x[~low] = beta_quantile(a, b, tail[~low], upper=True)
     near_zero = (special.log_ndtr(scores) + math.log(a) + special.betaln(a, b)) / a
     return np.where(x > _UNDERFLOW, np.log(np.maximum(x, _UNDERFLOW)), near_zero)
 

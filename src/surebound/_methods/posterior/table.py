@@ -11,7 +11,8 @@ from functools import cached_property
 
 import numpy as np
 from numpy.typing import NDArray
-from scipy import special
+
+from surebound._methods.quantiles import normal_quantile
 
 Floats = NDArray[np.float64]
 Indices = NDArray[np.intp]
@@ -33,7 +34,7 @@ class Grid:
 
     @classmethod
     def of(cls, alpha: float) -> "Grid":
-        score = -float(special.ndtri(min(alpha, 1 - 2**-53)))
+        score = -normal_quantile(min(alpha, 1 - 2**-53))
         reach = max(_REACH, abs(score) + 4)
         # Even counts, so that a coarse table holds both ends and the bound's score too.
         below, above = (2 * math.ceil((reach + s) / (2 * STEP)) for s in (score, -score))

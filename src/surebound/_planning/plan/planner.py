@@ -135,8 +135,10 @@ def _already_met(goal: Goal, deadline: Deadline) -> _Checked | None:
 
 def _checked(goal: Goal, amounts: Floats, deadline: Deadline) -> _Checked:
     """The plan, enlarged if need be until `assess` would pass it."""
-    offers, tried = goal.offers, None
+    offers, tried, short = goal.offers, None, 0.0
     for margin in _MARGINS:
+        if margin < short / 2:
+            continue
         # The first margin leaves whole lots alone: one more of each would be a large step.
         which = divisible(offers, amounts) if margin < 1e-3 else amounts > 0
         if margin > 0.02 or not amounts.any():
@@ -151,6 +153,8 @@ def _checked(goal: Goal, amounts: Floats, deadline: Deadline) -> _Checked:
             if bound.guarantee != "proved" and time.passed and not deadline.passed:
                 return _with_room(goal, larger, deadline) or _Checked(larger, bound)
             return _Checked(larger, bound)
+        # Tests must grow about as much as the hazard must fall.
+        short = min(margin + bound.hazard / goal.required - 1, 0.3)
     raise _none_found()
 
 
@@ -201,6 +205,7 @@ def _result(
         notes=study._origin.notes,
         _sources=study._origin.sources,
         warnings=(*study_warnings(study), *_warnings(goal, checked, risk)),
+        _claimed_hazard=floors.raised(checked.bound.claimed_hazard, study.floor or 0.0),
         _lines=_lines(goal),
         _system=Line(False, study.system_trials, study.system_cost or 0.0, None),
         _with_failures=bool(goal.failures),

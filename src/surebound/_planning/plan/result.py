@@ -66,3 +66,4 @@ class Plan(Tabular):
     _lines: Mapping[str, Line]
     _system: Line
     _with_failures: bool
+    _claimed_hazard: float  # Of the figure that is printed.

@@ -11,6 +11,7 @@ from surebound._views.assessment import LABELS
 from surebound._views.figures import canvas
 from surebound._views.figures.canvas import BLUE, GREY, POINT, REQUIRED, RUST
 from surebound._views.figures.scales import Scale, amounts, stated
+from surebound._views.life import claimed
 
 _FARTHEST = 4.5  # In guaranteed lives. The search may have looked much further.
 
@@ -18,8 +19,7 @@ _FARTHEST = 4.5  # In guaranteed lives. The search may have looked much further.
 @canvas.styled()
 def bound_against_time(life: Life) -> Figure:
     """The bound at each length of mission that was worked out, and the guaranteed life."""
-    length = "unlimited" if math.isinf(life.life) else numbers.down(life.life)
-    title = f"The guaranteed life is {length}"
+    title = f"The guaranteed life is {claimed(life)}"
     method = "" if life.method == "exact" else f"{life.method}, "
     level = (
         f" with {numbers.percent(life.confidence)} confidence ({method}{LABELS[life.guarantee]})"
@@ -52,15 +52,13 @@ def _curve(axes: Axes, life: Life, points: list[tuple[float, float]]) -> None:
     held = [*gaps, 1 - life.reliability]
     scale = Scale.fitting(held) if wide else Scale.even([*held, 0])
     required = scale.at(1 - life.reliability)
-    # Only the life itself goes to the proof.
-    label = "lower bound, as searched" if life.method == "exact" else "lower bound"
-    axes.plot(lengths, scale.along(gaps), "o-", color=BLUE, markersize=3, label=label)
+    axes.plot(lengths, scale.along(gaps), "o-", color=BLUE, markersize=3, label="lower bound")
     axes.axhline(required, label=f"{stated(life.reliability)} required", **REQUIRED)
     end = max(lengths)
     if 0 < life.life < math.inf:
         end = max(end, life.life)
         axes.plot([life.life] * 2, [scale.at(scale.widest), required], color=RUST, linewidth=1)
-        label = f"guaranteed life {numbers.down(life.life)}"
+        label = f"guaranteed life {claimed(life)}"
         axes.plot(life.life, required, marker="D", color=RUST, ms=8, label=label, **POINT)
     if (mission := life.mission_time) is not None:
         near = mission <= 2 * end

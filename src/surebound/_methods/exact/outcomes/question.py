@@ -1,6 +1,7 @@
 """The optimisation behind a bound, over only the components that are free to vary."""
 
 import itertools
+import math
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
@@ -118,6 +119,10 @@ class Question:
         score = self._ranked(ranked[:free])
         return score + ranked[free] if len(ranked) > free else score
 
+    def at_utmost(self, hazard: float) -> bool:
+        """Whether no state at all is more extreme."""
+        return math.isinf(hazard) if self.sign == LOWER else hazard <= self.least_hazard
+
     def restricted(self, chosen: Sequence[int] | Indices) -> "Question":
         """The question with all but the `chosen` axes held at hazard 0, where they never fail."""
         rows = self.axes[np.asarray(chosen, dtype=np.intp)]
@@ -195,6 +200,7 @@ class Extreme:
         proved: No plausible state lies beyond this hazard, where that has been shown.
         complete: False where the search itself was cut short.
         simulated: Whether some chances came from simulation.
+        margin: What to add to a hazard that has no proof, for the states that were not tried.
     """
 
     hazard: float
@@ -202,11 +208,17 @@ class Extreme:
     proved: float | None = None
     complete: bool = True
     simulated: bool = False
+    margin: float = 0.0
 
     @classmethod
     def closed(cls, hazard: float, state: Floats) -> "Extreme":
         """One that a closed form gave."""
         return cls(hazard, state, hazard)
+
+    @classmethod
+    def perfect(cls, question: Question) -> "Extreme":
+        """The state to start from where nothing is searched."""
+        return cls(question.least_hazard, np.zeros(len(question.axes)))
 
     def widened(self, axes: Indices, free: int) -> "Extreme":
         """The same state among `free` axes, from the question restricted to `axes`."""

@@ -13,11 +13,11 @@ from scipy import special
 
 from surebound._methods.exact.outcomes.listing import EXACT, FINE, Effort, list_outcomes, with_grace
 from surebound._methods.exact.outcomes.question import LOWER, Extreme, Indices, Question
-from surebound._methods.exact.proof.boxes import sharpened
 from surebound._methods.exact.search.climb import search
 from surebound._methods.exact.search.cut_sets import MOST_LISTED_AXES
 from surebound._methods.exact.search.leftover_score import filled, spread
 from surebound._methods.exact.search.many_components import broadened
+from surebound._methods.exact.search.probing import sharpened
 from surebound._methods.exact.search.proposals import Proposal, Rays
 from surebound._methods.exact.search.simulation import simulated_edge
 from surebound._methods.exact.search.windows import Found, settled
@@ -31,8 +31,11 @@ _SHARPENED = 4
 _LEADERS = 4
 
 
-def search_sparse(question: Question, deadline: Deadline) -> Extreme:
-    """The most extreme state found among those that use few axes."""
+def search_sparse(question: Question, deadline: Deadline, *, thorough: bool = True) -> Extreme:
+    """The most extreme state found among those that use few axes.
+
+    It need not be `thorough` where a proof follows, since a miss then costs no validity.
+    """
     report_progress("Looking for weak cut sets")
     time = deadline.share(0.4)
     rays = [Rays(question, part.axes, time) for part in question.parts if len(part.axes)]
@@ -54,7 +57,7 @@ def search_sparse(question: Question, deadline: Deadline) -> Extreme:
         found.append(_explore(question, proposal, len(found), deadline))
     found.sort(key=lambda each: -question.sign * each.hazard)
     if question.sign == LOWER:
-        for leader in [each for each in found[:_LEADERS] if each.listed]:
+        for leader in [each for each in found[: _LEADERS if thorough else 1] if each.listed]:
             best = max(each.hazard for each in found)
             found.append(spread(question, leader, deadline))
             found.append(filled(question, leader, best, rays, leading, deadline))

@@ -6,6 +6,7 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
+from surebound._methods.exact.outcomes.count import ranked_hazard
 from surebound._methods.exact.outcomes.question import Indices, Question
 from surebound._methods.exact.search.proposals import Proposal, Rays
 from surebound._methods.exact.search.windows import Found, extended, settled
@@ -48,7 +49,12 @@ def filled(
         report_progress(f"Refining a worst case of {len(found.axes)} components")
         fresh = [*_unused(steady, found), *_unused(fine, found)]
         trials = []
-        for axes, state in (*fresh, *close, *_steepest(question, found)):
+        for axes, state in (
+            *fresh,
+            *close,
+            *_steepest(question, found),
+            *_fitting(question, found),
+        ):
             new = ~np.isin(axes, found.axes)
             if new.any() and not deadline.passed:
                 trials.append(extended(question, found, axes[new], state[new], deadline))
@@ -152,6 +158,26 @@ def _steepest(question: Question, found: Found) -> list[Filler]:
     gain, cost = slopes[question.axes].T
     worth = np.where(state > 0, 0, gain / np.maximum(cost, 1e-300))
     best = [axis for axis in np.argsort(-worth, kind="stable")[:_OF_EACH_KIND] if worth[axis] > 0]
+    return [(np.array([axis]), 1 / question.sizes[[axis]]) for axis in best]
+
+
+def _fitting(question: Question, found: Found) -> list[Filler]:
+    """The least tested axes of which one failure fits in the score that is left over.
+
+    An element that failed in the results in hand often fits exactly.
+    """
+    rest = question.ranked_rest
+    _, slopes = question.system.gradient(rest)
+    timed = np.array([count.timed for count in question.counts])
+    steps = slopes[question.axes] * (
+        ranked_hazard(question.sizes, timed, np.ones(1)) - rest[question.axes]
+    )
+    left = question.threshold - question.least_score
+    if 0 < (step := steps[found.axes].max()) < math.inf:
+        left %= step
+    fits = np.where(steps <= left, steps, 0)
+    fits[found.axes] = 0
+    best = [axis for axis in np.argsort(-fits, kind="stable")[:2] if fits[axis] > left / 8]
     return [(np.array([axis]), 1 / question.sizes[[axis]]) for axis in best]
 
 

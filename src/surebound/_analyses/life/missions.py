@@ -1,0 +1,94 @@
+"""One study's problem for missions of different lengths."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from surebound._methods.estimates import uncertain
+from surebound._methods.exact.outcomes.ranking import observed_score
+from surebound._methods.pavlov import duty
+from surebound._methods.problem import Problem
+from surebound._model.errors import InputError
+from surebound._model.evidence import Known, TimeOnTest
+from surebound._model.study import Study
+from surebound._structure.simplify import is_series, series_parts, simplify
+from surebound._structure.system import System
+
+_NEGLIGIBLE = 1e-3  # Of the observed score.
+_LONGEST_REACH = 1e30  # Missions that a test may be worth, or its inverse.
+
+
+class Missions:
+    """A study's problem for a mission of any length."""
+
+    def __init__(self, study: Study) -> None:
+        _check(study)
+        system = System(study._logic)
+        parts = [study.components[name] for name in system.components]
+        shapes = np.array([part.shape if isinstance(part, TimeOnTest) else 0.0 for part in parts])
+        rates = np.array([(isinstance(c, Known) and c.failure_rate) or 0.0 for c in parts])
+        for name in system.components:
+            duty(study, name)
+        times = [t for c in parts if isinstance(c, TimeOnTest) for t, n in c._runs() if t and n]
+        self.start = study.mission_time or min([*times, *(1 / rates[rates > 0])], default=1.0)
+        self._base = Problem.of(
+            replace(study, mission_time=self.start, system_trials=0, system_failures=None), system
+        )
+        self._shapes = shapes
+        self._rated = rates > 0
+        self.ageing = system.relevant & (self._rated | (self._base.timed & (self._base.size > 0)))
+        # Elements in series with the rest, alone or as copies, whose failure rate is constant.
+        self.units = np.zeros(len(parts))
+        row = {name: index for index, name in enumerate(system.components)}
+        for part in series_parts(system.logic):
+            *below, top = simplify(part).nodes
+            if len(part.components) == 1 and (
+                not below or (is_series(top) and len(top.children) == len(below))
+            ):
+                self.units[row[part.components[0]]] = max(len(below), 1)
+        self.lone = self.ageing & (self.units > 0) & (self._rated | (shapes == 1))
+        # Beyond these, a test would be worth too many missions, or too few, to count.
+        self.reach = _LONGEST_REACH ** (1 / max(shapes.max(initial=0), 1))
+
+    def of_length(self, length: float) -> Problem:
+        base, ratio = self._base, length / self.start
+        known = np.where(self._rated, base.known * ratio, base.known)
+        return replace(base, size=base.size / ratio**self._shapes, known=known)
+
+    def with_ageing_at(self, hazard: float) -> Problem:
+        """The limit of a very short mission (hazard 0) or a very long one (infinity)."""
+        base, ageing = self._base, self.ageing
+        return replace(
+            base,
+            size=np.where(ageing, 0.0, base.size),
+            failures=np.where(ageing, 0.0, base.failures),
+            timed=base.timed & ~ageing,
+            known=np.where(ageing, hazard, base.known),
+        )
+
+    def fleeting(self, length: float) -> bool:
+        """Whether failures that do not depend on the length all but decide so short a mission."""
+        shortest = self.with_ageing_at(0.0)
+        if not shortest.failures[uncertain(shortest)].any():
+            return False
+        score = observed_score(self.of_length(length))
+        return score < observed_score(shortest) * (1 + _NEGLIGIBLE)
+
+    def spent(self, length: float) -> bool:
+        """Whether a mission this long outlasts all that the ageing components can show."""
+        problem = self.of_length(length)
+        gone = np.where(self._rated, problem.known > 40, problem.size < 0.05)
+        return bool(gone[self.ageing].all())
+
+
+def _check(study: Study) -> None:
+    if not study._logic.monotone:
+        raise InputError(
+            "the fault tree has negation, so its reliability need not fall with time",
+            "Assess it at each mission time of interest instead.",
+        )
+    if study._origin.mission_time is not None:
+        raise InputError(
+            "the fault tree's probabilities were worked out for one mission time",
+            "Assess it at each mission time of interest instead.",
+        )

@@ -1,0 +1,90 @@
+"""Proves that every mission up to some length meets the requirement, one span at a time."""
+
+from dataclasses import dataclass
+
+from surebound._analyses.life.envelope import spanning
+from surebound._analyses.life.missions import Missions
+from surebound._methods.estimates import uncertain
+from surebound._methods.exact.aim import Aim
+from surebound._methods.exact.lower import as_good, worst_case
+from surebound._methods.exact.outcomes.question import Extreme
+from surebound._methods.exact.outcomes.ranking import observed_score
+from surebound._methods.exact.proving import provable, prove
+from surebound._methods.problem import within
+from surebound._model.progress import Deadline, listening, report_progress
+
+_FIRST_SPANS = (0.5, 0.2, 0.05, 0.01, 1e-3, 1e-5)  # From 0, as fractions of the length aimed at.
+_MOST_SPANS = 120
+
+
+@dataclass
+class Sweep:
+    """Every mission up to `covered` meets the `required` hazard.
+
+    Attributes:
+        proved: False once a span has rested on a search, as with a large linked part.
+    """
+
+    missions: Missions
+    required: float
+    covered: float = 0.0
+    proved: bool = True
+
+    def extend(self, aim: float, goal: float, narrowest: float, deadline: Deadline) -> float | None:
+        """Go on toward a crossing at `aim`, up to `goal`, in spans no narrower than this fraction.
+
+        Gives the end of the span that could not be covered, if there was one.
+        """
+        problem = self.missions.of_length(aim)
+        tested = uncertain(problem) & (problem.size > 0)
+        none_failed = not problem.failures[tested].any()
+        # Where the ranking of outcomes does not change with the length, the bound only falls.
+        steady = none_failed or int(tested.sum()) < 2
+
+        def covers(length: float) -> bool:
+            report_progress(f"Checking missions up to {length:.6g}")
+            with listening(None):
+                found = self._worst(length, steady, none_failed, deadline.share(0.5))
+            sure = found.proved is not None
+            hazard = found.hazard + found.margin if found.proved is None else found.proved
+            if not ((sure or found.complete) and within(hazard, self.required)):
+                return False
+            self.covered, self.proved = length, self.proved and sure
+            return True
+
+        if not self.covered:
+            firsts = [goal] * steady + [aim * fraction for fraction in _FIRST_SPANS]
+            if not any(covers(length) for length in firsts if not deadline.passed):
+                return firsts[-1]
+        fraction = 0.5  # Of the way that is left.
+        growth = 1.4
+        for _ in range(_MOST_SPANS):
+            if self.covered >= goal or deadline.passed:
+                break
+            step = max(fraction * (aim - self.covered), narrowest * self.covered)
+            length = min(self.covered + step, goal, 8 * self.covered)
+            narrow = length <= self.covered * (1 + 1.5 * narrowest)
+            if covers(length):
+                fraction = min(fraction * growth, 0.95)
+            elif narrow:
+                return length
+            else:
+                fraction, growth = 0.6 * (length - self.covered) / (aim - self.covered), 1.05
+        return None
+
+    def _worst(self, length: float, steady: bool, none_failed: bool, deadline: Deadline) -> Extreme:
+        problem, aim = self.missions.of_length(length), Aim(self.required, close=False)
+        own = as_good(problem, observed_score(problem))
+        if steady:
+            return worst_case(problem, own, none_failed, aim, deadline)
+        if self.covered:
+            return worst_case(
+                problem, spanning(self.missions, self.covered, length), False, aim, deadline
+            )
+        # Only tables can take all the shortest missions at once.
+        question = spanning(self.missions, 0.0, length)
+        if provable(question):
+            return prove(question, None, Extreme.perfect(question), aim, deadline)
+        question = spanning(self.missions, length / 2, length)
+        found = worst_case(problem, question, False, aim, deadline)
+        return Extreme(max(found.hazard, found.proved or 0), found.state, None, found.complete)

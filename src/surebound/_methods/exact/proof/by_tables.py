@@ -1,0 +1,91 @@
+"""The proof by tables, for a system of any size."""
+
+import math
+
+import numpy as np
+
+from surebound._methods.exact.outcomes.question import Question
+from surebound._methods.exact.proof import MARGIN
+from surebound._methods.exact.proof.mesh import Mesh, Work
+from surebound._methods.exact.proof.modules import Module, Series, excess
+from surebound._methods.exact.proof.series import of_series
+from surebound._methods.exact.proof.table import Table, between
+from surebound._methods.exact.proof.tabulation import Tabulator
+from surebound._methods.problem import Floats
+
+# A part is worked out more finely if by itself it could add this share of the hazard.
+_TELLING, _TELLING_AMONG_MANY = (0.3, 0.6, 0.7, 0.8), (0.9, 0.9, 0.95, 0.95)
+_FEW_PARTS = 100
+_SAMPLES = 256
+
+
+class ByTables:
+    """Shows that no plausible state has a hazard above `hazard`, which falls with each `refine`."""
+
+    def __init__(self, question: Question, system: Module, none_failed: bool) -> None:
+        self._question, self._none_failed = question, none_failed
+        self._system = Series.of([system])
+        self._tabulator = Tabulator(none_failed)
+        self._parts: dict[int, tuple[int, Table]] = {}
+        self.hazard = self._system.dead + question.offset
+
+    def refine(self, target: float, fineness: int, work: Work) -> None:
+        """Make the tables again, with a mesh of this fineness that is best near `target`."""
+        gain = min(max(self._gain(target), 1e-300), self._gain(self.hazard), 1e3)
+        if not self._parts:
+            self._refine(gain, 3 * gain, fineness, work)
+            if self._gain(self.hazard) < 3 * gain:
+                return
+            self._parts.clear()
+        self._refine(gain, 5 + 4 * gain, fineness, work)
+
+    def _gain(self, hazard: float) -> float:
+        return excess(hazard - self._question.offset, self._system.least)
+
+    def _refine(self, gain: float, top: float, fineness: int, work: Work) -> None:
+        question, system = self._question, self._system
+        top = 1.02 * min(top, self._gain(self.hazard))
+        cap = math.inf if self._none_failed else question.threshold
+        budget = 0.0 if self._none_failed else min(excess(cap, system.best), 1e3)
+        meshes = [Mesh.of(f, gain, top, budget, cap, question.alpha) for f in range(fineness + 1)]
+        telling = np.array(_TELLING if len(system.children) <= _FEW_PARTS else _TELLING_AMONG_MANY)
+        for index, part in enumerate(system.children):
+            done, table = self._parts.get(index, (-1, None))
+            while table is None or (
+                done < fineness
+                and table.reach(budget, question.alpha) > gain * telling[min(done, 3)]
+            ):
+                done += 1
+                table = self._tabulator.table(part, meshes[done].in_series(system, part), work)
+                self._parts[index] = done, table
+        tables = [table for _, table in self._parts.values()]
+        table = of_series(system, tables, meshes[-1], work, one_level=not question.whole)
+        self.hazard = min(self.hazard, self._edge(table))
+
+    def _edge(self, table: Table) -> float:
+        """The least hazard found from which on no state is plausible."""
+        level = self._question.alpha * (1 - MARGIN)
+        hazards, edge = table.knots, math.inf
+        for _ in range(4):
+            # Asked in this way, a NaN rules nothing out.
+            ruled_out = self._chance(table, hazards) < level
+            if not ruled_out.any():
+                break
+            first = int(ruled_out.argmax())
+            edge = float(hazards[first])
+            hazards = between(
+                np.linspace(0, 1, _SAMPLES), hazards[max(first - 1, 0)], hazards[first]
+            )
+        return (edge + self._question.offset) * (1 + MARGIN)
+
+    def _chance(self, table: Table, hazards: Floats) -> Floats:
+        """A bound on the chance of passing, for all states of each hazard or more."""
+        question, rows = self._question, table.at(hazards)
+        if not question.whole:
+            return rows[:, -1]
+        allowed = np.zeros(len(table.levels))
+        if not self._none_failed:
+            room = question.threshold * (1 + 1e-13) - table.levels
+            allowed = np.floor(np.maximum(room, 0) / question.weight)
+        whole = question.whole.at_most(allowed, hazards + question.offset).T
+        return np.asarray((np.diff(rows, axis=1, prepend=0) * whole).sum(axis=1))

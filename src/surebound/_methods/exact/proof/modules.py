@@ -1,0 +1,130 @@
+"""The modules of a structure: parts that act on the rest only through their own hazard.
+
+A module has a true hazard, which depends on the state, and a score, which depends on the outcome.
+Different children of a module rest on different test records, so their scores are independent.
+"""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cached_property, reduce
+
+import numpy as np
+
+from surebound._methods.exact.outcomes.count import Count
+from surebound._methods.problem import Floats
+from surebound._structure.system import System, to_hazard
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Module:
+    """A part of known reliability, unless it is one of the kinds below.
+
+    Attributes:
+        least: Its true hazard with every tested component perfect.
+        dead: Its true hazard with every tested component dead.
+        best: Its score with no failures.
+    """
+
+    least: float
+    dead: float
+    best: float
+    children: tuple["Module", ...] = ()
+
+    @property
+    def known(self) -> bool:
+        return type(self) is Module
+
+    def on_mesh(self, axes: Sequence[Floats], *, ranked: bool) -> Floats:
+        """Its true hazard, or its score, for every combination of its children's."""
+        return axes[0]
+
+
+@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
+class Component(Module):
+    """One tested component."""
+
+    count: Count
+
+
+@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
+class Subsample(Module):
+    """Its one child, on one of `shares` disjoint parts of each test record.
+
+    A part shows no more failures than the whole, so it scores no worse. Copies that are given one
+    part each are independent, at the price of a looser bound.
+    """
+
+    shares: int
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Series(Module):
+    """Its children in series, with whatever known part `least` and `best` hold beyond theirs."""
+
+    @classmethod
+    def of(cls, members: Sequence[Module]) -> "Series":
+        tested = (m.children if isinstance(m, Series) else (m,) for m in members if not m.known)
+        return cls(
+            math.fsum(m.least for m in members),
+            math.fsum(m.dead for m in members),
+            math.fsum(m.best for m in members),
+            tuple(child for children in tested for child in children),
+        )
+
+    def on_mesh(self, axes: Sequence[Floats], *, ranked: bool) -> Floats:
+        """Leaving out the known part."""
+        return reduce(np.add.outer, axes)
+
+
+@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
+class Gate(Module):
+    """A monotone function of its children's hazards.
+
+    The proof asks two things of it: its values, and for each child a number u such that its
+    unreliability is convex in 1 − exp(−u·hazard). For a structure that is the child's number of
+    units. A function of one child need only be monotone.
+
+    Attributes:
+        system: The structure. Its components are the children, and then the `stated` modules.
+    """
+
+    system: System
+    units: tuple[int, ...]
+    stated: tuple[Module, ...] = ()
+
+    def hazard(self, hazards: Floats, *, ranked: bool) -> Floats:
+        """The true hazard or the score, from the children's, shaped (children, …)."""
+        return self.system.hazard(self._filled(hazards, ranked))
+
+    def on_mesh(self, axes: Sequence[Floats], *, ranked: bool) -> Floats:
+        # Reliability is linear in a single unit's, so such an axis is worked out at its two ends.
+        ends = [[0, np.inf] if u == 1 else axis for u, axis in zip(self.units, axes, strict=True)]
+        corners = np.array(np.meshgrid(*ends, indexing="ij"))
+        both = np.array(self.system.probabilities(self._filled(corners, ranked)))
+        for units, axis in zip(self.units, axes, strict=True):
+            both = np.moveaxis(both, 1, -1)
+            if units == 1:
+                both = both @ np.array([np.exp(-axis), -np.expm1(-axis)])
+        return to_hazard(both[0], both[1])
+
+    @cached_property
+    def linear(self) -> bool:
+        """Whether its unreliability is linear in each child's."""
+        return set(self.units) == {1}
+
+    def _filled(self, hazards: Floats, ranked: bool) -> Floats:
+        full = np.empty((len(self.system.components), *hazards.shape[1:]))
+        full[: len(hazards)] = hazards
+        full[len(hazards) :].T[...] = [m.best if ranked else m.least for m in self.stated]
+        return full
+
+
+@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
+class WideVote(Gate):
+    """A vote among too many children to cover their states with a mesh."""
+
+
+def excess(value: float, least: float) -> float:
+    """How far a hazard lies above another, which may be infinite."""
+    return value - least if value > least else 0.0

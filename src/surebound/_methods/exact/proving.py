@@ -1,0 +1,170 @@
+"""Shares the work among the proofs. Each is valid alone, so the best of them is, however shared.
+
+Effort is counted in steps, so that the result does not depend on the machine's speed unless the
+deadline is reached.
+"""
+
+import math
+from collections.abc import Callable
+from dataclasses import replace
+from functools import cached_property, partial
+
+from surebound._methods.exact.aim import TOLERANCE, Aim
+from surebound._methods.exact.outcomes.question import LOWER, Extreme, Question
+from surebound._methods.exact.outcomes.trie import Table
+from surebound._methods.exact.proof.boxes import ByBoxes
+from surebound._methods.exact.proof.by_tables import ByTables
+from surebound._methods.exact.proof.decomposition import decomposed
+from surebound._methods.exact.proof.mesh import ExhaustedError, Work
+from surebound._methods.exact.search.probing import probed
+from surebound._model.progress import Deadline, report_progress
+
+SURE_AXES = 6  # With no more, the proof by boxes is sure enough to end that it has no budget.
+# Corners of boxes: for a proof of the printed digits, and in all.
+_FOR_DIGITS, _MOST_CORNERS = 4e5, 2e7
+# Steps of tables, by how far the proof still lies beyond the state found.
+_STEPS = ((TOLERANCE, 1e8), (0.1, 5e8), (math.inf, 2.5e9))
+_LOOSER = (0.03, 0.1, 0.3, 1, 3)  # Targets for the boxes that are left when their budget is spent.
+_FEW_STEPS, _QUICK_STEPS = 6e7, 3e8  # Where boxes can finish the work, and for a quick answer.
+_GROWTH = 4  # About how many times more steps each fineness takes than the last.
+_FINEST = 4
+
+
+Target = Callable[[float, int], float]  # From the hazard found and the question's sign.
+
+
+def provable(question: Question) -> bool:
+    """Whether tables can bound it: a lower bound, with no large linked part."""
+    return question.sign == LOWER and decomposed(question) is not None
+
+
+def prove(
+    question: Question,
+    outcomes: Table | None,
+    found: Extreme,
+    aim: Aim,
+    deadline: Deadline,
+    *,
+    none_failed: bool = False,
+) -> Extreme:
+    """`found`, or a worse state met on the way, with the best bound that was shown."""
+    proofs = _Proofs(question, outcomes, found, aim, deadline, none_failed)
+    if aim.close:
+        proofs.by_boxes(aim.printed, _FOR_DIGITS, deadline.share(0.1))
+        proofs.by_boxes(partial(_beyond, TOLERANCE / 8), 2 * _FOR_DIGITS, deadline.share(0.1))
+    proofs.by_boxes(aim.near, 3 * _FOR_DIGITS, deadline.share(0.3))
+    few = outcomes is not None and len(question.axes) <= SURE_AXES
+    if not proofs.shows(aim.near):
+        proofs.by_tables(_FEW_STEPS if few else math.inf if aim.close else _QUICK_STEPS)
+    corners = math.inf if few and aim.close else _MOST_CORNERS
+    proofs.by_boxes(aim.near, corners, deadline.share(0.8))
+    if aim.close:
+        for slack in _LOOSER:
+            corners += _MOST_CORNERS / 8
+            proofs.by_boxes(partial(_beyond, slack), corners, deadline.share(0.4))
+        proofs.settle_verdict()
+    return replace(proofs.found, proved=proofs.hazard)
+
+
+def _beyond(slack: float, found: float, sign: int) -> float:
+    return found * (1 + sign * slack)
+
+
+class _Proofs:
+    def __init__(
+        self,
+        question: Question,
+        outcomes: Table | None,
+        found: Extreme,
+        aim: Aim,
+        deadline: Deadline,
+        none_failed: bool,
+    ) -> None:
+        self._question, self._outcomes, self._none_failed = question, outcomes, none_failed
+        self._aim, self._deadline = aim, deadline
+        self.found = found
+        self._boxes = ByBoxes(question, outcomes) if outcomes else None
+        self._next_probe = 200 if found.state.any() else 30
+        self._fineness, self._last_steps = 0, 0.0
+        self._shown: list[float] = []
+
+    @property
+    def hazard(self) -> float | None:
+        """The best bound shown so far, if any."""
+        sign, found = self._question.sign, self.found
+        # Nothing lies below a lower bound of 0. An upper bound of 0 rests on the search.
+        if math.isinf(found.hazard) and (sign == LOWER or (self._outcomes and found.complete)):
+            return math.inf
+        if sign != LOWER and self._question.at_utmost(found.hazard):
+            return found.hazard
+        return min(self._shown, key=lambda hazard: sign * hazard, default=None)
+
+    def shows(self, target: Target) -> bool:
+        """Whether the target is proved, or else refuted by the state found."""
+        sign, hazard = self._question.sign, self.hazard
+        wanted = sign * target(self.found.hazard, sign)
+        return sign * self.found.hazard > wanted or (hazard is not None and sign * hazard <= wanted)
+
+    def by_boxes(self, target: Target, corners: float, deadline: Deadline) -> None:
+        """Go on with the proof by boxes, up to this many corners in all."""
+        question, boxes, outcomes = self._question, self._boxes, self._outcomes
+        while boxes and outcomes and not boxes.finished and not self.shows(target):
+            if deadline.passed or boxes.examined << len(question.axes) > corners:
+                return
+            report_progress(f"Proving the bound: {boxes.examined:,} boxes examined")
+            left, excess = boxes.advance(target(self.found.hazard, question.sign))
+            if boxes.finished:
+                self._shown.append(boxes.hazard)
+            elif left.size and boxes.examined >= self._next_probe:
+                self._next_probe = boxes.examined + min(boxes.examined, 8 * boxes.batch)
+                self.found = probed(question, outcomes, left, excess, self.found, -TOLERANCE / 4)
+
+    def by_tables(self, steps: float) -> None:
+        """Make ever finer tables, while the gap that is left is worth their steps."""
+        spent = 0.0
+        while not self.shows(self._aim.printed):
+            gap = (self.hazard or math.inf) / max(self.found.hazard, 1e-300) - 1
+            most = next(worth for within, worth in _STEPS if not gap > within)
+            left = min(most, steps) - spent
+            if (self._fineness and _GROWTH * self._last_steps > left) or not self._refine(2 * left):
+                return
+            spent += self._last_steps
+
+    def settle_verdict(self) -> None:
+        """Spend the time that is left on a requirement between the state found and the proof."""
+        question, required = self._question, self._aim.required
+
+        def undecided() -> bool:
+            return self.hazard is not None and self._aim.undecided(self.found.hazard, self.hazard)
+
+        if required is None or not undecided():
+            return
+        if self._outcomes:
+            self._boxes, self._next_probe = ByBoxes(question, self._outcomes), 200
+            edge = required if question.sign == LOWER else math.nextafter(required, math.inf)
+            self.by_boxes(lambda *_: edge, math.inf, self._deadline)
+        while undecided() and self._refine(math.inf):
+            pass
+
+    @cached_property
+    def _tables(self) -> ByTables | None:
+        system = decomposed(self._question) if self._question.sign == LOWER else None
+        return None if system is None else ByTables(self._question, system, self._none_failed)
+
+    def _refine(self, steps: float) -> bool:
+        """Make the next tables, and say whether that could be done. The first are always made."""
+        if self._tables is None or self._fineness > _FINEST:
+            return False
+        report_progress(f"Proving the bound: tables of fineness {self._fineness + 1}")
+        work = Work(self._deadline, steps) if self._fineness else Work()
+        target = self._aim.near(self.found.hazard)
+        if self._aim.required is None and not self.found.state.any():
+            # Nothing was searched. A bound's hazard is of the order of the score.
+            target = min([*self._shown, self._question.offset + 2 * self._question.threshold])
+        try:
+            self._tables.refine(target, self._fineness, work)
+        except ExhaustedError:
+            return False
+        self._shown.append(self._tables.hazard)
+        self._fineness, self._last_steps = self._fineness + 1, work.steps
+        return True

@@ -1,0 +1,22 @@
+"""Each proof by itself, whatever the product would have chosen."""
+
+from surebound._methods.exact.proof.boxes import ByBoxes
+from surebound._methods.exact.proof.by_tables import ByTables
+from surebound._methods.exact.proof.decomposition import decomposed
+from surebound._methods.exact.proof.mesh import Work
+
+
+def by_tables(question, target, finest=2, none_failed=False):
+    """The least hazard that tables show, at any fineness up to this."""
+    tables = ByTables(question, decomposed(question), none_failed)
+    for fineness in range(finest + 1):
+        tables.refine(target, fineness, Work())
+    return tables.hazard
+
+
+def boxes_show(question, outcomes, target, most=20_000):
+    """Whether so many boxes rule out all states beyond the target."""
+    boxes = ByBoxes(question, outcomes)
+    while not boxes.finished and boxes.examined < most:
+        boxes.advance(target)
+    return boxes.finished
