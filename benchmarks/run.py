@@ -18,7 +18,8 @@ sys.path.append(str(Path(__file__).parents[1] / "tests"))
 
 _TARGETS = ("What", "Target", "Measured")
 SECTIONS = {
-    "scale": "Scale of the exact bound",
+    "proofs": "Proofs of the exact bound",
+    "scale": "Small systems and fault trees",
     "tightness": "Tightness and coverage",
     "startup": "Start-up",
     "posterior": "The posterior method",

@@ -2,7 +2,7 @@
 
 from importlib import resources
 
-from surebound import Network, PassFail, Study, load
+from surebound import Network, PassFail, Study, TimeOnTest, load
 
 
 def pass_fail(counts, structure=None, **keys):
@@ -32,3 +32,12 @@ def ladder(rungs):
     parts = {f"e{i}": PassFail(50 + i, int(i == 0)) for i in range(len(links))}
     network = Network([[*link, name] for link, name in zip(links, parts, strict=True)])
     return Study(parts, "net", networks={"net": network})
+
+
+def twelve_components():
+    """Nearly equal times on test, pass/fail elements and a mixed pair, with five failures."""
+    parts = {f"t{i}": TimeOnTest(1000 + 7 * i, int(i % 4 == 1)) for i in range(8)}
+    parts |= {"p": PassFail(200, 1), "q": PassFail(150, 0)}
+    parts |= {"a": TimeOnTest(300, 1), "b": PassFail(40, 1)}
+    singles = ", ".join(list(parts)[:10])
+    return Study(parts, f"series({singles}, parallel(a, b))", reliability=0.9)

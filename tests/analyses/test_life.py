@@ -8,7 +8,7 @@ import pytest
 from scipy import stats
 
 from forced_proofs import by_tables
-from studies import bundled, ladder
+from studies import bundled, ladder, twelve_components
 from surebound import InputError, Known, PassFail, Study, TimeOnTest, assess, life
 from surebound._analyses.life.envelope import spanning
 from surebound._analyses.life.missions import Missions
@@ -179,21 +179,15 @@ def test_a_life_needs_a_requirement_and_a_scale_for_operating_times():
         life(Study({"a": TimeOnTest(100, 0, operating_time=2)}, reliability=0.9))
 
 
-def twelve():
-    parts = {f"t{i}": TimeOnTest(1000 + 7 * i, int(i % 4 == 1)) for i in range(8)}
-    parts |= {"p": PassFail(200, 1), "q": PassFail(150, 0)}
-    parts |= {"a": TimeOnTest(300, 1), "b": PassFail(40, 1)}
-    singles = ", ".join(list(parts)[:10])
-    return Study(parts, f"series({singles}, parallel(a, b))", reliability=0.9)
-
-
 def test_the_life_of_a_large_system_is_proved_and_names_its_limit():
-    result = life(twelve())
+    result = life(twelve_components())
     assert (result.guarantee, result.proved_life, result.warnings) == ("proved", result.life, ())
     assert result.limiting[0].components[0].startswith("t")
     assert "Holding the life down: t" in repr(result)
     found = [
-        lower_bound(Missions(twelve()).of_length(share * result.life), prove=False).hazard
+        lower_bound(
+            Missions(twelve_components()).of_length(share * result.life), prove=False
+        ).hazard
         for share in (0.5, 1, 1.15)
     ]
     assert max(found[:2]) <= Q < found[2]

@@ -17,11 +17,19 @@ from surebound._methods.exact.outcomes.listing import EXACT, Effort, list_outcom
 from surebound._methods.exact.outcomes.ranking import observed_score, system_weight
 from surebound._methods.exact.proof import decomposition, series
 from surebound._methods.exact.proof.envelope import Envelope
-from surebound._methods.exact.proof.modules import Component, Subsample
+from surebound._methods.exact.proof.modules import Component, Shared
 from surebound._methods.exact.proof.table import Table, between, share
+from surebound._methods.exact.proof.whole_tests import as_whole_tests
 from surebound._methods.problem import Problem
 
 pytestmark = pytest.mark.filterwarnings("error")
+
+
+_SERIES = (
+    "series(a, b * 2, parallel(c * 2), parallel(d, k))",
+    "series(a, parallel(b, c), parallel(d, e, k))",
+    "series(a, k_of_n(2, b, c, d), e)",
+)
 
 
 def asked(study):
@@ -42,7 +50,7 @@ def tiny(seed):
 @pytest.mark.parametrize("seed", range(300, 330))
 def test_each_proof_alone_is_at_or_below_brute_force(seed):
     question, hazard = tiny(seed)
-    assert hazard <= by_tables(question, hazard, finest=1) <= 1.3 * hazard
+    assert hazard <= by_tables(question, hazard) <= 1.3 * hazard
     assert hazard <= by_tables(question, hazard / 20, finest=0)
     outcomes = list_outcomes(question, [Effort(EXACT, 1, 300_000)])
     assert not boxes_show(question, outcomes, 0.999 * hazard, most=2000)
@@ -51,19 +59,19 @@ def test_each_proof_alone_is_at_or_below_brute_force(seed):
 @pytest.mark.parametrize("seed", range(12))
 def test_moments_alone_hold_and_come_near(seed, monkeypatch):
     rng = random.Random(seed)
-    kinds = (rng.choice([PassFail, TimeOnTest]) for _ in range(4))
+    kinds = (rng.choice([PassFail, TimeOnTest]) for _ in range(5))
     parts = {
         x: kind(rng.randint(20, 300), rng.randint(x == "a", 2))
-        for x, kind in zip("abcd", kinds, strict=True)
+        for x, kind in zip("abcde", kinds, strict=True)
     }
     study = Study(
         parts | {"k": Known(0.8)},
-        "series(a, b * 2, parallel(c * 2), parallel(d, k))",
+        _SERIES[seed % 3],
         mission_time=1,
     )
     hazard = lower_bound(Problem.of(study)).searched_hazard
     monkeypatch.setattr(series, "_JOINED", (0,))
-    assert hazard <= by_tables(asked(study), hazard) <= 1.6 * hazard
+    assert hazard <= by_tables(asked(study), hazard) <= 1.7 * hazard
 
 
 @pytest.mark.parametrize("seed", range(16))
@@ -98,7 +106,7 @@ def shape(module):
     if isinstance(module, Component):
         return "x"
     inside = sorted(map(shape, module.children))
-    return f"{'share' if isinstance(module, Subsample) else ''}({' '.join(inside)})"
+    return f"{'share' if isinstance(module, Shared) else ''}({' '.join(inside)})"
 
 
 @pytest.mark.parametrize(
@@ -172,3 +180,16 @@ def test_a_very_deep_structure():
         structure = f"{'series' if depth % 2 == 0 else 'parallel'}(c{depth}, {structure})"
     question = asked(Study(parts, structure))
     assert question.least_hazard <= by_tables(question, 0.1, finest=0) < 0.1
+
+
+@pytest.mark.parametrize("seed", range(40))
+def test_the_bound_from_whole_tests_holds_at_every_state(seed):
+    rng = random.Random(seed)
+    system = Tiny.random(rng, count := 2 + seed % 2, timed=0.3 if count == 2 else 0.15)
+    module = decomposition.decomposed(asked(system.study([1] * count)))
+    ranks = system.ranks()
+    fails = [np.geomspace(1e-3, 0.999, 25)] * count
+    hazards = -np.log1p(-np.minimum(system.unreliability(fails), 1 - 1e-12)).ravel()
+    for rank in np.quantile(ranks[ranks < 0.9], [0, 0.01, 0.1, 0.5], method="lower"):
+        bound = as_whole_tests(module, -np.log1p(-np.array([rank])), 1)(hazards)[0]
+        assert (system.expect(1.0 * (ranks <= rank), fails).ravel() <= bound + 1e-12).all()

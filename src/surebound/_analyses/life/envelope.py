@@ -43,6 +43,8 @@ class _OrMore(Count):
     score is greatest at the least n.
     """
 
+    plain = False
+
     @property
     def most(self) -> float:
         return _FRACTIONS * super().most

@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import dataclass
+from typing import ClassVar
 
 import numpy as np
 from scipy import special
@@ -21,6 +22,7 @@ class Count:
 
     size: float
     timed: bool
+    plain: ClassVar[bool] = True  # Whether `at_most` is that distribution, and not a bound.
 
     @property
     def most(self) -> float:
@@ -30,6 +32,12 @@ class Count:
     def ranked(self, failures: Floats) -> Floats:
         """The hazard by which these counts are ranked."""
         return ranked_hazard(np.float64(self.size), np.bool_(self.timed), failures)
+
+    def ladder(self, step: float) -> tuple[Floats, Floats]:
+        """Every small count and then counts in a ratio, up to `most`, with the rank of each."""
+        logs = np.arange(0, math.log1p(self.most), step)
+        failures = np.unique(np.append(np.floor(np.expm1(logs)), [1, self.most]))
+        return failures, np.where(failures < self.most, self.ranked(failures), np.inf)
 
     def at_most(self, failures: Floats, hazards: Floats) -> Floats:
         """P(count ≤ failures), shaped (failures, hazards)."""

@@ -8,14 +8,13 @@ from surebound._methods.exact.outcomes.question import Question
 from surebound._methods.exact.proof import MARGIN
 from surebound._methods.exact.proof.mesh import Mesh, Work
 from surebound._methods.exact.proof.modules import Module, Series, excess
-from surebound._methods.exact.proof.series import of_series
+from surebound._methods.exact.proof.series import by_own_moments, of_series
 from surebound._methods.exact.proof.table import Table, between
 from surebound._methods.exact.proof.tabulation import Tabulator
 from surebound._methods.problem import Floats
 
 # A part is worked out more finely if by itself it could add this share of the hazard.
-_TELLING, _TELLING_AMONG_MANY = (0.3, 0.6, 0.7, 0.8), (0.9, 0.9, 0.95, 0.95)
-_FEW_PARTS = 100
+_TELLING = (0.3, 0.6, 0.7, 0.8)
 _SAMPLES = 256
 
 
@@ -25,14 +24,14 @@ class ByTables:
     def __init__(self, question: Question, system: Module, none_failed: bool) -> None:
         self._question, self._none_failed = question, none_failed
         self._system = Series.of([system])
-        self._tabulator = Tabulator(none_failed)
+        self._tabulator = Tabulator()
         self._parts: dict[int, tuple[int, Table]] = {}
         self.hazard = self._system.dead + question.offset
 
     def refine(self, target: float, fineness: int, work: Work) -> None:
         """Make the tables again, with a mesh of this fineness that is best near `target`."""
         gain = min(max(self._gain(target), 1e-300), self._gain(self.hazard), 1e3)
-        if not self._parts:
+        if not fineness:
             self._refine(gain, 3 * gain, fineness, work)
             if self._gain(self.hazard) < 3 * gain:
                 return
@@ -45,20 +44,24 @@ class ByTables:
     def _refine(self, gain: float, top: float, fineness: int, work: Work) -> None:
         question, system = self._question, self._system
         top = 1.02 * min(top, self._gain(self.hazard))
-        cap = math.inf if self._none_failed else question.threshold
-        budget = 0.0 if self._none_failed else min(excess(cap, system.best), 1e3)
-        meshes = [Mesh.of(f, gain, top, budget, cap, question.alpha) for f in range(fineness + 1)]
-        telling = np.array(_TELLING if len(system.children) <= _FEW_PARTS else _TELLING_AMONG_MANY)
+        budget = 0.0 if self._none_failed else min(excess(question.threshold, system.best), 1e3)
+        meshes = [
+            Mesh.of(f, gain, top, budget, question, self._none_failed) for f in range(fineness + 1)
+        ]
+        tables: list[Table | None] = []
         for index, part in enumerate(system.children):
+            if by_own_moments(system, part, meshes[-1]):
+                tables.append(None)
+                continue
             done, table = self._parts.get(index, (-1, None))
             while table is None or (
                 done < fineness
-                and table.reach(budget, question.alpha) > gain * telling[min(done, 3)]
+                and table.reach(budget, question.alpha) > gain * _TELLING[min(done, 3)]
             ):
                 done += 1
                 table = self._tabulator.table(part, meshes[done].in_series(system, part), work)
                 self._parts[index] = done, table
-        tables = [table for _, table in self._parts.values()]
+            tables.append(table)
         table = of_series(system, tables, meshes[-1], work, one_level=not question.whole)
         self.hazard = min(self.hazard, self._edge(table))
 

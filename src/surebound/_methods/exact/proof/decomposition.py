@@ -17,7 +17,7 @@ from surebound._methods.exact.proof.modules import (
     Gate,
     Module,
     Series,
-    Subsample,
+    Shared,
     WideVote,
 )
 from surebound._model.logic import Logic, Node
@@ -166,12 +166,12 @@ class _Folding:
         return [[own[c] for c in group] for group in independent_groups(Logic(tuple(apart)))]
 
     def _set_apart(self, nodes: list[Node], name: str) -> None:
-        """Give each copy of a module its own part of the test record."""
+        """Give each copy of a module its own share of the hazard on test."""
         module, units = self.modules[name], self._units[name]
         if len(units) == 1:
             raise _LinkedPartError
         for unit in units:
-            share = Subsample(module.least, module.dead, module.best, (module,), shares=len(units))
+            share = Shared(module.least, module.dead, module.best, (module,), shares=len(units))
             nodes[unit] = self._unit(share)
 
     def _bundled(self, members: Sequence[Module], series: bool) -> Module:

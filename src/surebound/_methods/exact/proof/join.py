@@ -16,7 +16,7 @@ from surebound._methods.exact.proof.envelope import Envelope, Thinned
 from surebound._methods.exact.proof.mesh import Mesh, Work
 from surebound._methods.exact.proof.modules import Module
 from surebound._methods.exact.proof.table import Table, between
-from surebound._methods.problem import Floats
+from surebound._methods.problem import Flags, Floats
 
 _CELLS_AT_ONCE = 1 << 17
 _ROWS_AT_ONCE = 24
@@ -34,11 +34,8 @@ def joined(module: Module, parts: Sequence[Table], mesh: Mesh, edges: Floats, wo
     dropped = 1e-13 * mesh.faint
     masses = [_Masses(part, dropped) for part in parts[:-1]]
     last = np.vstack([np.zeros(len(parts[-1].knots)), parts[-1].chances.T])
-    if len(parts) == 2:
-        line, size = _line_over_segments(hazards, knots)
-    else:
-        faint = _chances(masses, last, passing[-1:]).reshape(hazards.shape) < mesh.faint
-        line, size = _line_over_spans(hazards, knots, faint)
+    faint = _chances(masses, last, passing[-1:]).reshape(hazards.shape) < mesh.faint
+    line, size = line_over(hazards, knots, faint)
     summed = passing[0].size * last.shape[1]
     step = max(1, _CELLS_AT_ONCE // max(size, summed))
     rows = []
@@ -100,6 +97,13 @@ def _chances(masses: Sequence[_Masses], last: Floats, passing: Indices) -> Float
     return chances.reshape(len(passing), -1)
 
 
+def line_over(hazards: Floats, knots: Floats, faint: Flags) -> tuple[Line, int]:
+    """What takes chances at the corners of a mesh to a line above all its cells, and its work."""
+    if hazards.ndim == 2:
+        return _line_over_segments(hazards, knots)
+    return _line_over_spans(hazards, knots, faint)
+
+
 def _line_over_segments(hazards: Floats, knots: Floats) -> tuple[Line, int]:
     """For two parts: the hull of a cell is bounded by its four sides and two diagonals."""
     corner = np.arange(hazards.size).reshape(hazards.shape)
@@ -114,9 +118,7 @@ def _line_over_segments(hazards: Floats, knots: Floats) -> tuple[Line, int]:
     return envelope.above, 2 * envelope.size
 
 
-def _line_over_spans(
-    hazards: Floats, knots: Floats, faint: np.typing.NDArray[np.bool_]
-) -> tuple[Line, int]:
+def _line_over_spans(hazards: Floats, knots: Floats, faint: Flags) -> tuple[Line, int]:
     """For more parts: a cell's hull lies under that of all the points within its span of hazard."""
     low, high = (slice(-1),) * hazards.ndim, (slice(1, None),) * hazards.ndim
     # No corner of a cell has a greater chance than its low one, nor a greater hazard than its high

@@ -6,6 +6,7 @@ from dataclasses import dataclass, field, replace
 
 import numpy as np
 
+from surebound._methods.exact.outcomes.question import Question
 from surebound._methods.exact.proof.modules import Gate, Module, WideVote, excess
 from surebound._methods.problem import Floats
 from surebound._model.progress import Deadline
@@ -60,9 +61,10 @@ class Mesh:
     """What is asked of one module's table. Both scales start from the module's least value.
 
     Attributes:
-        cap: No higher score can pass. This bears on validity, as `shares` does.
+        cap: No higher score can pass. This bears on validity, as the next two do.
+        none_failed: Whether only the outcome with no failures passes.
+        shares: Into how many shares each component's hazard on test is divided.
         far: A hazard beyond which any module is as good as dead.
-        shares: Into how many parts each test record is divided.
         nested: Whether the module has redundancy around it.
     """
 
@@ -72,18 +74,33 @@ class Mesh:
     fineness: int
     alpha: float
     far: float
+    none_failed: bool
     shares: int = 1
     nested: bool = False
 
     @classmethod
     def of(
-        cls, fineness: int, pivot: float, top: float, budget: float, cap: float, alpha: float
+        cls,
+        fineness: int,
+        pivot: float,
+        top: float,
+        budget: float,
+        question: Question,
+        none_failed: bool,
     ) -> "Mesh":
         """A mesh for a part in series with the whole. Each step of fineness halves its spacing."""
         step = _step(fineness)
         hazards = Scale(pivot, top, step, math.ceil(8 / step))
         scores = Scale(budget, budget, step / 6, math.ceil(32 / step))
-        return cls(hazards, scores, cap, fineness, alpha, 5 + 4 * pivot)
+        return cls(
+            hazards,
+            scores,
+            math.inf if none_failed else question.threshold,
+            fineness,
+            question.alpha,
+            5 + 4 * pivot,
+            none_failed,
+        )
 
     @property
     def faint(self) -> float:
@@ -106,6 +123,11 @@ class Mesh:
             return self
         # The last term outweighs the rounding of the other three.
         return replace(self, cap=child.best + excess(self.cap, series.best) + 1e-13 * self.cap)
+
+    def with_step(self, step: float) -> "Mesh":
+        """With knots no further apart than this."""
+        step = min(step, self.hazards.step)
+        return replace(self, hazards=replace(self.hazards, step=step, most=math.ceil(8 / step)))
 
     def within_series(self) -> "Mesh":
         """For the parts and partial sums of a series. Each join rounds, so these are finer."""

@@ -24,12 +24,15 @@ class Module:
         least: Its true hazard with every tested component perfect.
         dead: Its true hazard with every tested component dead.
         best: Its score with no failures.
+        children: The tested modules in it.
+        stated: The known ones.
     """
 
     least: float
     dead: float
     best: float
     children: tuple["Module", ...] = ()
+    stated: tuple["Module", ...] = ()
 
     @property
     def known(self) -> bool:
@@ -48,11 +51,12 @@ class Component(Module):
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
-class Subsample(Module):
-    """Its one child, on one of `shares` disjoint parts of each test record.
+class Shared(Module):
+    """One of `shares` copies of its child, with that share of each component's hazard on test.
 
-    A part shows no more failures than the whole, so it scores no worse. Copies that are given one
-    part each are independent, at the price of a looser bound.
+    A trial fails if any of its shares does, so a share shows no more failures than the whole and
+    scores no worse. Copies that are given one share each are independent, at the price of a looser
+    bound.
     """
 
     shares: int
@@ -60,7 +64,7 @@ class Subsample(Module):
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Series(Module):
-    """Its children in series, with whatever known part `least` and `best` hold beyond theirs."""
+    """Its members in series."""
 
     @classmethod
     def of(cls, members: Sequence[Module]) -> "Series":
@@ -70,6 +74,9 @@ class Series(Module):
             math.fsum(m.dead for m in members),
             math.fsum(m.best for m in members),
             tuple(child for children in tested for child in children),
+            tuple(
+                k for m in members for k in (m.stated if isinstance(m, Series) else [m] * m.known)
+            ),
         )
 
     def on_mesh(self, axes: Sequence[Floats], *, ranked: bool) -> Floats:
@@ -91,7 +98,6 @@ class Gate(Module):
 
     system: System
     units: tuple[int, ...]
-    stated: tuple[Module, ...] = ()
 
     def hazard(self, hazards: Floats, *, ranked: bool) -> Floats:
         """The true hazard or the score, from the children's, shaped (children, …)."""
@@ -107,6 +113,14 @@ class Gate(Module):
             if units == 1:
                 both = both @ np.array([np.exp(-axis), -np.expm1(-axis)])
         return to_hazard(both[0], both[1])
+
+    @property
+    def largest_cut(self) -> int:
+        """No minimal cut set has more units."""
+        *below, top = self.system.logic.nodes
+        units = sum(node.kind == "unit" for node in below)
+        plain = top.kind == "vote" and len(top.children) == units == len(below)
+        return units - top.k + 1 if plain else units
 
     @cached_property
     def linear(self) -> bool:

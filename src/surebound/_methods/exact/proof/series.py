@@ -4,17 +4,32 @@ import math
 from collections.abc import Sequence
 from dataclasses import replace
 
+from surebound._methods.exact.proof.gate_moments import has_own_moments
 from surebound._methods.exact.proof.join import joined
 from surebound._methods.exact.proof.mesh import Mesh, Work
 from surebound._methods.exact.proof.modules import Module, Series, excess
 from surebound._methods.exact.proof.moments import by_moments
 from surebound._methods.exact.proof.table import Table
 
-_JOINED = (4, 30, 40, 60)  # How many parts are joined one by one, at each fineness.
+_JOINED = (0, 30, 40, 60)  # How many parts are joined one by one, at each fineness.
+
+
+def by_own_moments(series: Module, child: Module, mesh: Mesh) -> bool:
+    """Whether this child will need no table."""
+    return len(series.children) > _most_joined(mesh) + 2 and has_own_moments(child, mesh)
+
+
+def _most_joined(mesh: Mesh) -> int:
+    return _JOINED[min(mesh.fineness, len(_JOINED) - 1)]
 
 
 def of_series(
-    series: Module, tables: Sequence[Table], mesh: Mesh, work: Work, *, one_level: bool = False
+    series: Module,
+    tables: Sequence[Table | None],
+    mesh: Mesh,
+    work: Work,
+    *,
+    one_level: bool = False,
 ) -> Table:
     """The table from those of its children. `one_level` tells only passing from failing.
 
@@ -22,14 +37,16 @@ def of_series(
     scattered parts come first. Those that scatter least are taken together by their moments.
     """
     budget = math.sqrt(mesh.scores.pivot * mesh.scores.top)
-    parts = list(zip(series.children, tables, strict=True))
+    every = list(zip(series.children, tables, strict=True))
+    parts = [(module, table) for module, table in every if table]
     parts.sort(key=lambda part: -part[1].reach(budget, mesh.alpha))
-    count = _JOINED[min(mesh.fineness, len(_JOINED) - 1)]
-    inner = mesh.within_series()
-    if len(parts) > count + 2:
-        modules, others = zip(*parts[count:], strict=True)
-        rest = Series.of(modules)
-        parts[count:] = [(rest, by_moments(rest, others, mesh.in_series(series, rest), work))]
+    count, inner = _most_joined(mesh), mesh.within_series()
+    if len(every) > count + 2:
+        modules, others = zip(*parts[count:], *(part for part in every if not part[1]), strict=True)
+        rest = replace(Series.of(modules), children=modules)
+        own = mesh.in_series(series, rest)
+        edges = own.edges(rest)[-1 if one_level and not count else 0 :]
+        parts[count:] = [(rest, by_moments(rest, others, own, edges, work))]
 
     def join(pair: Sequence[tuple[Module, Table]], last: bool) -> tuple[Module, Table]:
         modules, tables = zip(*pair[::-1], strict=True)

@@ -9,6 +9,7 @@ from functools import partial
 import numpy as np
 
 from surebound._methods.exact.proof.chords import chords
+from surebound._methods.exact.proof.envelope import tabulated
 from surebound._methods.exact.proof.join import joined
 from surebound._methods.exact.proof.mesh import Mesh, Work
 from surebound._methods.exact.proof.modules import (
@@ -16,20 +17,20 @@ from surebound._methods.exact.proof.modules import (
     Gate,
     Module,
     Series,
-    Subsample,
+    Shared,
     WideVote,
 )
 from surebound._methods.exact.proof.series import of_series
 from surebound._methods.exact.proof.table import Table, runs
+from surebound._methods.exact.proof.whole_tests import as_whole_tests
 from surebound._methods.exact.proof.wide_vote import of_wide_vote
 from surebound._methods.problem import Floats
 
 
 class Tabulator:
-    """Tables for one question. With `none_failed`, only the outcome with no failures passes."""
+    """Tables for one question."""
 
-    def __init__(self, none_failed: bool) -> None:
-        self._none_failed = none_failed
+    def __init__(self) -> None:
         self._components: dict[object, Table] = {}
         # Beyond these hazards a module has been found to have only a faint chance.
         self._reaches: dict[Module, float] = {}
@@ -38,17 +39,18 @@ class Tabulator:
         """The table of a module. A structure may be too deep to recurse into."""
         asked = [(module, mesh)]
         for each, own in asked:
-            asked += zip(each.children, self._meshes_below(each, own), strict=True)
+            if not _taken_whole(each, own):
+                asked += zip(each.children, self._meshes_below(each, own), strict=True)
         done: deque[Table] = deque()
         for each, own in reversed(asked):
             work.add(1e5)
-            parts = [done.popleft() for _ in each.children]
+            parts = [] if _taken_whole(each, own) else [done.popleft() for _ in each.children]
             done.append(self._table(each, parts[::-1], own, work))
             self._reaches[each] = done[-1].reach(math.inf, own.faint / 3)
         return done[0]
 
     def _meshes_below(self, module: Module, mesh: Mesh) -> list[Mesh]:
-        if isinstance(module, Subsample):
+        if isinstance(module, Shared):
             return [replace(mesh, shares=mesh.shares * module.shares)]
         if isinstance(module, Gate):
             return mesh.under(module, [self._reaches.get(c, math.inf) for c in module.children])
@@ -59,38 +61,61 @@ class Tabulator:
         if isinstance(module, Component):
             key = module.count, mesh
             if key not in self._components:
-                self._components[key] = table = self._of_component(module, mesh)
+                self._components[key] = table = _of_component(module, mesh)
                 work.add(1000 * table.chances.size)
             return self._components[key]
         if isinstance(module, Series):
             return of_series(module, parts, mesh, work)
+        if _taken_whole(module, mesh):
+            return _with_whole_tests(module, None, mesh, work)
         if isinstance(module, WideVote):
-            return of_wide_vote(module, parts, mesh, work)
+            return _with_whole_tests(module, of_wide_vote(module, parts, mesh, work), mesh, work)
+        if isinstance(module, Gate) and len(parts) > 3:
+            return _with_whole_tests(module, _of_gate(module, parts, mesh, work), mesh, work)
         if isinstance(module, Gate):
             return _of_gate(module, parts, mesh, work)
         return parts[0]
 
-    def _of_component(self, component: Component, mesh: Mesh) -> Table:
-        count, knots = component.count, mesh.knots(component)
-        # Every small count, and then counts in a ratio. Each stands for those up to the next.
-        logs = np.arange(0, math.log1p(count.most), mesh.scores.step / 2)
-        failures = np.unique(np.append(np.floor(np.expm1(logs)), [1, count.most]))
-        scores = np.where(failures < count.most, count.ranked(failures), np.inf)
-        scores[0] = component.best
-        edges = mesh.edges(component)
-        first, last = runs(np.searchsorted(edges, scores), len(edges))
-        if self._none_failed:
-            first = last = np.zeros(1, dtype=np.intp)
-        tops = np.append(failures[1:] - 1, count.most)[last]
 
-        size = count.size / mesh.shares if count.timed else count.size // mesh.shares
-        chances = np.ones((len(knots), len(tops)))
-        if size and len(knots) > 1:
-            own = count if mesh.shares == 1 else replace(count, size=size)
-            lines = chords(own, 1, tops, knots[:-1], knots[1:], 1)
-            chances[:-1], chances[-1] = lines[:, 0], 0
-            chances[1:] = np.maximum(chances[1:], lines[:, 1])
-        return Table.of(knots, scores[first], chances, math.inf)
+def _of_component(component: Component, mesh: Mesh) -> Table:
+    count, knots, edges = component.count, mesh.knots(component), mesh.edges(component)
+    failures, scores = count.ladder(mesh.scores.step / 2)
+    scores[0] = component.best
+    first, last = runs(np.searchsorted(edges, scores), len(edges))
+    if mesh.none_failed:
+        first = last = np.zeros(1, dtype=np.intp)
+    tops = np.append(failures[1:] - 1, count.most)[last]
+    chances = np.ones((len(knots), len(tops)))
+    if len(knots) > 1:
+        on_test = knots / mesh.shares
+        lines = chords(count, mesh.shares, tops, on_test[:-1], on_test[1:], 1)
+        chances[:-1], chances[-1] = lines[:, 0], 0
+        chances[1:] = np.maximum(chances[1:], lines[:, 1])
+    return Table.of(knots, scores[first], chances, math.inf)
+
+
+def _taken_whole(module: Module, mesh: Mesh) -> bool:
+    """The coarsest mesh of a gate would show less than the bound that needs none."""
+    gate = isinstance(module, Gate) and len(module.children) > 1
+    return gate and not mesh.fineness and not mesh.none_failed
+
+
+def _with_whole_tests(module: Module, table: Table | None, mesh: Mesh, work: Work) -> Table:
+    """The table, lowered wherever the bound from tests of the whole module is better."""
+    if table and mesh.none_failed:
+        return table
+    knots, edges = mesh.knots(module), mesh.edges(module)
+    whole = as_whole_tests(module, edges, mesh.shares)
+    work.add(3 * len(knots) * len(edges) * (len(edges) + 100))
+
+    def bound(hazards: Floats) -> Floats:
+        if table is None:
+            return whole(hazards)
+        passing = np.searchsorted(table.levels, edges, side="right")
+        own = np.vstack([np.zeros(len(hazards)), table.at(hazards).T])[passing]
+        return np.asarray(np.minimum(own, whole(hazards)))
+
+    return tabulated(bound, knots, edges, module.best, module.dead)
 
 
 def _of_gate(gate: Gate, parts: Sequence[Table], mesh: Mesh, work: Work) -> Table:

@@ -6,13 +6,14 @@ scatters the counts most, and so hides best. The search tries the likeliest cut 
 lets further axes fill what whole counts leave of the threshold.
 """
 
+from collections import defaultdict
 from dataclasses import replace
 
 import numpy as np
 from scipy import special
 
 from surebound._methods.exact.outcomes.listing import EXACT, FINE, Effort, list_outcomes, with_grace
-from surebound._methods.exact.outcomes.question import LOWER, Extreme, Indices, Question
+from surebound._methods.exact.outcomes.question import LOWER, Extreme, Indices, Part, Question
 from surebound._methods.exact.search.climb import search
 from surebound._methods.exact.search.cut_sets import MOST_LISTED_AXES
 from surebound._methods.exact.search.leftover_score import filled, spread
@@ -29,6 +30,7 @@ _SMALL_PART = 4
 _MOST_EXPLORED = 6
 _SHARPENED = 4
 _LEADERS = 4
+_OF_EACH_SHAPE = 30
 
 
 def search_sparse(question: Question, deadline: Deadline, *, thorough: bool = True) -> Extreme:
@@ -38,7 +40,7 @@ def search_sparse(question: Question, deadline: Deadline, *, thorough: bool = Tr
     """
     report_progress("Looking for weak cut sets")
     time = deadline.share(0.4)
-    rays = [Rays(question, part.axes, time) for part in question.parts if len(part.axes)]
+    rays = [Rays(question, part.axes, time) for part in _telling(question, thorough)]
     # Cut sets that were sampled in too little time may have left out the worst.
     hurried = time.passed and any(len(part.axes) > MOST_LISTED_AXES for part in question.parts)
     budget = question.threshold - question.least_score
@@ -64,6 +66,18 @@ def search_sparse(question: Question, deadline: Deadline, *, thorough: bool = Tr
     worst = broadened(question, max(found, key=lambda each: question.sign * each.hazard), deadline)
     extreme = Extreme(worst.hazard, worst.state, complete=not (hurried or deadline.passed))
     return replace(extreme, simulated=not worst.listed).widened(worst.axes, len(question.axes))
+
+
+def _telling(question: Question, thorough: bool) -> list[Part]:
+    """The parts to search: all, or of each shape the least tested."""
+    parts = [part for part in question.parts if len(part.axes)]
+    if thorough:
+        return parts
+    alike = defaultdict(list)
+    for part in sorted(parts, key=lambda part: question.sizes[part.axes].min()):
+        alike[part.shape].append(part)
+    kept = {part for same in alike.values() for part in same[:_OF_EACH_SHAPE]}
+    return [part for part in parts if part in kept]
 
 
 def _leading(proposals: list[Proposal], sign: int) -> list[Proposal]:
