@@ -214,3 +214,10 @@ def test_a_life_with_a_large_linked_part_says_what_it_has_not_proved():
     result = life(study)
     assert (result.guarantee, result.proved_life) == ("searched", None)
     assert "No proof shows that a shorter mission" in " ".join(repr(result).split())
+
+
+def test_a_life_whose_shortest_missions_have_no_proof_says_so():
+    parts = {f"c{i}": TimeOnTest(2000, int(i < 2)) for i in range(7)}
+    result = life(Study(parts, f"k_of_n(6, {', '.join(parts)})", reliability=0.99))
+    assert result.life > 10
+    assert (result.guarantee, result.proved_life) == ("searched", None)

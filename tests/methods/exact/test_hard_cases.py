@@ -118,3 +118,32 @@ def test_a_listing_gives_up_at_its_deadline():
     efforts = [Effort(EXACT, 1, 300_000)]
     assert list_outcomes(question, efforts)
     assert list_outcomes(question, efforts, deadline=Deadline(0)) is None
+
+
+def test_a_member_of_a_wide_vote_that_ranks_as_dead():
+    parts = {f"c{i}": PassFail(20, 2) for i in range(8)}
+    structure = f"k_of_n(6, {', '.join(parts)}, series(x * 2))"
+    _, question = asked(Study(parts | {"x": TimeOnTest(0.002, 0)}, structure, mission_time=1))
+    # At a reliability of 0.9 each, and with x dead, the system's is 0.962.
+    assert -math.log(0.962) < by_tables(question, 0.1, finest=1)
+
+
+def test_a_shared_unit_that_is_also_in_series():
+    parts = {f"c{i}": PassFail(50 + i, int(i < 2)) for i in range(10)}
+    plain = lower_bound(Problem.of(Study(parts)), prove=False).hazard
+    _, question = asked(Study(parts, series([*parts, "parallel(c0, c1)"])))
+    assert plain <= by_tables(question, plain) < 1.1 * plain
+
+
+def test_a_test_worth_more_missions_than_an_integer_holds():
+    parts = {f"c{i}": PassFail(200 + i, 2) for i in range(9)} | {"x": TimeOnTest(1e17, 1)}
+    _, question = asked(Study(parts, mission_time=1))
+    assert 0.09 < by_tables(question, 0.12, finest=1) < 0.15
+
+
+def test_the_risk_counts_a_passing_score_that_nearly_ties_with_a_failing_one():
+    parts = {"a": TimeOnTest(100, 0), "b": TimeOnTest(100.001, 2)}
+    problem = Problem.of(Study(parts, mission_time=1))
+    passing = lower_bound(problem).hazard
+    risk = consumer_risk(problem, true_hazard=passing / 2, passing_hazard=passing * (1 + 1e-9))
+    assert risk >= stats.poisson.cdf(2, 100.001 * passing / 2)

@@ -188,6 +188,7 @@ def _life(search: _Search, sweep: Sweep, aim: float, longest: Bound, confidence:
         and search.missions.spent(aim)
     ):
         basis = "The requirement is met even after all that fails with time has failed."
+        guarantee = longest.guarantee if sweep.proved else guarantee
         return _finding(math.inf, math.inf, guarantee, basis, confidence)
     if search.fine and math.isfinite(beyond) and covered >= aim * (1 - TOLERANCE):
         basis = (

@@ -1,6 +1,6 @@
 """Proves that every mission up to some length meets the requirement, one span at a time."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from surebound._analyses.life.envelope import spanning
 from surebound._analyses.life.missions import Missions
@@ -13,7 +13,8 @@ from surebound._methods.exact.proving import provable, prove
 from surebound._methods.problem import within
 from surebound._model.progress import Deadline, listening, report_progress
 
-_FIRST_SPANS = (0.5, 0.2, 0.05, 0.01, 1e-3, 1e-5)  # From 0, as fractions of the length aimed at.
+_FIRST_SPANS = (0.5, 0.15, 0.02, 1e-3)  # From 0, as fractions of the length aimed at.
+_UNSWEPT = 0.01  # Where no span from 0 can be proved, the sweep starts at this fraction.
 _MOST_SPANS = 120
 
 
@@ -22,7 +23,7 @@ class Sweep:
     """Every mission up to `covered` meets the `required` hazard.
 
     Attributes:
-        proved: False once a span has rested on a search, as with a large linked part.
+        proved: False once a span has rested on a search, or if the first did not start at 0.
     """
 
     missions: Missions
@@ -41,20 +42,22 @@ class Sweep:
         # Where the ranking of outcomes does not change with the length, the bound only falls.
         steady = none_failed or int(tested.sum()) < 2
 
-        def covers(length: float) -> bool:
+        def covers(length: float, from_zero: bool = True) -> bool:
             report_progress(f"Checking missions up to {length:.6g}")
             with listening(None):
-                found = self._worst(length, steady, none_failed, deadline.share(0.5))
+                start = self.covered or (0.0 if from_zero else length / 2)
+                found = self._worst(start, length, steady, none_failed, deadline.share(0.5))
             sure = found.proved is not None
             hazard = found.hazard + found.margin if found.proved is None else found.proved
             if not ((sure or found.complete) and within(hazard, self.required)):
                 return False
-            self.covered, self.proved = length, self.proved and sure
+            self.covered, self.proved = length, self.proved and sure and from_zero
             return True
 
         if not self.covered:
             firsts = [goal] * steady + [aim * fraction for fraction in _FIRST_SPANS]
-            if not any(covers(length) for length in firsts if not deadline.passed):
+            trials = [*((length, True) for length in firsts), (aim * _UNSWEPT, False)]
+            if not any(covers(*trial) for trial in trials if not deadline.passed):
                 return firsts[-1]
         fraction = 0.5  # Of the way that is left.
         growth = 1.4
@@ -72,19 +75,20 @@ class Sweep:
                 fraction, growth = 0.6 * (length - self.covered) / (aim - self.covered), 1.05
         return None
 
-    def _worst(self, length: float, steady: bool, none_failed: bool, deadline: Deadline) -> Extreme:
+    def _worst(
+        self, start: float, length: float, steady: bool, none_failed: bool, deadline: Deadline
+    ) -> Extreme:
         problem, aim = self.missions.of_length(length), Aim(self.required, close=False)
-        own = as_good(problem, observed_score(problem))
         if steady:
+            own = as_good(problem, observed_score(problem))
             return worst_case(problem, own, none_failed, aim, deadline)
-        if self.covered:
-            return worst_case(
-                problem, spanning(self.missions, self.covered, length), False, aim, deadline
-            )
+        question = spanning(self.missions, start, length)
+        if start:
+            return worst_case(problem, question, False, aim, deadline)
         # Only tables can take all the shortest missions at once.
-        question = spanning(self.missions, 0.0, length)
-        if provable(question):
-            return prove(question, None, Extreme.perfect(question), aim, deadline)
-        question = spanning(self.missions, length / 2, length)
-        found = worst_case(problem, question, False, aim, deadline)
-        return Extreme(max(found.hazard, found.proved or 0), found.state, None, found.complete)
+        perfect = Extreme.perfect(question)
+        return (
+            prove(question, None, perfect, aim, deadline)
+            if provable(question)
+            else replace(perfect, complete=False)
+        )

@@ -163,8 +163,9 @@ class _Proofs:
             target = min([*self._shown, self._question.offset + 2 * self._question.threshold])
         try:
             self._tables.refine(target, self._fineness, work)
-        except ExhaustedError:
+        except (ExhaustedError, FloatingPointError):
             return False
-        self._shown.append(self._tables.hazard)
+        finally:
+            self._shown.append(self._tables.hazard)
         self._fineness, self._last_steps = self._fineness + 1, work.steps
         return True

@@ -2,6 +2,7 @@
 
 import itertools
 import math
+import pickle
 import sys
 from collections.abc import Callable
 from dataclasses import replace
@@ -9,14 +10,14 @@ from functools import cache
 
 from surebound._methods.exact.aim import Aim
 from surebound._methods.exact.lower import as_good, worst_case
-from surebound._methods.exact.outcomes.question import Extreme
-from surebound._methods.exact.outcomes.ranking import score
-from surebound._methods.exact.proving import provable
+from surebound._methods.exact.outcomes.listing import EXACT, Effort, list_outcomes
+from surebound._methods.exact.outcomes.question import Extreme, Question
+from surebound._methods.exact.outcomes.ranking import TIE, score
+from surebound._methods.exact.proving import SURE_AXES, provable
 from surebound._methods.exact.upper import best_case, strictly_better
 from surebound._methods.problem import Problem, within
 from surebound._model.progress import DEFAULT_TIME_LIMIT, Deadline, listening, report_progress
 
-_STEPS = 16
 _SEARCH = Aim(prove=False)
 _EXCESSES = (3, 1, 0.3, 0.1, 0.03, 0.01, 1e-3, 2e-5)  # Of the risks put to the proof, in turn.
 _LOGITS = (-25, -3, 1, 5, 25)
@@ -45,13 +46,20 @@ def consumer_risk(
         question = replace(as_good(problem, threshold), alpha=alpha)
         return worst_case(problem, question, threshold == best, aim, deadline)
 
+    verdicts: dict[object, bool] = {}
+
     def passes(threshold: float) -> bool:
         """A search finds no more than the bound's hazard, so this errs toward passing."""
-        if upper:
-            found = best_case(strictly_better(problem, threshold), _SEARCH, deadline)
-        else:
-            found = lower(threshold, problem.alpha, _SEARCH)
-        return within(found.hazard, passing_hazard)
+        question = strictly_better(problem, threshold) if upper else as_good(problem, threshold)
+        key = _listed(question) or threshold
+        if key not in verdicts:
+            found = (
+                best_case(question, _SEARCH, deadline)
+                if upper
+                else lower(threshold, problem.alpha, _SEARCH)
+            )
+            verdicts[key] = within(found.hazard, passing_hazard)
+        return verdicts[key]
 
     with listening(None):
         if not passes(best):
@@ -62,12 +70,10 @@ def consumer_risk(
                 return 1.0
             low, high = high, 2 * high if high < 1e3 else math.inf
         high = min(high, sys.float_info.max)
-        # Measured from the best score, which a known hazard may make far larger than any step.
-        precision = 2.0 ** -(_STEPS if len(problem.size) > 1 else 3 * _STEPS)
-        for _ in range(4 * _STEPS):
-            if high - low <= max(precision * (high - best), 1e-14 * high):
-                break
-            if deadline.passed:
+        # Two scores that can occur may be as close as a tie, and only one of them pass.
+        halving = deadline.share(0.4)
+        while high - low > 0.1 * TIE * high:
+            if halving.passed:
                 low = high
                 break
             middle = (low + min(high, 4 * low + 1e3)) / 2
@@ -87,6 +93,15 @@ def consumer_risk(
                     break
                 risk = trial
         return risk
+
+
+def _listed(question: Question) -> bytes | None:
+    """The set of outcomes, where it is small. Most thresholds of a bisection give the same one."""
+    ordinary = question.least_score <= question.threshold < math.inf and not question.whole
+    if not ordinary or not 1 < len(question.axes) <= SURE_AXES:
+        return None
+    outcomes = list_outcomes(question, [Effort(EXACT, 1, 10_000)])
+    return None if outcomes is None else pickle.dumps(outcomes.layers)
 
 
 def _root(excess: Callable[[float], float], deadline: Deadline) -> float:

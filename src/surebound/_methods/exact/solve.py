@@ -5,6 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from surebound._methods.exact.aim import Aim
+from surebound._methods.exact.outcomes.count import Count
 from surebound._methods.exact.outcomes.listing import (
     COARSE,
     EXACT,
@@ -64,13 +65,13 @@ def solve(question: Question, aim: Aim, deadline: Deadline) -> Extreme:
 
 def _distinct_axes(question: Question) -> list[int]:
     """All axes but repeats. Lone units in series with equal time on test act as one count."""
-    first: dict[float, int] = {}
+    first: dict[Count, int] = {}
     repeats = set()
     for part in question.parts:
         if len(part.axes) == len(part.system.logic.nodes) == 1:
             axis = int(part.axes[0])
             count = question.counts[axis]
-            if count.timed and first.setdefault(count.size, axis) != axis:
+            if count.timed and first.setdefault(count, axis) != axis:
                 repeats.add(axis)
     return [axis for axis in range(len(question.axes)) if axis not in repeats]
 

@@ -27,7 +27,7 @@ class Count:
     @property
     def most(self) -> float:
         """The count from which the component ranks as dead."""
-        return math.ceil(DEAD * self.size) if self.timed else self.size
+        return float(math.ceil(DEAD * self.size)) if self.timed else self.size
 
     def ranked(self, failures: Floats) -> Floats:
         """The hazard by which these counts are ranked."""

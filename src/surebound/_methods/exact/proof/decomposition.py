@@ -12,6 +12,7 @@ from functools import lru_cache
 import numpy as np
 
 from surebound._methods.exact.outcomes.question import Question
+from surebound._methods.exact.outcomes.ranking import UNDERFLOW
 from surebound._methods.exact.proof.modules import (
     Component,
     Gate,
@@ -57,7 +58,7 @@ class _Folding:
         self.modules: dict[str, Module] = {
             str(row): Component(0.0, math.inf, best, count=counts[row])
             if row in counts
-            else Module(true, true, best)
+            else Module(true, true, min(best, UNDERFLOW))
             for row, (true, best) in enumerate(rest)
         }
         rows = {name: str(row) for row, name in enumerate(question.system.components)}
@@ -197,7 +198,8 @@ class _Folding:
         children = tuple(member for member in members if not member.known)
         units = tuple(tally[name] for name in names[: len(children)])
         top = logic.nodes[-1]
-        if is_series(top) and len(top.children) == len(logic.nodes) - 1 and set(units) == {1}:
+        flat = all(node.kind == "unit" for node in logic.nodes[:-1])
+        if is_series(top) and flat and set(units) == {1}:
             return Series.of([self.modules[node.name] for node in logic.nodes[:-1]])
 
         places = {name: str(place) for place, name in enumerate(names)}
@@ -207,6 +209,7 @@ class _Folding:
         system = self._systems[shape]
         ends = np.array([(m.least, m.dead, m.best) for m in members]).reshape(-1, 3)
         least, dead, best = system.hazard(ends).tolist()
+        best = min(best, UNDERFLOW)
         if not children:
             return Module(least, dead, best)
         kind = WideVote if len(children) > MOST_LINKED else Gate

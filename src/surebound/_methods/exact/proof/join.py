@@ -51,6 +51,8 @@ def joined(module: Module, parts: Sequence[Table], mesh: Mesh, edges: Floats, wo
 def _passing(scores: Floats, edges: Floats) -> tuple[Floats, Indices]:
     """The levels that occur, each at its best score. For each, and each combination of the other
     parts' levels, how many of the last part's levels then score within it."""
+    if np.isnan(scores).any():
+        raise FloatingPointError
     bins = np.searchsorted(edges, scores.ravel())
     levels = np.full(len(edges) + 1, np.inf)
     np.minimum.at(levels, bins, scores.ravel())

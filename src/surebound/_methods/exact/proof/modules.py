@@ -23,7 +23,7 @@ class Module:
     Attributes:
         least: Its true hazard with every tested component perfect.
         dead: Its true hazard with every tested component dead.
-        best: Its score with no failures.
+        best: Its score with no failures, or less where that is too high to compute with.
         children: The tested modules in it.
         stated: The known ones.
     """

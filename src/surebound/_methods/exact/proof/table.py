@@ -27,6 +27,11 @@ class Table:
     levels: Floats
     chances: Floats
 
+    def __post_init__(self) -> None:
+        # A NaN sorts last, where it would count as a score too high to pass.
+        if np.isnan(self.knots).any() or np.isnan(self.levels).any():
+            raise FloatingPointError
+
     @classmethod
     def of(cls, knots: Floats, levels: Floats, chances: Floats, dead: float) -> "Table":
         """The table whose last row also serves for all greater hazards, up to `dead`."""

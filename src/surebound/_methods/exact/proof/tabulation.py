@@ -8,6 +8,7 @@ from functools import partial
 
 import numpy as np
 
+from surebound._methods.exact.outcomes.ranking import UNDERFLOW
 from surebound._methods.exact.proof.chords import chords
 from surebound._methods.exact.proof.envelope import tabulated
 from surebound._methods.exact.proof.join import joined
@@ -45,8 +46,10 @@ class Tabulator:
         for each, own in reversed(asked):
             work.add(1e5)
             parts = [] if _taken_whole(each, own) else [done.popleft() for _ in each.children]
-            done.append(self._table(each, parts[::-1], own, work))
-            self._reaches[each] = done[-1].reach(math.inf, own.faint / 3)
+            table = self._table(each, parts[::-1], own, work)
+            # A lower score is always safe, and a finite one can be subtracted.
+            done.append(replace(table, levels=np.minimum(table.levels, max(each.best, UNDERFLOW))))
+            self._reaches[each] = table.reach(math.inf, own.faint / 3)
         return done[0]
 
     def _meshes_below(self, module: Module, mesh: Mesh) -> list[Mesh]:
