@@ -153,3 +153,15 @@ def test_no_state_just_beyond_the_proved_bound_is_plausible(seed):
     chances = [chance(state) for state in states]
     assert max(chances) <= 0.1 + 3.5 * math.sqrt(0.09 / DRAWS)
     assert max(chances) > 0.01  # The states do come near the edge.
+
+
+def test_the_risk_of_a_floor_is_a_closed_form_where_no_failure_passes():
+    result = assess(pass_fail([(0, 8)] * 12, reliability=0.9, confidence=0.95, floor=0.7))
+    assert result.consumer_risk == pytest.approx(0.9**8, rel=1e-6)
+
+
+def test_the_risk_of_a_floor_covers_a_state_that_passes_often():
+    result = assess(pass_fail(ONE_FAILURE, reliability=0.975, floor=0.5))
+    # These results pass. With all the hazard on the last element, so does one failure or none.
+    assert result.met
+    assert 0.975**100 + 2.5 * 0.975**99 <= result.consumer_risk < 0.5

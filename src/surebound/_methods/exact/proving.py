@@ -6,6 +6,7 @@ deadline is reached.
 
 import math
 from collections.abc import Callable
+from contextlib import suppress
 from dataclasses import replace
 from functools import cached_property, partial
 
@@ -64,6 +65,21 @@ def prove(
             proofs.by_boxes(partial(_beyond, slack), corners, deadline.share(0.4))
         proofs.settle_verdict()
     return replace(proofs.found, proved=proofs.hazard)
+
+
+def proved_chance(
+    question: Question, hazard: float, deadline: Deadline, none_failed: bool
+) -> float:
+    """A bound from tables on the chance of passing at this hazard, or 1 where there are none."""
+    if (system := decomposed(question)) is None:
+        return 1.0
+    tables = ByTables(question, system, none_failed)
+    with suppress(ExhaustedError, FloatingPointError):
+        tables.refine(hazard, 0, Work())
+        work = Work(deadline, 2 * _QUICK_STEPS)
+        for fineness in (1, 2):
+            tables.refine(hazard, fineness, work)
+    return tables.chance(hazard)
 
 
 def _beyond(slack: float, found: float, sign: int) -> float:

@@ -8,18 +8,22 @@ from collections.abc import Callable
 from dataclasses import replace
 from functools import cache
 
+import numpy as np
+
+from surebound._methods.estimates import uncertain
 from surebound._methods.exact.aim import Aim
 from surebound._methods.exact.lower import as_good, worst_case
 from surebound._methods.exact.outcomes.listing import EXACT, Effort, list_outcomes
 from surebound._methods.exact.outcomes.question import Extreme, Question
 from surebound._methods.exact.outcomes.ranking import TIE, score
-from surebound._methods.exact.proving import SURE_AXES, provable
+from surebound._methods.exact.proving import SURE_AXES, provable, proved_chance
 from surebound._methods.exact.upper import best_case, strictly_better
 from surebound._methods.problem import Problem, within
 from surebound._model.progress import DEFAULT_TIME_LIMIT, Deadline, listening, report_progress
 
 _SEARCH = Aim(prove=False)
 _EXCESSES = (3, 1, 0.3, 0.1, 0.03, 0.01, 1e-3, 2e-5)  # Of the risks put to the proof, in turn.
+_ROUGHLY = 0.01  # To what share a large system's last passing score is found, from above.
 _LOGITS = (-25, -3, 1, 5, 25)
 
 
@@ -35,64 +39,95 @@ def consumer_risk(
 
     Results pass where their lower bound, or their upper one, has a hazard of `passing_hazard` or
     less. Those are the results up to some score, and their chance is the α at which that score's
-    lower bound has the true hazard. A search finds that α, and the least that can be proved
-    is given. A large linked part has only the search. Out of time, it errs toward a greater risk.
+    lower bound has the true hazard. It is proved, except for a large linked part. Out of time, it
+    errs toward a greater risk.
     """
     report_progress("Finding the consumer's risk")
-    deadline = deadline or Deadline(DEFAULT_TIME_LIMIT)
-    best = float(score(problem, 0 * problem.failures[:, None])[0])
-
-    def lower(threshold: float, alpha: float, aim: Aim) -> Extreme:
-        question = replace(as_good(problem, threshold), alpha=alpha)
-        return worst_case(problem, question, threshold == best, aim, deadline)
-
-    verdicts: dict[object, bool] = {}
-
-    def passes(threshold: float) -> bool:
-        """A search finds no more than the bound's hazard, so this errs toward passing."""
-        question = strictly_better(problem, threshold) if upper else as_good(problem, threshold)
-        key = _listed(question) or threshold
-        if key not in verdicts:
-            found = (
-                best_case(question, _SEARCH, deadline)
-                if upper
-                else lower(threshold, problem.alpha, _SEARCH)
-            )
-            verdicts[key] = within(found.hazard, passing_hazard)
-        return verdicts[key]
-
+    risk = _Risk(problem, passing_hazard, upper, deadline or Deadline(DEFAULT_TIME_LIMIT))
     with listening(None):
-        if not passes(best):
+        if not risk.passes(risk.best):
             return 0.0
-        low, high = best, max(2 * best, passing_hazard, 1e-300)
-        while passes(high):
-            if math.isinf(high) or deadline.passed:
-                return 1.0
+        last = risk.last_passing()
+        return 1.0 if math.isinf(last) else risk.chance(last, true_hazard)
+
+
+class _Risk:
+    def __init__(self, problem: Problem, passing: float, upper: bool, deadline: Deadline) -> None:
+        self._problem, self._passing, self._upper, self._deadline = (
+            problem,
+            passing,
+            upper,
+            deadline,
+        )
+        self._verdicts: dict[object, bool] = {}
+        self.best = float(score(problem, 0 * problem.failures[:, None])[0])
+        question = as_good(problem, self.best)
+        self._has_tables = provable(question) and bool(question.weight or not question.whole)
+        self._large = self._has_tables and len(question.axes) > SURE_AXES
+
+    def passes(self, threshold: float) -> bool:
+        """A search finds no more than the bound's hazard, so this errs toward passing."""
+        problem, upper = self._problem, self._upper
+        question = strictly_better(problem, threshold) if upper else as_good(problem, threshold)
+        key = (threshold != self.best and _listed(question)) or threshold
+        if key not in self._verdicts:
+            if upper:
+                found = best_case(question, _SEARCH, self._deadline)
+            else:
+                found = self._lower(threshold, problem.alpha, _SEARCH)
+            self._verdicts[key] = within(found.hazard, self._passing)
+        return self._verdicts[key]
+
+    def last_passing(self) -> float:
+        """A score that no passing outcome exceeds."""
+        problem = self._problem
+        if self._large and not self._upper:
+            one_each = np.eye(len(problem.size))[:, uncertain(problem) & (problem.size > 0)]
+            second = score(problem, one_each).min()
+            if not problem.system_trials and second > self.best and not self.passes(second):
+                return self.best
+        low, high = self.best, max(2 * self.best, self._passing, 1e-300)
+        while self.passes(high):
+            if math.isinf(high) or self._deadline.passed:
+                return math.inf
             low, high = high, 2 * high if high < 1e3 else math.inf
         high = min(high, sys.float_info.max)
         # Two scores that can occur may be as close as a tie, and only one of them pass.
-        halving = deadline.share(0.4)
+        halving = self._deadline.share(0.5)
         while high - low > 0.1 * TIE * high:
-            if halving.passed:
-                low = high
-                break
+            if halving.passed or (self._large and high - low < _ROUGHLY * (high - self.best)):
+                return high
             middle = (low + min(high, 4 * low + 1e3)) / 2
-            low, high = (middle, high) if passes(middle) else (low, middle)
+            low, high = (middle, high) if self.passes(middle) else (low, middle)
         # The step lies at a score that can occur. For an upper bound that score still passes.
-        last = high if upper else low
-        found = _root(lambda a: lower(last, a, _SEARCH).hazard - true_hazard, deadline.share(0.5))
-        if found == 1 or lower(last, found, _SEARCH).proved is not None:
-            return found  # A closed form.
-        if not provable(as_good(problem, last)):
-            return found
-        risk, verdict = 1.0, Aim(true_hazard, close=False)
-        for trial in (found * (1 + excess) for excess in _EXCESSES):
-            if trial < 1:
-                proved = lower(last, trial, verdict).proved
-                if proved is None or not within(proved, true_hazard):
+        return high if self._upper else low
+
+    def chance(self, last: float, hazard: float) -> float:
+        """A bound on the chance of scoring `last` or less, for all states of this hazard."""
+        question, none_failed = as_good(self._problem, last), last == self.best
+        risk = 1.0
+        if none_failed or not self._large:
+            found = _root(
+                lambda alpha: self._lower(last, alpha, _SEARCH).hazard - hazard,
+                self._deadline.share(0.6),
+            )
+            closed = found < 1 and self._lower(last, found, _SEARCH).proved is not None
+            if closed or not self._has_tables:
+                return found
+            for trial in (found * (1 + excess) for excess in _EXCESSES if found * (1 + excess) < 1):
+                proved = self._lower(last, trial, Aim(hazard, close=False)).proved
+                if proved is None or not within(proved, hazard):
                     break
                 risk = trial
-        return risk
+            if risk <= 1.01 * found < 1:
+                return risk
+        if math.isinf(question.threshold) or not len(question.axes):
+            return risk
+        return min(risk, proved_chance(question, hazard, self._deadline, none_failed))
+
+    def _lower(self, threshold: float, alpha: float, aim: Aim) -> Extreme:
+        question = replace(as_good(self._problem, threshold), alpha=alpha)
+        return worst_case(self._problem, question, threshold == self.best, aim, self._deadline)
 
 
 def _listed(question: Question) -> bytes | None:

@@ -26,6 +26,7 @@ class ByTables:
         self._system = Series.of([system])
         self._tabulator = Tabulator()
         self._parts: dict[int, tuple[int, Table]] = {}
+        self._tables: list[Table] = []
         self.hazard = self._system.dead + question.offset
 
     def refine(self, target: float, fineness: int, work: Work) -> None:
@@ -37,6 +38,12 @@ class ByTables:
                 return
             self._parts.clear()
         self._refine(gain, 5 + 4 * gain, fineness, work)
+
+    def chance(self, hazard: float) -> float:
+        """No state of this hazard or more has a greater chance of passing."""
+        own = np.array([(hazard - self._question.offset) * (1 - MARGIN)])
+        chances = (float(self._chance(table, own)[0]) * (1 + MARGIN) for table in self._tables)
+        return min([1.0, *chances])
 
     def _gain(self, hazard: float) -> float:
         return excess(hazard - self._question.offset, self._system.least)
@@ -63,6 +70,7 @@ class ByTables:
                 self._parts[index] = done, table
             tables.append(table)
         table = of_series(system, tables, meshes[-1], work, one_level=not question.whole)
+        self._tables.append(table)
         self.hazard = min(self.hazard, self._edge(table))
 
     def _edge(self, table: Table) -> float:
