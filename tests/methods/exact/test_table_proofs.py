@@ -193,3 +193,18 @@ def test_the_bound_from_whole_tests_holds_at_every_state(seed):
     for rank in np.quantile(ranks[ranks < 0.9], [0, 0.01, 0.1, 0.5], method="lower"):
         bound = as_whole_tests(module, -np.log1p(-np.array([rank])), 1)(hazards)[0]
         assert (system.expect(1.0 * (ranks <= rank), fails).ravel() <= bound + 1e-12).all()
+
+
+def test_the_bound_from_whole_tests_survives_underflow():
+    pair = Study({"a": PassFail(1000, 700), "b": PassFail(1000, 700)}, "parallel(a, b)")
+    bound = as_whole_tests(decomposition.decomposed(asked(pair)), np.array([0.0125, 5]), 1)
+    low, high = bound(np.linspace(0.6, 0.9, 400))
+    assert (low > 0).all()
+    assert (high == 1).all()
+
+
+def test_a_reliability_too_small_to_subtract_from_one():
+    parts = {"a": PassFail(400_000, 399_999), "b": PassFail(1, 1)}
+    question = asked(Study(parts, "parallel(a, b)", confidence=1 - 1e-15))
+    # With b dead, one pass or more in 400,000 trials has the chance 400,000 · R.
+    assert by_tables(question, 47, finest=0) >= math.log(400_000 / question.alpha)

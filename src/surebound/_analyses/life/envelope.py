@@ -31,6 +31,10 @@ class _RankedAs(Count):
 
     other: Count
 
+    @property
+    def most(self) -> float:
+        return self.other.most
+
     def ranked(self, failures: Floats) -> Floats:
         return self.other.ranked(failures)
 

@@ -29,7 +29,7 @@ class Table:
 
     def __post_init__(self) -> None:
         # A NaN sorts last, where it would count as a score too high to pass.
-        if np.isnan(self.knots).any() or np.isnan(self.levels).any():
+        if any(np.isnan(part).any() for part in (self.knots, self.levels, self.chances)):
             raise FloatingPointError
 
     @classmethod

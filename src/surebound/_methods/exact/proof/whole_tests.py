@@ -39,13 +39,14 @@ def as_whole_tests(module: Module, edges: Floats, shares: int) -> Callable[[Floa
         slopes = np.where(y > x * (1 + 1e-6), x / np.abs(y - x), np.inf)
 
     def bound(hazards: Floats) -> Floats:
-        fails = np.maximum(kept * -np.expm1(-hazards), 1e-300)
-        with np.errstate(divide="ignore"):
-            thinned = -np.log1p(-fails)
+        # Rounded down, so that a reliability too small to subtract is not taken for 0.
+        fails = np.maximum(kept * -np.expm1(-hazards) * (1 - 1e-15), 1e-300)
+        thinned = -np.log1p(-fails)
         below = Count(trials, timed=False).at_most(counts - 1, thinned)
         mean = fails * Count(trials - 1, timed=False).at_most(np.maximum(counts - 2, 0), thinned)
-        # E max(y − B/N, 0). The excess outweighs the digits that the subtraction loses.
-        hinge = y[:, None] * below * (1 + 1e-9) - mean * (counts > 1)[:, None] + 1e-300
+        # E max(y − B/N, 0). The excesses outweigh the digits lost to subtraction and underflow.
+        hinge = y[:, None] * below * (1 + 1e-9) - mean * (counts > 1)[:, None]
+        hinge = np.maximum(hinge, 0) + 1e-200
         chances = np.ones((len(x), len(hazards)))
         with np.errstate(over="ignore"):
             for slope, row in zip(slopes.T, hinge / fails, strict=True):
