@@ -266,7 +266,7 @@ def test_a_study_holds_the_settings(table):
 
 
 def test_every_key_that_applies_is_listed(table):
-    with pytest.raises(InputError, match=r"trials.*shape.*failure_rate\.$"):
+    with pytest.raises(InputError, match=r"trials.*shape.*failure_rate, mtbf\.$"):
         study_beside(table(REPAIRS), "components.fan.zzz = 1")
 
 

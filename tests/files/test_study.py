@@ -107,7 +107,7 @@ def test_bad_input_names_the_file_the_key_and_the_remedy(write, text, place, wor
 @pytest.mark.parametrize(
     ("text", "words"),
     [
-        (component("exposure = 5, failures = 0"), "study.toml: requirement.mission_time"),
+        (component("times = [5], failures = 0, shape = 2"), "study.toml: requirement.mission_time"),
         (component("trials = 5, failures = 6"), "study.toml: components.a.failures"),
     ],
 )

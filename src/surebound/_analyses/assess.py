@@ -1,31 +1,30 @@
 """`assess`: the bound, the verdict, and what each component contributes."""
 
 import math
-from collections.abc import Mapping
 from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
 from surebound._analyses import floor as floors
-from surebound._analyses.assessment import Assessment, ComponentResult
+from surebound._analyses.assessment import Assessment
+from surebound._analyses.components import component_results, evidence_warnings
+from surebound._analyses.diagnostics.review import Review, review
 from surebound._analyses.limiting import limits
+from surebound._analyses.mtbf import as_mtbf, has_mtbf, with_short_mission
 from surebound._analyses.stated import refuse_negation, stated_probability
 from surebound._methods.estimates import (
     known_hazard,
-    likeliest_hazards,
-    own_hazards,
     system_moments,
     uncertain,
 )
-from surebound._methods.posterior.records import Distribution
 from surebound._methods.problem import Bound, Problem
 from surebound._methods.table import METHODS, STAGES, Request, observed
 from surebound._model import checks
 from surebound._model.errors import InputError, NotApplicableError, located
-from surebound._model.evidence import NAMED_PRIORS, Component, PassFail, TimeOnTest
+from surebound._model.evidence import NAMED_PRIORS
 from surebound._model.progress import DEFAULT_TIME_LIMIT, Deadline, report_progress
-from surebound._model.study import Study, listed, overridden, study_warnings
+from surebound._model.study import Study, overridden, study_warnings
 from surebound._structure.system import to_hazard
 
 # Of the time that is left. A risk that runs out of it is rounded up.
@@ -45,6 +44,8 @@ def assess(
     time_limit: float = DEFAULT_TIME_LIMIT,
 ) -> Assessment:
     """Bound a system's reliability from its test results, and judge it against the requirement.
+
+    With time on test alone and no mission time, a series gets a bound on its MTBF.
 
     Args:
         study: The system and its results.
@@ -74,13 +75,36 @@ def assess(
     study = overridden(
         study, reliability=reliability, confidence=confidence, mission_time=mission_time
     )
+    required = study.reliability
+    is_mtbf = (method, stage, compare) == ("exact", "development", False) and has_mtbf(study)
     with located(file=study._origin.file):
+        study = with_short_mission(study) if is_mtbf else study
         problem = Problem.of(study)
         refuse_negation(problem)
+        checked = review(study, problem, deadline.share(0.5), as_mtbf=is_mtbf)
         request = Request(study, problem, prior=prior, deadline=deadline)
         result = _compared(request, method, stage) if compare else _answer(request, method, stage)
-    warnings = (*study_warnings(study), *_evidence_warnings(problem), *result.warnings)
-    return replace(result, warnings=warnings, notes=study._origin.notes)
+    result = replace(
+        _qualified(result, checked),
+        warnings=(
+            *study_warnings(study),
+            *evidence_warnings(problem),
+            *checked.warnings,
+            *result.warnings,
+        ),
+        notes=(*checked.notes, *study._origin.notes),
+    )
+    return as_mtbf(result, required) if is_mtbf else result
+
+
+def _qualified(result: Assessment, checked: Review) -> Assessment:
+    """An assumption in doubt leaves every method's figure as it is, and none of them proved."""
+    if result.methods:
+        methods = {name: _qualified(answer, checked) for name, answer in result.methods.items()}
+        result = replace(result, methods=methods)
+    if checked.conditions:
+        result = replace(result, guarantee="assumed", proved_bound=None)
+    return replace(result, _review=checked)
 
 
 def check_prior(prior: str | None, used: bool) -> None:
@@ -248,7 +272,7 @@ def _assessment(
         if diagnose and method == "exact"
         else (),
         worst_case=worst_case,
-        components=_components(study, problem, details.pop("components", {})),
+        components=component_results(study, problem, details.pop("components", {})),
         warnings=bound.warnings,
         _sources=study._origin.sources,
         _hazard=bound.claimed_hazard,
@@ -271,43 +295,3 @@ def _estimate_hazard(problem: Problem) -> float:
         return math.nan
     works, fails, _ = system_moments(problem, observed(problem))
     return float(to_hazard(works, fails)[0])
-
-
-def _components(
-    study: Study, problem: Problem, posteriors: Mapping[str, Distribution]
-) -> dict[str, ComponentResult]:
-    estimates = likeliest_hazards(problem, problem.failures[:, None])[:, 0]
-    bounds = own_hazards(problem)
-    untested = problem.under_test & (problem.size == 0)
-    return {
-        name: ComponentResult(
-            **_counts(study.components[name]),
-            estimate=None if untested[row] else math.exp(-estimates[row]),
-            lower_bound=math.exp(-bounds[row]),
-            posterior=posteriors.get(name),
-            _unreliability=-math.expm1(-estimates[row]),
-            _unreliability_bound=-math.expm1(-bounds[row]),
-            _relevant=bool(problem.system.relevant[row]),
-        )
-        for row, name in enumerate(problem.system.components)
-    }
-
-
-def _counts(component: Component) -> dict[str, Any]:
-    if isinstance(component, PassFail):
-        return {"trials": component.trials, "failures": component.failures}
-    if isinstance(component, TimeOnTest):
-        return {"exposure": float(component._total()), "failures": component.failures}
-    return {}
-
-
-def _evidence_warnings(problem: Problem) -> list[str]:
-    def names(flags: Any) -> str:
-        return listed([problem.system.components[row] for row in np.flatnonzero(flags)])
-
-    warnings = []
-    if untested := names(uncertain(problem) & (problem.size == 0)):
-        warnings.append(f"There are no test results for {untested}.")
-    if idle := names(~problem.system.relevant):
-        warnings.append(f"In this structure, {idle} cannot affect the system.")
-    return warnings

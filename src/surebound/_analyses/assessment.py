@@ -6,6 +6,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field, fields
 from typing import Any
 
+from surebound._analyses.diagnostics.review import Review
 from surebound._methods.posterior.records import Beta, Distribution, Equivalent
 from surebound._model.result import Guarantee, Plottable, Record, Tabular
 
@@ -25,7 +26,8 @@ class ComponentResult(Record):
         exposure: Its total time on test, or None. With neither, its reliability is stated.
         failures: How many failures there were.
         estimate: The maximum-likelihood value, which is no claim. None if it is untested.
-        lower_bound: Its own exact bound, at the study's confidence.
+        lower_bound: Its own exact bound, at the study's confidence. None with no mission time.
+        mtbf_bound: Its own bound on the MTBF, with no mission time.
         posterior: Its posterior, for that method.
     """
 
@@ -33,7 +35,8 @@ class ComponentResult(Record):
     exposure: float | None = None
     failures: int | None = None
     estimate: float | None
-    lower_bound: float
+    lower_bound: float | None
+    mtbf_bound: float | None = None
     posterior: Distribution | None = None
     # 1 − estimate and 1 − lower_bound, with all their digits.
     _unreliability: float = field(repr=False)
@@ -65,10 +68,13 @@ class Assessment(Plottable, Tabular):
     Attributes:
         method: The method of the bound.
         stage: "development" judges by the lower bound, "production" by the upper.
-        guarantee: "proved", "searched", "approximate" or "assumed".
+        guarantee: "proved", "searched", "approximate" or "assumed". It is "assumed" also where the
+            results put in doubt an assumption that the study does not state.
         met: The verdict, or None with no requirement. A proved bound meets a requirement only if
             its proof does, and a search that ran out of time never does.
-        lower_bound: The reliability that can be claimed. None at the production stage.
+        lower_bound: The reliability that can be claimed. None at the production stage, and where
+            the answer is `mtbf_bound`.
+        mtbf_bound: The MTBF that can be claimed for a series, where there is no mission time.
         unreliability_bound: 1 − lower_bound, with all its digits.
         proved_bound: The exact lower bound is proved to be no less than this.
         searched_bound: The exact lower bound is no more than this: the reliability of the worst
@@ -96,7 +102,7 @@ class Assessment(Plottable, Tabular):
         blocks: The posterior of each named block.
         methods: In a comparison, the answer of each method that applies.
         not_applicable: In a comparison, why each other method does not.
-        notes: What was read from the files.
+        notes: What was read from the files, and where a constant failure rate is assumed.
     """
 
     title: str
@@ -109,6 +115,7 @@ class Assessment(Plottable, Tabular):
     proved_bound: float | None
     searched_bound: float | None = None
     upper_bound: float | None = None
+    mtbf_bound: float | None = None
     estimate: float | None
     reliability: float | None
     confidence: float
@@ -139,6 +146,7 @@ class Assessment(Plottable, Tabular):
     _certain: bool
     _system_tests: tuple[int, int]
     _posterior: Distribution | None = None
+    _review: Review = field(default=Review(), compare=False)
 
     def to_dict(self) -> dict[str, Any]:
         return _without_absent(self, super().to_dict())

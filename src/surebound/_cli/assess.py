@@ -46,7 +46,7 @@ def run(flags: argparse.Namespace) -> Result:
         raise InputError("there is no requirement to check", remedy, "--check", study._origin.file)
     from surebound._analyses.assess import assess
 
-    return assess(
+    result = assess(
         study,
         method=flags.method,
         compare=flags.compare,
@@ -54,3 +54,8 @@ def run(flags: argparse.Namespace) -> Result:
         prior=flags.prior,
         time_limit=time_left(deadline),
     )
+    if flags.check and result.mtbf_bound is not None:
+        problem = "there is no mission time for which to check the requirement"
+        remedy = "Add mission_time under [requirement], or give --mission-time."
+        raise InputError(problem, remedy, "--check", study._origin.file)
+    return result

@@ -18,9 +18,9 @@ from surebound._model.study import listed
 _KINDS: tuple[tuple[type[Component], str, tuple[str, ...]], ...] = (
     (PassFail, "pass/fail results", ("trials",)),
     (TimeOnTest, "time on test", ("exposure", "units", "duration", "times")),
-    (Known, "a known value", ("reliability", "unreliability", "failure_rate")),
+    (Known, "a known value", ("reliability", "unreliability", "failure_rate", "mtbf")),
 )
-_KEYS = tuple(field.name for kind, _, _ in _KINDS for field in fields(kind))
+_KEYS = tuple(f.name for kind, _, _ in _KINDS for f in fields(kind) if not f.name.startswith("_"))
 _RESULT_KEYS = ("failures", *(mark for _, _, marks in _KINDS for mark in marks))
 
 _MOST_COMPARISONS = 1_000_000
@@ -155,7 +155,13 @@ def _joined(keys: Mapping[str, Any], name: str, results: Results) -> dict[str, A
         )
     else:
         found = {"exposure": tally.exposure}
-    return {**keys, **tally.details, **found, "failures": tally.failures}
+    return {
+        **keys,
+        **tally.details,
+        **found,
+        "failures": tally.failures,
+        "_log": results.logs[name],
+    }
 
 
 def _component(keys: Mapping[str, Any], results: Results | None) -> Component:
@@ -172,7 +178,7 @@ def _component(keys: Mapping[str, Any], results: Results | None) -> Component:
             return kind(**keys)
     remedy = (
         "Give failures with trials, exposure, times, or units and duration; or give reliability, "
-        "unreliability or failure_rate. If it is untested, write trials = 0."
+        "unreliability, failure_rate or mtbf. If it is untested, write trials = 0."
     )
     where = f" here or in {results.source.path}" if results else ""
     raise InputError(f"there is no evidence for it{where}", remedy)

@@ -2,14 +2,22 @@
 
 import math
 from collections.abc import Callable, Sequence
-from dataclasses import KW_ONLY, dataclass
+from dataclasses import KW_ONLY, dataclass, field
 
 from surebound._model import checks
 from surebound._model.errors import InputError, shown
 from surebound._model.frozen import settle
+from surebound._model.log import Log
 
 Prior = str | tuple[float, float]
 NAMED_PRIORS = ("uniform", "jeffreys")
+
+
+class _Unstated(float):
+    """A default that reads as any other number, and can still be told from one that was given."""
+
+
+_UNSTATED_SHAPE = _Unstated(1.0)
 
 
 @dataclass(frozen=True)
@@ -33,6 +41,7 @@ class PassFail:
     max_trials: int | None = None
     batch: int | None = None
     prior: Prior | None = None
+    _log: Log | None = field(default=None, repr=False, compare=False)
 
     def __post_init__(self) -> None:
         _check(self, trials=checks.count, failures=checks.count, cost=checks.non_negative)
@@ -52,7 +61,8 @@ class TimeOnTest:
         units: How many units each ran for `duration`.
         duration: How long each of the `units` ran.
         times: Each unit's own running time, or pairs of a time and how many units ran for it.
-        shape: The known Weibull shape. 1 is a constant failure rate.
+        shape: The known Weibull shape. 1 is a constant failure rate. Left out, it is 1 too, but
+            an answer is `assumed` where the results put that in doubt.
         operating_time: How long it works in a mission. Default: the mission time.
         cost: The price of one more unit of exposure.
         max_exposure: The most exposure that a plan may reach, that already run included.
@@ -67,15 +77,18 @@ class TimeOnTest:
     units: int | None = None
     duration: float | None = None
     times: Sequence[float | tuple[float, int]] | None = None
-    shape: float = 1.0
+    shape: float = _UNSTATED_SHAPE
     operating_time: float | None = None
     cost: float = 1.0
     max_exposure: float | None = None
     batch: float | None = None
     prior: Prior | None = None
+    _log: Log | None = field(default=None, repr=False, compare=False)
 
     def __post_init__(self) -> None:
-        _check(self, shape=checks.positive, cost=checks.non_negative)
+        if self._states_shape:
+            _check(self, shape=checks.positive)
+        _check(self, cost=checks.non_negative)
         _check_given(self, exposure=checks.non_negative, failures=checks.count, times=_times)
         _check_given(self, units=checks.count, duration=checks.non_negative, prior=_prior)
         _check_given(self, operating_time=checks.positive, batch=checks.positive)
@@ -100,6 +113,10 @@ class TimeOnTest:
         if self.failures and not tested:
             remedy = "Give the running time in which they happened."
             raise InputError("there are failures but no running time", remedy, "failures")
+
+    @property
+    def _states_shape(self) -> bool:
+        return not isinstance(self.shape, _Unstated)
 
     def _runs(self) -> list[tuple[float, int]]:
         """Pairs of a running time and how many units ran for it."""
@@ -127,25 +144,34 @@ class TimeOnTest:
 
 @dataclass(frozen=True)
 class Known:
-    """A component whose reliability is stated, with no uncertainty. Give one of the three.
+    """A component whose reliability is stated, with no uncertainty. Give one of the four.
 
     Attributes:
         reliability: The chance that it works for a mission of any length.
         unreliability: The chance that it fails, for values too small to write as a reliability.
         failure_rate: A constant failure rate, over the whole mission time.
+        mtbf: The mean time between failures: the inverse of a constant failure rate.
     """
 
     reliability: float | None = None
     _: KW_ONLY
     unreliability: float | None = None
     failure_rate: float | None = None
+    mtbf: float | None = None
 
     def __post_init__(self) -> None:
         _check_given(self, reliability=_chance, unreliability=_chance)
-        _check_given(self, failure_rate=checks.non_negative)
-        if [self.reliability, self.unreliability, self.failure_rate].count(None) != 2:
-            remedy = "Give exactly one of: reliability; unreliability; failure_rate."
+        _check_given(self, failure_rate=checks.non_negative, mtbf=checks.positive)
+        if [self.reliability, self.unreliability, self.failure_rate, self.mtbf].count(None) != 3:
+            remedy = "Give exactly one of: reliability; unreliability; failure_rate; mtbf."
             raise InputError("the known value is missing or given twice", remedy)
+        if self._rate == math.inf:
+            raise InputError("this is too short to work with", "Use a smaller unit.", "mtbf")
+
+    @property
+    def _rate(self) -> float | None:
+        """Its constant failure rate, however that was given."""
+        return self.failure_rate if self.mtbf is None else 1 / self.mtbf
 
     def _hazard(self, mission_time: float) -> float:
         """−ln of its reliability."""
@@ -153,10 +179,18 @@ class Known:
             return checks.hazard_of(self.reliability)
         if self.unreliability is not None:
             return -math.log1p(-self.unreliability) if self.unreliability < 1 else math.inf
-        return (self.failure_rate or 0.0) * mission_time
+        return (self._rate or 0.0) * mission_time
 
 
 Component = PassFail | TimeOnTest | Known
+
+
+def log_of(component: PassFail | TimeOnTest) -> Log:
+    """The rows behind the results. None are left once those have been changed."""
+    size = component.trials if isinstance(component, PassFail) else component._total()
+    log = component._log
+    is_current = log and log.failures == component.failures and math.isclose(log.size, size)
+    return log if log and is_current else Log()
 
 
 def check_failures(failures: int, trials: int, place: str = "failures") -> None:

@@ -167,7 +167,7 @@ def missing_requirement(answer: str) -> InputError:
 def needs_mission_time(component: Component) -> bool:
     """Whether the component's reliability cannot be stated without a mission time."""
     if isinstance(component, Known):
-        return component.failure_rate is not None
+        return component._rate is not None
     return isinstance(component, TimeOnTest) and component.operating_time is None
 
 

@@ -1,6 +1,7 @@
 """What a reader must accept before signing. Only those that the answer rests on are listed."""
 
-from surebound._model.evidence import Known, TimeOnTest
+from surebound._analyses.diagnostics.review import Review, sentence
+from surebound._model.evidence import Known, TimeOnTest, log_of
 from surebound._model.programme import Programme
 from surebound._model.study import Study, listed
 from surebound._views import numbers
@@ -11,13 +12,26 @@ _FIXED_SIZES = (
 )
 
 
-def study_assumptions(study: Study) -> dict[str, str]:
+_UNCHECKED = "Not checked."
+_LACKING = {
+    "length": "how long each unit ran",
+    "shape": "the ages at two or more failures",
+    "groups": "two or more failures, and results by row, unit or lot",
+    "articles": "a column that names the article of each trial",
+}
+
+
+def study_assumptions(study: Study, review: Review) -> dict[str, str]:
+    """Each assumption, then whether it was checked and with what result."""
     parts = {name: study.components[name] for name in study._logic.components}
     stated = [name for name, part in parts.items() if isinstance(part, Known)]
     shapes = {name: part.shape for name, part in parts.items() if isinstance(part, TimeOnTest)}
-    rated = [name for name in stated if getattr(parts[name], "failure_rate", None) is not None]
+    rated = [name for name in stated if getattr(parts[name], "_rate", None) is not None]
     constant = [*(name for name, shape in shapes.items() if shape == 1), *rated]
     ageing = [f"{name} ({numbers.plain(k)})" for name, k in shapes.items() if k != 1]
+    tested = {name: part for name, part in parts.items() if not isinstance(part, Known)}
+    tried = [name for name in tested if name not in shapes]
+    overlapping = [name for name, part in tested.items() if log_of(part).may_overlap]
     assumptions = {
         "Independence": "Units fail independently of each other. No common cause, such as a shared "
         "supply or a flaw in one batch, acts unless the structure shows it.",
@@ -29,6 +43,11 @@ def study_assumptions(study: Study) -> dict[str, str]:
             "Test conditions were like service, and the tested units like those in service."
         )
         assumptions["Sample sizes"] = _FIXED_SIZES
+        assumptions["Like units"] = "All rows, units and lots of a component are equally reliable."
+    if tried:
+        assumptions["Separate trials"] = "Each trial counts alone, even of an article tried before."
+    if overlapping:
+        assumptions["Rows that add up"] = "No row of the table includes the results of another."
     if constant:
         assumptions["Constant failure rate"] = (
             f"There is neither wear nor early failure in {listed(constant)}, on test or in service."
@@ -42,7 +61,36 @@ def study_assumptions(study: Study) -> dict[str, str]:
             f"The system's reliability is at least {numbers.plain(study.floor)}, whatever the "
             "tests show, and the tests raise it from there."
         )
-    return assumptions
+    steady = [name for name, shape in shapes.items() if shape == 1]
+    worn = [name for name, shape in shapes.items() if shape != 1]
+    results = {
+        "Like units": _result(review, list(tested), "groups"),
+        "Separate trials": _result(review, tried, "articles"),
+        "Rows that add up": f"Checked, and in doubt for {listed(overlapping)}: see the warnings.",
+        "Constant failure rate": _result(review, steady, "length", "shape"),
+        "Known wear": _result(review, worn, "length", "shape"),
+    }
+    return {key: f"{text}\n{results.get(key) or _UNCHECKED}" for key, text in assumptions.items()}
+
+
+def _result(review: Review, names: list[str], *checks: str) -> str:
+    """What these checks found in these components, and which they could not be made for."""
+    among = set(names)
+    found = [f for f in review.findings if f.check in checks and f.name in among]
+    sentences = [
+        f"{opening} {sentence(some)}"
+        for opening, is_alarm in (("Checked, and in doubt.", True), ("Checked.", False))
+        if (some := [finding for finding in found if finding.is_alarm == is_alarm])
+    ]
+    lacking: dict[str, list[str]] = {}
+    for check in checks:
+        done = {finding.name for finding in found if finding.check == check}
+        if rest := [name for name in names if name not in done]:
+            lacking.setdefault(listed(rest), []).append(_LACKING[check])
+    for who, needs in lacking.items():
+        extent = "Not fully checked" if found and len(checks) > 1 else "Not checked"
+        sentences.append(f"{extent} for {who}: that takes {', and '.join(needs)}.")
+    return "\n".join(sentences)
 
 
 def programme_assumptions(programme: Programme, rule: str) -> dict[str, str]:
@@ -60,4 +108,4 @@ def programme_assumptions(programme: Programme, rule: str) -> dict[str, str]:
             "detection": "Only the runs since a parameter's last fix count for it.",
         }
         assumptions["Fixes"] = f"A fix harms no other parameter. {credit[rule]}"
-    return assumptions
+    return {key: f"{text}\n{_UNCHECKED}" for key, text in assumptions.items()}

@@ -179,7 +179,7 @@ def _life(study: Study, seconds: float) -> Life:
     dips = [
         t for t, bound in curve.items() if t < 0.99 * result.life and bound < result.reliability
     ]
-    if dips and result.guarantee != "proved":
+    if dips and (result._guarantee_if_assumed or result.guarantee) != "proved":
         warnings += (
             f"The bound dips below the requirement for a mission of {numbers.down(min(dips))}, "
             "which the search for the life missed. Claim no life beyond that.",

@@ -120,8 +120,9 @@ def notice(words: str, label: str = "Note") -> Block:
 
 
 def terms(items: Mapping[str, str], style: str = "terms") -> Block:
-    """Names, each with a sentence or two."""
-    rows = (f"<div><dt>{text(k)}</dt><dd>{text(v)}</dd></div>" for k, v in items.items())
+    """Names, each with a line or two."""
+    lines = {name: "<br>".join(map(text, words.split("\n"))) for name, words in items.items()}
+    rows = (f"<div><dt>{text(k)}</dt><dd>{v}</dd></div>" for k, v in lines.items())
     return Markup(f'<dl class="{style}">{"".join(rows)}</dl>') if items else ""
 
 

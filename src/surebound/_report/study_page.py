@@ -2,6 +2,7 @@
 
 import math
 import textwrap
+from collections.abc import Sequence
 from dataclasses import replace
 from itertools import pairwise
 from pathlib import PurePath
@@ -69,6 +70,7 @@ def study_page(found: Findings) -> Page:
     life_first = isinstance(found.verdict, Life)
     listing = _listing(found)
     long = len(study._logic.components) > _ROWS_IN_PLACE and not _certain(found)
+    assumptions = study_assumptions(study, found.verdict._review)
     page.sections = [
         Section("The system", _system(study, found.assessment)),
         Section(_LIFE, _life(page, found) if life_first else []),
@@ -81,7 +83,7 @@ def study_page(found: Findings) -> Page:
         Section("The posterior", _posterior(page, found.assessment)),
         Section(_LIFE, [] if life_first else _life(page, found)),
         Section("Every component's results", listing if long else []),
-        *closing(page, all_warnings(found), study_assumptions(study), origin.notes),
+        *closing(page, all_warnings(found), assumptions, origin.notes),
     ]
     return page
 
@@ -90,10 +92,16 @@ def all_warnings(found: Findings) -> tuple[str, ...]:
     """Each warning once. One that concerns only the plan or the life says so."""
     labelled = {warning: warning for warning in found.verdict.warnings}
     for label, result in (("", found.assessment), ("plan: ", found.plan), ("life: ", found.life)):
-        for warning in result.warnings if result else ():
+        for warning in _further(found, result.warnings if result else ()):
             labelled.setdefault(warning, label + warning)
     late = ", ".join(_PART_NAMES[part] for part in found.late)
     return (*labelled.values(), *[f"The time limit cut short {late}."] * bool(late))
+
+
+def _further(found: Findings, warnings: Sequence[str]) -> list[str]:
+    """Those that the verdict lacks. A check opens with its finding, whatever figure follows."""
+    said = {warning.partition(". ")[0] for warning in found.verdict.warnings}
+    return [warning for warning in warnings if warning.partition(". ")[0] not in said]
 
 
 def _verdict_warnings(found: Findings) -> list[str]:
@@ -238,7 +246,7 @@ def _plan(found: Findings) -> list[Block]:
     if len(plan._lines) > components.MOST_ROWS:
         plan = replace(plan, _lines={name: plan._lines[name] for name in plan.additional})
     summary = replace(plan, notes=())._summary()
-    cautions = [notice(w, "Warning") for w in plan.warnings if w not in found.verdict.warnings]
+    cautions = [notice(w, "Warning") for w in _further(found, plan.warnings)]
     return [lead(summary.headline), *summary.parts, _remark(found, "plan"), *cautions]
 
 
@@ -255,21 +263,23 @@ def _confidence(page: Page, found: Findings) -> list[Block]:
         return [_remark(found, "confidence")]
     if len(curve.bounds) == 1:
         return [notice("The time ran out before any other confidence was worked out.")]
-    own = assessment.confidence
+    own, conditions = assessment.confidence, assessment._review.conditions
     figure = evidence.bound_against_confidence(
         list(curve.bounds),
         list(curve.bounds.values()),
         reliability=found.study.reliability,
         confidence=own,
     )
+    label = assessment.guarantee if conditions else assessment._guarantee_without_floor
     missing = numbers.counted(curve.missing, "point")
     aside = [
         "The same results show a lower reliability at a higher confidence. The confidence must be "
         "chosen before they are seen.",
+        f"Every point holds only{words.provided(conditions)[1:]}." * bool(conditions),
         "Every point includes the assumed floor." * (assessment.floor is not None),
         small(
             f"The point at {numbers.percent(own)} is the assessment's own "
-            f"({words.LABELS[assessment._guarantee_without_floor]}). {_POINTS[curve.guarantee]}"
+            f"({words.LABELS[label]}). {_POINTS[curve.guarantee]}"
         ),
         notice(f"The time ran out, so the curve lacks {missing}." * bool(curve.missing)),
     ]
@@ -295,7 +305,7 @@ def _life(page: Page, found: Findings) -> list[Block]:
         return [_remark(found, "life")]
     result, is_verdict = replace(result, title=""), result is found.verdict
     headline, (covers, *_) = result._summary().headline, result._summary().parts
-    cautions = [notice(w, "Warning") for w in result.warnings if w not in found.verdict.warnings]
+    cautions = [notice(w, "Warning") for w in _further(found, result.warnings)]
     aside: list[Block] = [] if is_verdict else [covers, life_basis(result)]
     aside += [*cautions, _remark(found, "life")]
     if not result._curve:

@@ -31,9 +31,13 @@ def _assessment_box(result: Assessment) -> Block:
         title = f"Requirement met{_QUALIFIERS[result.guarantee]}"
     elif result.met is False:
         tone, title = "short", "Requirement not met"
+    elif result._review.conditions:
+        tone = "unproved"
     figures = {"Reliability" if result._certain else "Reliability at least": words.claim(result)}
     if result._certain:
         figures["Probability of failure"] = numbers.up(-math.expm1(-result._hazard), 6)
+    elif fails := numbers.failure_probability(result._hazard):
+        figures["Failure probability at most"] = fails
     if result.reliability is not None:
         figures["Required"] = numbers.plain(result.reliability)
     if not result._certain:
@@ -88,6 +92,8 @@ def life_basis(result: Life) -> str:
 def _promise(claim: str, truth: str, result: Assessment | Life) -> str:
     risk = numbers.percent(checks.complement(result.confidence))
     opening = "Whatever" if result.guarantee == "proved" else "The aim, not proved here: whatever"
+    if conditions := result._review.conditions:
+        opening = f"The aim, which fails unless {' and '.join(conditions)}: whatever"
     return (
         f"{opening} the components' true reliabilities, tests like these give a {claim} above the "
         f"system's true {truth} at most {risk} of the time, under the assumptions listed below."

@@ -1,13 +1,14 @@
 """An assessment in words: the verdict, what it rests on, and what holds it down."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from decimal import ROUND_CEILING, ROUND_FLOOR, Decimal
 
 from surebound._analyses.assessment import Assessment, Limit
+from surebound._model.result import Guarantee
 from surebound._model.study import listed
 from surebound._views import numbers
-from surebound._views.components import component_tables, posterior_tables
+from surebound._views.components import component_tables, mtbf_tables, posterior_tables
 from surebound._views.summary import Summary, Table
 
 LABELS = {
@@ -23,9 +24,12 @@ CAVEATS = {
     "allows. surebound audit measures how often.",
     "assumed": "This figure is only as good as its assumption, and is no confidence bound.",
 }
+IN_DOUBT = "The results put an assumption in doubt, and if it is false the figure may be too high."
 
 
 def summarise(result: Assessment) -> Summary:
+    if result.mtbf_bound is not None:
+        return _mtbf_summary(result, result.mtbf_bound)
     if result._certain:
         parts = [_about(result), result.basis, *component_tables(result), *comparison(result)]
         return Summary(_probability_headline(result), [*parts, *result.notes])
@@ -46,6 +50,36 @@ def summarise(result: Assessment) -> Summary:
     )
 
 
+def _mtbf_summary(result: Assessment, mtbf: float) -> Summary:
+    value = "unlimited" if math.isinf(mtbf) else numbers.down(mtbf)
+    level = f"{numbers.percent(result.confidence)} confidence {_label(result)}"
+    finding = f"{value} (exact)" if result._certain else f"at least {value} with {level}"
+    meaning = (
+        "The MTBF is the inverse of the failure rate, in the unit of the test times, and is no "
+        "claim that a unit lasts so long. For a reliability, give --mission-time."
+    )
+    names = [name for limit in result.limiting for name in limit.components]
+    is_limited = bool(names) and len(result.components) > 1
+    parts = [
+        _about(result),
+        *mtbf_tables(result),
+        f"Holding the bound down: {listed(names)}." * is_limited,
+        meaning,
+        "" if result._certain else basis(result),
+    ]
+    return Summary(f"The MTBF is {finding}.", [*parts, *result.notes])
+
+
+def provided(conditions: Sequence[str]) -> str:
+    """The end of a first line whose figure rests on assumptions that are in doubt."""
+    return f", if {' and '.join(conditions)}" if conditions else ""
+
+
+def assumed(own: Guarantee) -> str:
+    """The label of an assumed figure, which still says so if it has no proof either."""
+    return f"{LABELS[own]}, " * (own in ("searched", "approximate")) + "assumed"
+
+
 def claim(result: Assessment) -> str:
     """The deciding bound rounded down, with the digits to show its side of the requirement."""
     value, gap = math.exp(-result._hazard), -math.expm1(-result._hazard)
@@ -61,10 +95,9 @@ def claim(result: Assessment) -> str:
 def _label(result: Assessment) -> str:
     method = "" if result.method == "exact" else f"{result.method}, "
     own = result._guarantee_without_floor
-    if result.floor is None:
-        return f"({method}{LABELS[own]})"
-    unproved = f"{LABELS[own]}, " * (own in ("searched", "approximate"))
-    return f"({method}{unproved}assumed floor of {numbers.plain(result.floor)})"
+    label = assumed(own) if result.guarantee == "assumed" else LABELS[own]
+    floor = "" if result.floor is None else f" floor of {numbers.plain(result.floor)}"
+    return f"({method}{label}{floor}){provided(result._review.conditions)}"
 
 
 def _required(result: Assessment) -> str:
@@ -73,9 +106,13 @@ def _required(result: Assessment) -> str:
 
 def _headline(result: Assessment) -> str:
     opening = {True: "Met: reliability", False: "Not met: reliability", None: "Reliability"}
+    if result._review.conditions:
+        opening[True] = "Met on an assumption: reliability"
     kind = "posterior probability" if result.method == "posterior" else "confidence"
     level = f"{numbers.percent(result.confidence)} {kind}"
-    finding = f"is at least {claim(result)} with {level} {_label(result)}"
+    fails = numbers.failure_probability(result._hazard)
+    aside = f" (failure probability at most {fails})" * bool(fails)
+    finding = f"is at least {claim(result)}{aside} with {level} {_label(result)}"
     return f"{opening[result.met]} {finding}{_required(result)}."
 
 
@@ -249,7 +286,7 @@ def basis(result: Assessment) -> str:
     if result.bracket is not None and result.bracket[0] != result.bracket[1]:
         low, high = map(numbers.bound, result.bracket)
         sentences.append(f"Rounding the failures down gives the bracket {low} to {high}.")
-    if result.guarantee == "proved" and result.searched_bound is not None:
+    if result._guarantee_without_floor == "proved" and result.searched_bound is not None:
         gap = 1 - result.searched_bound
         if (found := numbers.bound(result.searched_bound, gap)) > claim(result):
             sentences.append(f"It could be as high as {found}, which is the worst case found.")
@@ -257,4 +294,5 @@ def basis(result: Assessment) -> str:
         sentences.append(f"The numerical error is about {numbers.up(result.numerical_error, 1)}.")
     if result.stage != "production":
         sentences.append(CAVEATS[result._guarantee_without_floor])
+    sentences.append(IN_DOUBT * bool(result._review.conditions))
     return " ".join(filter(None, sentences))

@@ -21,6 +21,13 @@ def component_tables(result: Assessment) -> list[str | Table]:
     return [Table(headings, [component_row(name, c) for name, c in shown.items()], "ll"), rest]
 
 
+def mtbf_tables(result: Assessment) -> list[str | Table]:
+    """Each component's own results and bound on its MTBF."""
+    shown, rest = _folded(result)
+    rows = [(name, results(c), numbers.down(c.mtbf_bound or 0.0)) for name, c in shown.items()]
+    return [Table(("component", "results", "own MTBF bound"), rows, "ll"), rest]
+
+
 def posterior_tables(result: Assessment) -> list[str | Table]:
     """The posterior of the system, its named blocks and its components."""
     shown, rest = _folded(result)
@@ -68,7 +75,7 @@ def component_row(name: str, component: ComponentResult) -> tuple[str, ...]:
     estimate = "-"
     if component.estimate is not None:
         estimate = numbers.estimate(component.estimate, component._unreliability)
-    bound = numbers.bound(component.lower_bound, component._unreliability_bound)
+    bound = numbers.bound(component.lower_bound or 0.0, component._unreliability_bound)
     note = "" if component._relevant else " (cannot matter)"
     return name, results(component) + note, estimate, bound
 

@@ -11,6 +11,8 @@ def evidence_lines(component: Component) -> list[str]:
             return ["stated", numbers.plain(component.reliability)]
         if component.unreliability is not None:
             return ["stated to fail", numbers.up(component.unreliability, 6)]
+        if component.mtbf is not None:
+            return ["stated MTBF", numbers.plain(component.mtbf)]
         return ["stated rate", numbers.up(component.failure_rate or 0.0, 6)]
     failures = f"{numbers.counted(component.failures or 0, 'failure')} in"
     if isinstance(component, PassFail):

@@ -44,6 +44,7 @@ def table_file(result: Tabular, tables: Tables, kind: str) -> bytes:
 def of_assessment(result: Assessment) -> Tables:
     """The system's bound is in columns, not a row, so that the table reads back as results."""
     side = "upper_bound" if result.stage == "production" else "lower_bound"
+    side = side if result.mtbf_bound is None else "mtbf_bound"
     system: Row = {
         "confidence": result.confidence,
         f"system_{side}": getattr(result, side),
@@ -68,6 +69,9 @@ def _component(part: ComponentResult) -> Row:
         "lower_bound": part.lower_bound,
         "unreliability_bound": part._unreliability_bound,
     }
+    if part.mtbf_bound is not None:
+        mtbf = part.mtbf_bound if math.isfinite(part.mtbf_bound) else None
+        return {"exposure": part.exposure, "failures": part.failures, "mtbf_bound": mtbf}
     if part.posterior is not None:
         row |= {
             f"posterior_{key}": getattr(part.posterior, key)

@@ -5,7 +5,7 @@ import math
 from surebound._analyses.life.run import Life
 from surebound._model.study import listed
 from surebound._views import numbers
-from surebound._views.assessment import CAVEATS, LABELS
+from surebound._views.assessment import CAVEATS, IN_DOUBT, LABELS, assumed, provided
 from surebound._views.summary import Summary
 
 
@@ -24,7 +24,9 @@ def _headline(result: Life) -> str:
     goal = f"at reliability {numbers.plain(result.reliability)}"
     method = "" if result.method == "exact" else f"{result.method}, "
     level = f" with {numbers.percent(result.confidence)} confidence"
-    label = f"{level} ({method}{LABELS[result.guarantee]})"
+    conditions, own = result._review.conditions, result._guarantee_if_assumed
+    guarantee = assumed(own) if own else LABELS[result.guarantee]
+    label = f"{level} ({method}{guarantee}){provided(conditions)}"
     if result.proved_confidence == 1:
         label = " (exact)"
     if result.life == 0:
@@ -47,6 +49,8 @@ def _about(result: Life) -> str:
 def proof_note(result: Life) -> str:
     if result.life == 0:
         return ""
+    if result._guarantee_if_assumed:
+        return f"{CAVEATS[result._guarantee_if_assumed]} {IN_DOUBT}".strip()
     if result.method == "pavlov" and result.proved_confidence is not None:
         proved = f"Its proved confidence is {numbers.down(100 * result.proved_confidence, 9)}%"
         if result.proved_confidence < result.confidence:

@@ -16,6 +16,14 @@ def estimate(reliability: float, unreliability: float | None = None) -> str:
     return _reliability(reliability, unreliability, ROUND_HALF_EVEN)
 
 
+def failure_probability(hazard: float) -> str:
+    """The chance of failure rounded up, where a reliability has too many nines to count."""
+    chance = -math.expm1(-hazard)
+    if not 0 < chance < 1e-4:
+        return ""
+    return f"{Context(prec=2, rounding=ROUND_CEILING).normalize(_decimal(chance)):e}"
+
+
 def down(value: float, digits: int = 4) -> str:
     """A quantity that is claimed, such as a life, rounded down to significant digits."""
     return _significant(value, digits, ROUND_FLOOR)

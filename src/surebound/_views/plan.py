@@ -4,18 +4,21 @@ import math
 
 from surebound._planning.plan.result import Line, Plan
 from surebound._views import numbers
+from surebound._views.assessment import provided
 from surebound._views.summary import Summary, Table
 
 
 def summarise(plan: Plan) -> Summary:
     notes = " ".join(plan.notes)
+    condition = provided(plan._conditions)
     if not plan.additional and not plan.system_trials:
-        headline = f"No more tests are needed: {_requirement(plan)} is already met."
+        headline = f"No more tests are needed: {_requirement(plan)} is already met{condition}."
         return Summary(headline, [f"The results in hand give {_bound(plan)}.", notes])
     kind = "Cheapest plan" if plan.optimal else "Best plan found"
     if plan.method == "pavlov":
         kind = "Pavlov-Tedeluri plan"
-    headline = f"{kind}: further tests costing {_cost(plan.cost)} show {_requirement(plan)}."
+    tests = f"further tests costing {_cost(plan.cost)}"
+    headline = f"{kind}: {tests} show {_requirement(plan)}{condition}."
     return Summary(headline, [_table(plan), _outcome(plan), _saving(plan), notes])
 
 
@@ -28,6 +31,8 @@ def _requirement(plan: Plan) -> str:
 def _bound(plan: Plan) -> str:
     value = numbers.bound(math.exp(-plan._claimed_hazard), -math.expm1(-plan._claimed_hazard))
     mission = f" for a mission of {numbers.plain(t)}" if (t := plan.mission_time) else ""
+    if fails := numbers.failure_probability(plan._claimed_hazard):
+        value += f" (failure probability at most {fails})"
     return f"a lower bound of {value}{mission} ({plan.guarantee})"
 
 

@@ -26,7 +26,7 @@ class Missions:
         system = System(study._logic)
         parts = [study.components[name] for name in system.components]
         shapes = np.array([part.shape if isinstance(part, TimeOnTest) else 0.0 for part in parts])
-        rates = np.array([(isinstance(c, Known) and c.failure_rate) or 0.0 for c in parts])
+        rates = np.array([(isinstance(c, Known) and c._rate) or 0.0 for c in parts])
         for name in system.components:
             duty(study, name)
         times = [t for c in parts if isinstance(c, TimeOnTest) for t, n in c._runs() if t and n]

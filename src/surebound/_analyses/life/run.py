@@ -4,6 +4,7 @@ import math
 from dataclasses import dataclass, field, replace
 
 from surebound._analyses.assessment import Limit
+from surebound._analyses.diagnostics.review import Review, review
 from surebound._analyses.life.crossing import Finding, first_crossing
 from surebound._analyses.life.missions import Missions
 from surebound._analyses.limiting import limits
@@ -22,7 +23,8 @@ class Life(Plottable, Result):
 
     Attributes:
         method: "exact" or "pavlov".
-        guarantee: "proved", "searched" or "approximate".
+        guarantee: "proved", "searched" or "approximate". It is "assumed" where the results put in
+            doubt an assumption that the study does not state.
         life: The bound, in the study's unit of time. Infinite (null in the JSON) where no length
             of mission brings the system below the requirement.
         proved_life: The exact bound is proved to meet the requirement for every mission up to this.
@@ -34,7 +36,7 @@ class Life(Plottable, Result):
         basis: How the life was found, or why it is 0 or infinite, in words.
         limiting: What holds the exact life down, the most telling first. Each `bound_if_doubled`
             is a reliability, for a mission as long as the life.
-        notes: What was read from the files.
+        notes: What was read from the files, and where a constant failure rate is assumed.
     """
 
     title: str
@@ -49,6 +51,9 @@ class Life(Plottable, Result):
     basis: str
     limiting: tuple[Limit, ...] = ()
     notes: tuple[str, ...] = ()
+    _review: Review = field(default=Review(), compare=False)
+    # With assumptions in doubt, what holds once they are granted.
+    _guarantee_if_assumed: Guarantee | None = None
     # For plots: (mission length, lower bound), by rising length.
     _curve: tuple[tuple[float, float], ...] = field(default=(), compare=False)
 
@@ -94,6 +99,13 @@ def life(
             found = _by_pavlov(study, required)
         else:
             found = first_crossing(study, required, deadline)
+        checked = _reviewed(study, found, deadline)
+    own = found.guarantee if checked.conditions else None
+    if own:
+        length = found.life if found.proved_life is None else found.proved_life
+        found = replace(
+            found, life=length, guarantee="assumed", proved_life=None, proved_confidence=None
+        )
     return Life(
         title=study.title,
         method=method,
@@ -106,10 +118,22 @@ def life(
         mission_time=study.mission_time,
         basis=found.basis,
         limiting=_limits(study, found.life, required, deadline) if method == "exact" else (),
-        notes=study._origin.notes,
-        warnings=(*study_warnings(study), *_unused(study), *found.warnings),
+        notes=(*checked.notes, *study._origin.notes),
+        warnings=(*study_warnings(study), *_unused(study), *checked.warnings, *found.warnings),
+        _review=checked,
+        _guarantee_if_assumed=own,
         _curve=found.curve,
     )
+
+
+def _reviewed(study: Study, found: Finding, deadline: Deadline) -> Review:
+    """The checks, for a mission as long as the life. One with no end rests on no unit's time."""
+    if found.life == 0:
+        return Review()
+    missions, length = Missions(study), found.proved_life or found.life
+    is_finite = length < math.inf
+    problem = missions.of_length(length) if is_finite else missions.with_ageing_at(length)
+    return review(study, problem, deadline, life=length)
 
 
 def _limits(study: Study, length: float, required: float, deadline: Deadline) -> tuple[Limit, ...]:

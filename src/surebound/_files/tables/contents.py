@@ -18,6 +18,7 @@ from surebound._files.tables.settings import Settings
 from surebound._files.tables.sheet import SAMPLE_ROWS, Cell, is_number, text_of
 from surebound._files.tables.times import names_units
 from surebound._files.tables.vocabulary import (
+    ARTICLE_WORDS,
     AT_RISK,
     EVENTS,
     FAIL,
@@ -26,6 +27,7 @@ from surebound._files.tables.vocabulary import (
     FOUND,
     HEADINGS,
     ID_WORDS,
+    LOT_WORDS,
     MODE_HEADINGS,
     NO,
     OUTCOMES,
@@ -51,6 +53,7 @@ def with_contents(header: Header, settings: Settings, known: Collection[str]) ->
         columns.settle_inspected()
         columns.find_start()
         columns.find_unit()
+        columns.find_lot()
     return replace(header, roles={role: found for role, found in columns.roles.items() if found})
 
 
@@ -204,7 +207,7 @@ class _Columns:
     def find_unit(self) -> None:
         """The columns that may tell units apart, and those that may hold the unit of time."""
         if not self._has("exposure"):
-            self.roles["unit"] = []
+            self._find_article()
             return
         self.roles["time_unit"] = [
             heading
@@ -221,6 +224,22 @@ class _Columns:
             self.roles["unit"] = [
                 h for h in self.roles["component"] if h.names_unit and not h.chosen
             ]
+
+    def _find_article(self) -> None:
+        """The unit of a trial, which does not change how the rows add up."""
+        self._offer("unit", lambda h: h.names_unit)
+        found, self.roles["unit"] = self.roles["unit"], []
+        # A serial number before a "vehicle", and that before an "id" that may number the rows.
+        found.sort(key=lambda h: (ARTICLE_WORDS.isdisjoint(h.tokens), h.word == "id"))
+        for heading in found[:1]:
+            # A long log of one trial an article is read faster without the column.
+            distinct = len({row[heading.index] for row in self._rows})
+            if heading.chosen or distinct < len(self._rows) or 2 * distinct < SAMPLE_ROWS:
+                self.roles["article"] = [heading] * bool(self._words(heading))
+
+    def find_lot(self) -> None:
+        """The production lot, by which a component's results can be compared."""
+        self._offer("lot", lambda h: bool(w := set(h.tokens) - ID_WORDS) and w <= LOT_WORDS)
 
     def _has(self, role: str) -> bool:
         return bool(self.roles[role])

@@ -23,6 +23,8 @@ class Histories:
         reading: "clock", "gaps" or "totals", where the user or a heading says which.
         clocks: The rows of each unit that `own_times` read as a clock, earliest first.
         late: The names with a unit whose time `own_times` counted from a later age than new.
+        spans: The ages from and to which it was watched, for each row or clock with a start.
+        units: The rows of each unit, if any has several.
     """
 
     def __init__(
@@ -35,15 +37,16 @@ class Histories:
         self.reading = table.settings.times or _stated_reading(table)
         self.clocks: list[Group] = []
         self.late: set[str] = set()
-        self._units = unit_rows(table, names, times)
-        if self._units or self.reading not in ("clock", "totals"):
+        self.spans: dict[int, list[list[float]]] = {}
+        self.units = unit_rows(table, names, times)
+        if self.units or self.reading not in ("clock", "totals"):
             return
         unit = table["unit"].heading if "unit" in table else None
         # A bare "id" may only number the rows of one unit's log.
         is_numbering = unit and unit.word == "id" and not table.settings.times
         if not unit or is_numbering or table.settings.times == "totals":
             is_staged = table.header.key == "stage"
-            self._units = [list(range(len(names)))] if is_staged else grouped(names)
+            self.units = [list(range(len(names)))] if is_staged else grouped(names)
             return
         self.reading = None
         if table.settings.times:
@@ -55,7 +58,7 @@ class Histories:
     def differences(self, role: str, totals: Sequence[N | None]) -> list[N | None]:
         """What each row adds to the running totals in this role, which may stand newest first."""
         table, steps = self._table, list(totals)
-        for group in self._units if role in table else ():
+        for group in self.units if role in table else ():
             known = [(row, total) for row in group if (total := totals[row]) is not None]
             if self._is_newest_first(group):
                 known.reverse()
@@ -73,13 +76,17 @@ class Histories:
         own = list(times)
         for row, start in starts.items():
             own[row] = (times[row] or 0.0) - start
+            self.spans[row] = [[start, times[row] or 0.0]]
         self.late = {self._names[row] for row, start in starts.items() if start}
         for rows, readings in self._read_as_clocks(starts):
             if (rising := sorted(readings)) != readings:
                 rows = [row for _, row in sorted(zip(readings, rows, strict=True))]
             for row in rows:
                 own[row] = 0.0
-            own[rows[-1]] = _watched(list(map(starts.get, rows)), rising) if starts else rising[-1]
+            own[rows[-1]] = rising[-1]
+            if starts:
+                spans = self.spans[rows[-1]] = _watched(list(map(starts.get, rows)), rising)
+                own[rows[-1]] = math.fsum(end - start for start, end in spans)
             self.clocks.append(rows)
         if self.clocks:
             self._note_clocks(bool(starts))
@@ -89,7 +96,7 @@ class Histories:
         """Times and failures that only rise may each include the rows before."""
         if self._table.settings.times or self.reading == "gaps":
             return
-        for rows in self._units or grouped(self._names):
+        for rows in self.units or grouped(self._names):
             if len(rows) < 3:
                 continue
             if (self._times[rows[0]] or 0) > (self._times[rows[-1]] or 0):
@@ -98,28 +105,35 @@ class Histories:
             rises = (failures[rows[0]] or 0) < (failures[rows[-1]] or 0)
             is_telling = rises or (len(rows) > 4 and not self.clocks)
             if is_telling and _holds(lt, self._times, rows) and _holds(le, failures, rows):
-                self._table.warnings.append(
+                self._doubt(
+                    rows,
                     f"The times and failures of {self._whose(rows)} only rise, so they may be "
                     f"running totals, but {'the failures' if self.clocks else 'they'} were added "
-                    "up. If they are, give --times totals. If not, give "
-                    f"--times {'clock' if self.clocks else 'gaps'}."
+                    f"up. If they are, the results are the last row's, {failures[rows[-1]] or 0:,} "
+                    f"failed in {self._times[rows[-1]] or 0:,.10g}: give --times totals. If not, "
+                    f"give --times {'clock' if self.clocks else 'gaps'}.",
                 )
-                return
 
-    def warn_of_one_history(self, outcomes: Sequence[str]) -> None:
+    def warn_of_one_history(self, outcomes: Sequence[str], counts: Sequence[int | None]) -> None:
         """Failures at rising times, and then one survivor, may be one unit that was repaired."""
         if self.reading or "unit" in self._table or "start" in self._table:
             return
         for rows in grouped(self._names):
-            if len(rows) < 3 or outcomes[rows[-1]] == FAIL:
+            if len(rows) < 3 or outcomes[rows[-1]] == FAIL or counts[rows[-1]] != 1:
                 continue
             if all(outcomes[row] == FAIL for row in rows[:-1]) and _holds(le, self._times, rows):
-                self._table.warnings.append(
+                self._doubt(
+                    rows,
                     f"Each row of {self._whose(rows)} was taken for another unit. If they are the "
                     "repairs of one, the bound is overstated: give --times clock. If not, give "
-                    "--times gaps."
+                    "--times gaps.",
                 )
-                return
+
+    def _doubt(self, rows: Group, warning: str) -> None:
+        """Mark rows that may include one another. One warning stands for the whole table."""
+        if not self._table.overlapping:
+            self._table.warnings.append(warning)
+        self._table.overlapping.add(self._names[rows[0]])
 
     def _is_newest_first(self, group: Group) -> bool:
         table = self._table
@@ -136,7 +150,7 @@ class Histories:
         starts: dict[int, float] = {}
         if STARTED in outcomes:
             starts = {row: times[row] or 0.0 for row, o in enumerate(outcomes) if o == STARTED}
-            if not self._units:
+            if not self.units:
                 problem = "this row starts the watch on a unit, but no unit has another row"
                 remedy = "Say which column names the units: --column unit=HEADING."
                 raise table.error(min(starts), table["exposure"], problem, remedy)
@@ -158,7 +172,7 @@ class Histories:
             f"Each time under {shown(end.text)} is counted from that under "
             f"{shown(column.heading.text)}, or from 0 where a unit has none."
         )
-        if "count" in table and not self._units and not column.heading.chosen:
+        if "count" in table and not self.units and not column.heading.chosen:
             table.warnings.append(
                 "Units were taken to be watched from each start to each end. If these are "
                 "inspections between which they failed, give "
@@ -168,9 +182,9 @@ class Histories:
 
     def _read_as_clocks(self, starts: dict[int, float]) -> list[tuple[Group, list[float]]]:
         """The rows and readings of each unit whose times are not to be added."""
-        if self.reading == "gaps" or not self._units:
+        if self.reading == "gaps" or not self.units:
             return []
-        times, groups = self._times, self._units
+        times, groups = self._times, self.units
         if None in times:
             groups = [[row for row in rows if times[row] is not None] for rows in groups]
         groups = [rows for rows in groups if len(rows) > 1]
@@ -234,8 +248,8 @@ def _stated_reading(table: Table) -> str | None:
     return None
 
 
-def _watched(starts: list[float | None], ends: list[float]) -> float:
-    """The length that the intervals cover. One with no start has that of the one before."""
+def _watched(starts: list[float | None], ends: list[float]) -> list[list[float]]:
+    """The spans that the intervals cover. One with no start has that of the one before."""
     first = min((start for start in starts if start is not None), default=0.0)
     filled = list(accumulate(starts, lambda old, new: old if new is None else new, initial=first))
     spans: list[list[float]] = []
@@ -244,4 +258,4 @@ def _watched(starts: list[float | None], ends: list[float]) -> float:
             spans[-1][1] = max(spans[-1][1], end)
         else:
             spans.append([start, max(start, end)])
-    return math.fsum(end - start for start, end in spans)
+    return spans

@@ -48,6 +48,7 @@ def unit_times(
             runs.append((0.0, sum(i.failed for i in series)))
             if not reading and len(series) > 2 and len({i.inspected for i in series}) == 1:
                 doubtful.append(shown(name))
+                table.overlapping.add(name)
         yield name, runs, sum(i.failed for i in series)
     if followed:
         table.notes.append(

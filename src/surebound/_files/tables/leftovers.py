@@ -62,6 +62,7 @@ def check_leftovers(table: Table, names: list[str], times: Times, *, is_log: boo
                     f"outcome, give {column_flag('outcome', heading.text)}."
                 )
         elif _may_name_units(table, column, names, times):
+            table.overlapping.update(names)
             table.warnings.append(
                 f"The times never fall within one {shown(heading.text)}, and were added up. If it "
                 "names units with a clock each, the bound is overstated: give "

@@ -9,6 +9,7 @@ from pathlib import PurePath
 
 from surebound._files.tables.leftovers import check_leftovers
 from surebound._files.tables.locate import find_header
+from surebound._files.tables.logs import logs
 from surebound._files.tables.names import item_name, lookalike_warnings, read_names, subtotal_rows
 from surebound._files.tables.settings import Settings
 from surebound._files.tables.shapes import outcome_role
@@ -16,6 +17,7 @@ from surebound._files.tables.sheet import text_of
 from surebound._files.tables.table import Table, column_flag
 from surebound._files.tables.tally import Adder, Tally
 from surebound._model.errors import InputError, located, shown
+from surebound._model.log import Log
 from surebound._model.origin import Source
 from surebound._model.study import listed
 
@@ -29,11 +31,13 @@ class Results:
     Attributes:
         tallies: By name, in order of first appearance.
         by_unit: Whether each running time is one unit's own, rather than a total.
+        logs: What each component's rows tell beyond its tally.
     """
 
     source: Source
     tallies: Mapping[str, Tally]
     by_unit: bool
+    logs: Mapping[str, Log]
     notes: tuple[str, ...]
     warnings: tuple[str, ...]
 
@@ -51,6 +55,7 @@ def read_table(
 
     `wanted` are the known names that have no results yet.
     """
+    name = PurePath(source.path).name
     with located(file=source.path), _no_collection():
         header, remarks = find_header(data, source.path, key, settings, known)
         table = Table(header, settings)
@@ -84,8 +89,9 @@ def read_table(
                 adder.add_totals()
         adder.add_details()
         check_leftovers(table, names, adder.times, is_log=role is not None)
+        doubts = () if by_unit else _total_warnings(name, table, tallies, adder)
+        kept = logs(table, names, tallies, adder, by_unit=by_unit) if key == "component" else {}
 
-    name = PurePath(source.path).name
     notes = [
         _account(name, table, tallies, by_unit),
         *_guesses(table),
@@ -101,12 +107,8 @@ def read_table(
             notes.append(f"{what}: {listed(list(map(str, items)), 20)}.")
     if adder.times.unit:
         notes.append(f"The times are in {adder.times.unit}, so the mission time must be too.")
-    warnings = (
-        *table.warnings,
-        *(() if by_unit else _total_warnings(name, table, tallies, adder)),
-        *lookalike_warnings(tallies, known),
-    )
-    return Results(source, tallies, by_unit, (*notes, *remarks), warnings)
+    warnings = (*table.warnings, *doubts, *lookalike_warnings(tallies, known))
+    return Results(source, tallies, by_unit, kept, (*notes, *remarks), warnings)
 
 
 @contextmanager
@@ -192,6 +194,7 @@ def _total_warnings(
         whole = {"trials": tally.trials, "exposure": tally.exposure, "failures": tally.failures}
         last = {role: adder.times.amount(table[role].cells[-1]) for role in whole if role in table}
         if len(last) > 1 and all(2 * (value or 0) == whole[role] for role, value in last.items()):
+            table.overlapping.update(tallies)
             warnings.append(
                 f"The last row of {name} equals all the others together, and was added to them. If "
                 "it is their total, the bound is overstated: delete it, or start it with Total."

@@ -44,6 +44,7 @@ class Table:
         rows: What became of the file's other rows.
         notes: Sentences on how it was read.
         warnings: Sentences on how it may have been misread.
+        overlapping: The names whose rows were added up, though they may include one another.
     """
 
     def __init__(self, header: Header, settings: Settings) -> None:
@@ -58,6 +59,7 @@ class Table:
         self._others: dict[int, list[Cell]] = {}
         self.notes: list[str] = []
         self.warnings: list[str] = []
+        self.overlapping: set[str] = set()
         key = self[header.key].heading.index if header.key in self else None
         self.rows = Rows(header, settings, key)
         self._fill()

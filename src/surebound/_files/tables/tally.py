@@ -1,8 +1,11 @@
 """Adds up the rows of each component."""
 
 import math
-from collections.abc import Iterable, Mapping, Sequence
+from collections import Counter
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
+from functools import partial
+from operator import mul
 from typing import Any
 
 from surebound._files.tables.histories import Histories
@@ -11,6 +14,7 @@ from surebound._files.tables.numbers import Numbers
 from surebound._files.tables.outcomes import outcome_word, read_outcomes
 from surebound._files.tables.table import Table, column_flag
 from surebound._files.tables.times import Times
+from surebound._files.tables.units import Group
 from surebound._files.tables.vocabulary import FAIL, FOUND, OUTCOMES, PASS
 from surebound._model.errors import InputError, shown
 
@@ -25,6 +29,8 @@ class Tally:
         timed: Whether it has a running time, even one of 0.
         late: Whether any unit's time is counted from a later age than new.
         repaired: Whether any unit's time runs on past a failure.
+        failure_ages: How many failures there were at each age, of those whose age is known.
+        watches: With late starts, how many watches ended at each age, less how many began there.
         details: Its operating_time and cost, where the table gives them.
     """
 
@@ -35,6 +41,8 @@ class Tally:
     timed: bool = False
     late: bool = False
     repaired: bool = False
+    failure_ages: Counter[float] = field(default_factory=Counter)
+    watches: Counter[float] = field(default_factory=Counter)
     details: dict[str, float] = field(default_factory=dict)
 
     @property
@@ -44,11 +52,20 @@ class Tally:
 
 
 class Adder:
-    """Adds each row of a table to the tally of its name."""
+    """Adds each row of a table to the tally of its name.
+
+    Attributes:
+        amounts: Gives the trials or exposure that each row added, and its failures.
+        units: The rows of each unit, if any has several.
+        has_clocks: Whether some rows of totals were read as a clock.
+    """
 
     def __init__(self, table: Table, names: list[str], tallies: Mapping[str, Tally]) -> None:
         self.numbers = Numbers(table)
         self.times = Times(table, self.numbers)
+        self.amounts: Callable[[], tuple[list[float], list[int]]] = lambda: ([], [])
+        self.units: list[Group] = []
+        self.has_clocks = False
         self._table = table
         self._names = names
         self._by_name = tallies
@@ -70,6 +87,10 @@ class Adder:
         elif "exposure" in table:
             own = histories.own_times()
             histories.warn_of_running_totals(counts["failures"])
+        self.units = histories.units
+        sizes: list[float] = []
+        failed: list[int] = []
+        self.amounts, self.has_clocks = lambda: (sizes, failed), bool(histories.clocks)
         rows = zip(self._tallies, *counts.values(), times, own, strict=True)
         for row, (tally, trials, failures, successes, time, added) in enumerate(rows):
             if time is None or (not time and (trials is not None or successes is not None)):
@@ -88,6 +109,8 @@ class Adder:
                 if added or failures:
                     tally.runs[added] = tally.runs.get(added, 0) + 1
             tally.failures += failures or 0
+            sizes.append(trials or added or 0)
+            failed.append(failures or 0)
             if tally.trials and tally.runs:
                 raise self._both_kinds(row)
         self._check_verdicts(counts["failures"])
@@ -100,9 +123,11 @@ class Adder:
         if None in counts:
             remedy = "Write how many the row stands for: 1 for one."
             raise table.error(counts.index(None), table["count"], "the count is blank", remedy)
-        times, units = self._times(), counts
+        ages = self._times()
+        times, units = ages, counts
         if "exposure" in table:
-            times, units = self._unit_times(times, outcomes, counts)
+            times, units = self._unit_times(ages, outcomes, counts)
+        self.amounts = partial(_log_amounts, outcomes, counts, times, units)
         rows = zip(self._tallies, outcomes, counts, times, units, strict=True)
         for row, (tally, outcome, count, time, unit_count) in enumerate(rows):
             if time is not None:
@@ -117,6 +142,8 @@ class Adder:
                 raise table.error(row, column, "this unit has no running time", remedy)
             if outcome in (FAIL, FOUND):
                 tally.failures += count or 0
+                if outcome == FAIL and count and (age := ages[row]) is not None:
+                    tally.failure_ages[age] += count
             if tally.trials and tally.runs:
                 raise self._both_kinds(row)
 
@@ -177,7 +204,8 @@ class Adder:
             table.notes.append(f"A unit that was found failed is credited with {credit}.")
         histories = Histories(table, self._names, self.times, times)
         own, units = histories.own_times(outcomes), list(counts)
-        histories.warn_of_one_history(outcomes)
+        histories.warn_of_one_history(outcomes, counts)
+        self.units = histories.units
         for *earlier, last in histories.clocks:
             units[last] = 1
             for row in earlier:
@@ -186,6 +214,10 @@ class Adder:
                     self._tallies[row].repaired = True
         for name in histories.late:
             self._by_name[name].late = True
+        for row, tally in enumerate(self._tallies if histories.late else ()):
+            for start, end in histories.spans.get(row, [[0.0, own[row] or 0.0]]):
+                tally.watches[start] -= units[row] or 0
+                tally.watches[end] += units[row] or 0
         return own, units
 
     def _counts(self, role: str) -> Sequence[int | None]:
@@ -251,3 +283,12 @@ class Adder:
             "A component has one kind of results. Mend the row, or ignore a column with "
             f"{column_flag('exposure')} or {column_flag('trials')} and no heading.",
         )
+
+
+def _log_amounts(
+    outcomes: list[str], counts: Sequence[Any], times: list[float | None], units: Sequence[Any]
+) -> tuple[list[float], list[int]]:
+    """The trials or exposure that each row of a log adds, and its failures."""
+    each = [1 if time is None else time for time in times]
+    is_failure = map({FAIL, FOUND}.__contains__, outcomes)
+    return list(map(mul, each, units)), list(map(mul, counts, is_failure))

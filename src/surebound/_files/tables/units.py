@@ -26,7 +26,7 @@ def unit_rows(table: Table, names: list[str], times: Sequence[float | None]) -> 
     """The rows of each unit, if any has several. It settles which column names the units."""
     repeating: dict[Column, list[Group]] = {}
     for column in table.candidates("unit"):
-        units = _identities(table, column, names)
+        units = identities(table, column, names)
         if len(set(units)) < len(units):
             groups = grouped(zip(names, units, strict=True))
             if len(groups) < len(units):
@@ -60,7 +60,7 @@ def run_one_way(series: Sequence[Sequence[float]]) -> bool:
     return not min(steps) or 3 * min(steps) < max(steps)
 
 
-def _identities(table: Table, column: Column, names: list[str]) -> Sequence[Hashable]:
+def identities(table: Table, column: Column, names: list[str]) -> Sequence[Hashable]:
     """Each row's unit, whatever its case. A blank is the unit above, as under a merged cell."""
     cells = set(column.cells)
     if not cells.isdisjoint((ERROR, UNCALCULATED)):

@@ -93,6 +93,11 @@ UNIT_NOUNS = _words(
     tractor, train, locomotive, loco, ship, vessel, hull, turbine, generator, transformer, pump,
     compressor, motor, gearbox, drive, disk, server, robot, заводской, зав, борт, машина, образец"""
 )
+# These name one article. A "system" or an "item no" may as well name the design.
+ARTICLE_WORDS = _words(
+    "serial, sn, s, unit, article, specimen, sample, uut, dut, заводской, образец"
+)
+LOT_WORDS = _words("lot, lots, batch, production, manufacturing, партия, партии")
 LABEL_WORDS = _words(
     """test, trial, run, lot, batch, row, rownames, line, record, entry, index, seq, obs, ref,
     event, failure, fault, repair, inspection, order, job, ticket, report, part, p, drawing, rig,

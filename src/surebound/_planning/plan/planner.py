@@ -6,6 +6,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from surebound._analyses import floor as floors
+from surebound._analyses.diagnostics.review import review
 from surebound._analyses.stated import refuse_negation
 from surebound._methods.pavlov import classify
 from surebound._methods.problem import Bound, Floats, Problem
@@ -183,16 +184,18 @@ def _result(
     hazard = floors.raised(checked.bound.hazard, study.floor or 0.0)
     risk = _floor_risk(goal, amounts, reliability, deadline) if study.floor else None
     even = even_split(goal) if amounts.any() else None
+    additional = _by_name(goal, amounts)
+    reviewed = review(study, goal.problem, deadline, planned=additional)
     return Plan(
         title=study.title,
         method=method,
-        additional=_by_name(goal, amounts),
+        additional=additional,
         system_trials=round(amounts[-1]),
         cost=offers.cost(amounts),
         optimal=checked.optimal,
         lower_bound=math.exp(-hazard),
         unreliability_bound=-math.expm1(-hazard),
-        guarantee="assumed" if study.floor else checked.bound.guarantee,
+        guarantee="assumed" if study.floor or reviewed.conditions else checked.bound.guarantee,
         consumer_risk=risk,
         even_split=None
         if even is None
@@ -202,9 +205,10 @@ def _result(
         confidence=study.confidence,
         mission_time=study.mission_time,
         floor=study.floor or None,
-        notes=study._origin.notes,
+        notes=(*reviewed.notes, *study._origin.notes),
         _sources=study._origin.sources,
-        warnings=(*study_warnings(study), *_warnings(goal, checked, risk)),
+        warnings=(*study_warnings(study), *reviewed.warnings, *_warnings(goal, checked, risk)),
+        _conditions=reviewed.conditions,
         _claimed_hazard=floors.raised(checked.bound.claimed_hazard, study.floor or 0.0),
         _lines=_lines(goal),
         _system=Line(False, study.system_trials, study.system_cost or 0.0, None),

@@ -42,7 +42,7 @@ class Plan(Tabular):
         even_split: The usual practice, for comparison. None for an empty plan.
         allow_failures: How many of the further tests may fail, wherever they fall.
         reliability: The required reliability.
-        notes: What was read from the files.
+        notes: What was read from the files, and where a constant failure rate is assumed.
     """
 
     title: str
@@ -67,3 +67,4 @@ class Plan(Tabular):
     _system: Line
     _with_failures: bool
     _claimed_hazard: float  # Of the figure that is printed.
+    _conditions: tuple[str, ...] = ()  # What is in doubt, and is assumed all the same.

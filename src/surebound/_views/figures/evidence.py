@@ -7,6 +7,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from surebound._analyses.assessment import Assessment, ComponentResult
+from surebound._model.errors import InputError
 from surebound._views import numbers
 from surebound._views.figures import canvas, lettering
 from surebound._views.figures.canvas import BLUE, GREY, INK, POINT, REQUIRED, RUST
@@ -23,6 +24,8 @@ _ESTIMATE: dict[str, Any] = POINT | {"color": "white", "markeredgecolor": INK, "
 
 def draw(assessment: Assessment) -> Figure:
     """What `Assessment.plot` gives."""
+    if assessment.mtbf_bound is not None:
+        raise InputError("a bound on the MTBF has no figure", "Give a mission time.")
     if assessment._posterior is None:
         return intervals(assessment)
     return density(assessment)
@@ -80,7 +83,7 @@ def _gaps(component: ComponentResult) -> list[float]:
 def _bound(component: ComponentResult) -> str:
     if component.estimate is None:
         return "untested"
-    return numbers.bound(component.lower_bound, component._unreliability_bound)
+    return numbers.bound(component.lower_bound or 0.0, component._unreliability_bound)
 
 
 def _interval(axes: Axes, scale: Scale, row: int, part: ComponentResult, limiting: bool) -> None:

@@ -1,0 +1,58 @@
+"""What an assessment says of each component on its own."""
+
+import math
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+
+from surebound._analyses.assessment import ComponentResult
+from surebound._methods.estimates import (
+    likeliest_hazards,
+    own_hazards,
+    uncertain,
+)
+from surebound._methods.posterior.records import Distribution
+from surebound._methods.problem import Problem
+from surebound._model.evidence import Component, PassFail, TimeOnTest
+from surebound._model.study import Study, listed
+
+
+def component_results(
+    study: Study, problem: Problem, posteriors: Mapping[str, Distribution]
+) -> dict[str, ComponentResult]:
+    estimates = likeliest_hazards(problem, problem.failures[:, None])[:, 0]
+    bounds = own_hazards(problem)
+    untested = problem.under_test & (problem.size == 0)
+    return {
+        name: ComponentResult(
+            **_counts(study.components[name]),
+            estimate=None if untested[row] else math.exp(-estimates[row]),
+            lower_bound=math.exp(-bounds[row]),
+            posterior=posteriors.get(name),
+            _unreliability=-math.expm1(-estimates[row]),
+            _unreliability_bound=-math.expm1(-bounds[row]),
+            _relevant=bool(problem.system.relevant[row]),
+        )
+        for row, name in enumerate(problem.system.components)
+    }
+
+
+def _counts(component: Component) -> dict[str, Any]:
+    if isinstance(component, PassFail):
+        return {"trials": component.trials, "failures": component.failures}
+    if isinstance(component, TimeOnTest):
+        return {"exposure": float(component._total()), "failures": component.failures}
+    return {}
+
+
+def evidence_warnings(problem: Problem) -> list[str]:
+    def names(flags: Any) -> str:
+        return listed([problem.system.components[row] for row in np.flatnonzero(flags)])
+
+    warnings = []
+    if untested := names(uncertain(problem) & (problem.size == 0)):
+        warnings.append(f"There are no test results for {untested}.")
+    if idle := names(~problem.system.relevant):
+        warnings.append(f"In this structure, {idle} cannot affect the system.")
+    return warnings

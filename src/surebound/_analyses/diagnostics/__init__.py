@@ -1,0 +1,1 @@
+"""Checks a study's assumptions against its own results."""

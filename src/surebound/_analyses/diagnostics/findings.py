@@ -1,0 +1,147 @@
+"""What each check finds in one component's results."""
+
+import math
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass
+
+from surebound._analyses.diagnostics.homogeneity import Difference, difference
+from surebound._analyses.diagnostics.shape import shape_test
+from surebound._model.errors import shown
+from surebound._model.evidence import PassFail, TimeOnTest, log_of
+from surebound._model.log import Groups
+
+# The chance that any statistical test of a study raises a false alarm. They share it equally. It
+# is short of 5 % because some of their p-values are approximate.
+FALSE_ALARMS = 0.04
+WEAR_SHAPE = 2.0  # To show what wear would do, where no fit says more.
+_REPEATS = 2  # Trials an article, from which the bound is given by article too.
+
+
+@dataclass(frozen=True)
+class Finding:
+    """The result of one check of one component.
+
+    Attributes:
+        check: "length", "shape", "groups" or "articles".
+        text: What was found, as a clause.
+        is_alarm: Whether it speaks against the assumption.
+        size: What the results would be worth otherwise, in trials or missions.
+        failures: The failures among those.
+    """
+
+    check: str
+    name: str
+    text: str
+    is_alarm: bool
+    size: float = 0.0
+    failures: float = 0.0
+
+
+def findings(
+    parts: Mapping[str, PassFail | TimeOnTest],
+    missions: Mapping[str, float],
+    planned: Mapping[str, float],
+) -> Iterator[Finding]:
+    """Every check that these results allow.
+
+    `missions` is how long each timed part must work, and `planned` its further exposure.
+    """
+    logs = {name: log_of(part) for name, part in parts.items()}
+    sound = {name: log for name, log in logs.items() if not log.may_overlap}
+    shapes = {
+        name: test
+        for name, log in sound.items()
+        if log.ages and (test := shape_test(log.ages, getattr(parts[name], "shape", 1.0)))
+    }
+    spreads = [
+        (name, groups, found)
+        for name, log in sound.items()
+        for groups in log.groups
+        if (found := difference(groups, timed=name in missions))
+    ]
+    level = FALSE_ALARMS / max(len(shapes) + len(spreads), 1)
+    for name, part in parts.items():
+        if isinstance(part, PassFail):
+            if (articles := logs[name].articles) and part.trials:
+                count, failed = articles
+                text = f"the {part.trials:,} trials of {name} are of {count:,} article"
+                text += f"{'s' * (count != 1)}, of which {failed:,} failed"
+                yield Finding("articles", name, text, part.trials >= _REPEATS * count, *articles)
+            continue
+        if test := shapes.get(name):
+            is_alarm = test.corrected_p < level
+            claim = "a constant failure rate" if part.shape == 1 else f"a shape of {part.shape:g}"
+            text = (
+                f"the times of {name} {'reject' if is_alarm else 'do not reject'} {claim} "
+                f"({_p(test.p)}, fitted Weibull shape {test.fitted:.3g})"
+            )
+            worth = _worth(part, missions[name], test.fitted) if is_alarm else 0.0
+            yield Finding("shape", name, text, is_alarm, worth, part.failures or 0)
+        if length := _length(name, part, missions[name], planned.get(name, 0.0)):
+            yield length
+    for name, groups, found in spreads:
+        yield _spread(name, parts[name], groups, found, level, missions.get(name))
+
+
+def _runs(part: TimeOnTest) -> list[tuple[float, int]] | None:
+    """Each running time and how many units ran for it. None for a bare total."""
+    if part.exposure is None:
+        return [(time, units) for time, units in part._runs() if units]
+    runs = log_of(part).runs
+    return None if runs is None else list(runs.items())
+
+
+def _worth(part: TimeOnTest, mission: float, shape: float) -> float:
+    """Σ (t/τ)ᵏ, kept within what a bound can be worked out from. A total counts as one run."""
+    runs = _runs(part) or part._runs()
+    logs = ((units, shape * (math.log(time) - math.log(mission))) for time, units in runs if time)
+    return sum(units * math.exp(max(-60.0, min(log, 60.0))) for units, log in logs)
+
+
+def _length(name: str, part: TimeOnTest, mission: float, planned: float) -> Finding | None:
+    """Whether any unit ran for a whole mission. Of a total, only that none ran longer is known."""
+    runs = _runs(part)
+    longest = part._total() + planned if runs is None else max([planned, *(t for t, _ in runs)])
+    is_short = longest * (1 + 1e-12) < mission
+    if not longest or (not is_short and (runs is None or planned)):
+        return None
+    if not is_short:
+        text = f"a unit of {name} ran for {longest:,.10g}, which covers the mission"
+        return Finding("length", name, text, False)
+    verb = "will have run" if planned else "ran"
+    text = f"no unit of {name} {verb} longer than {longest:,.10g}"
+    text += f", but it must work for {mission:,.6g}"
+    worth = _worth(part, mission, WEAR_SHAPE)
+    return Finding("length", name, text, True, worth, part.failures or 0)
+
+
+def _spread(
+    name: str,
+    part: PassFail | TimeOnTest,
+    groups: Groups,
+    found: Difference,
+    level: float,
+    mission: float | None,
+) -> Finding:
+    # Under wear, an older unit is meant to fail more often.
+    if found.p >= level or getattr(part, "shape", 1) != 1:
+        verdict = "were not found to differ" if found.p >= level else "differ, as wear may explain"
+        text = f"the {groups.kind}s of {name} {verdict} ({_p(found.p)})"
+        return Finding("groups", name, text, False)
+    label = groups.labels[found.worst]
+    size, failures = groups.sizes[found.worst], groups.failures[found.worst]
+    label = f"{label:.15g}" if isinstance(label, int | float) else shown(str(label).strip())
+    rest, others = sum(groups.sizes) - size, sum(groups.failures) - failures
+    measure = "{:,.10g} trials" if mission is None else "exposure {:,.10g}"
+    text = (
+        f"{groups.kind} {label} of {name} is unlike the rest ({_p(found.p)}), with {failures:,} "
+        f"failure{'s' * (failures != 1)} in {measure.format(size)} against {others:,} in "
+        f"{measure.format(rest)}"
+    )
+    return Finding("groups", name, text, True, size / (mission or 1.0), failures)
+
+
+def _p(value: float) -> str:
+    if value < 1e-99:
+        return "p < 1e-99"
+    return f"p = {value:.2g}" if value >= 1e-3 else f"p = {value:.0e}".replace("e-0", "e-")

@@ -1,0 +1,192 @@
+"""Runs the checks of a study, and says what follows for its answer."""
+
+import math
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
+from itertools import compress
+
+import numpy as np
+
+from surebound._analyses.diagnostics.findings import WEAR_SHAPE, Finding, findings
+from surebound._methods.estimates import own_hazard, uncertain
+from surebound._methods.problem import Problem
+from surebound._model.evidence import Known, TimeOnTest, log_of
+from surebound._model.progress import Deadline, listening
+from surebound._model.study import Study, listed
+
+_MOST_CLAUSES = 4
+_STATE_IT = (
+    "If the Weibull shape is known, write it under [components.{name}] in a study. Writing "
+    "shape = 1 states a constant failure rate on purpose."
+)
+# For each check: what else may be true, and what to do about it.
+_ADVICE = {
+    "length": (f"With wear of Weibull shape {WEAR_SHAPE:g}, which is not the worst", _STATE_IT),
+    "shape": ("If the fitted shape were the true one", _STATE_IT),
+    "groups": (
+        "If service is like the worst",
+        "The pooled bound holds only for the same mix as was tested. If the cause is another "
+        "design or other conditions, give those rows a component name of their own.",
+    ),
+    "articles": (
+        "By article",
+        "Trials count one by one only if all articles are alike. If they are, give --column unit= "
+        "with no heading. If not, write the articles as the trials under [components.{name}] in a "
+        "study, in place of its rows.",
+    ),
+}
+
+
+@dataclass(frozen=True)
+class Review:
+    """What the checks add to an answer.
+
+    Attributes:
+        conditions: What the answer takes for granted though it is in doubt and nobody stated it.
+            With any, the guarantee is "assumed".
+        notes: Sentences on what is assumed.
+        findings: The result of every check that could be made.
+    """
+
+    conditions: tuple[str, ...] = ()
+    warnings: tuple[str, ...] = ()
+    notes: tuple[str, ...] = ()
+    findings: tuple[Finding, ...] = ()
+
+
+def review(
+    study: Study,
+    problem: Problem,
+    deadline: Deadline,
+    *,
+    life: float | None = None,
+    planned: Mapping[str, float] | None = None,
+    as_mtbf: bool = False,
+) -> Review:
+    """Check the results that the answer rests on.
+
+    `problem` is for the study's mission, or else for one as long as `life`. `planned` are further
+    tests. With `as_mtbf`, the mission only sets the scale of a bound on the MTBF.
+    """
+    names = problem.system.components
+    tested = {
+        names[row]: study.components[names[row]] for row in np.flatnonzero(uncertain(problem))
+    }
+    parts = {name: part for name, part in tested.items() if not isinstance(part, Known)}
+    timed = {name: part for name, part in parts.items() if isinstance(part, TimeOnTest)}
+    missions = {name: _mission(study, part, life) for name, part in timed.items()}
+    found = [
+        finding
+        for finding in findings(parts, missions, planned or {})
+        if not (as_mtbf and finding.check == "length")
+    ]
+    unstated = {name for name, part in timed.items() if not part._states_shape}
+
+    def is_news(finding: Finding) -> bool:
+        """A stated shape is there to reach past the runs, and 1 is the answer to a rejection."""
+        if finding.check in ("length", "shape") and finding.name not in unstated:
+            return finding.check == "shape" and timed[finding.name].shape != 1
+        return True
+
+    alarms = [finding for finding in found if finding.is_alarm and is_news(finding)]
+    conditions = {
+        "the failure rate is constant": any(
+            alarm.check in ("length", "shape") and alarm.name in unstated for alarm in alarms
+        ),
+        "no row of the table includes another": any(
+            log_of(part).may_overlap for part in parts.values()
+        ),
+    }
+    warnings = []
+    for check, (otherwise, remedy) in _ADVICE.items():
+        if raised := [alarm for alarm in alarms if alarm.check == check]:
+            if as_mtbf and check == "shape":
+                outcome = "there would be no one MTBF, and a bound would need a mission time"
+            else:
+                scale = study.mission_time if as_mtbf else None
+                outcome = _otherwise(problem, raised, deadline.share(0.2), scale)
+                outcome += " for a mission as long as the life" * (life is not None)
+            advice = remedy.format(name=_key(raised[0].name))
+            warnings.append(f"{sentence(raised)} {otherwise}, {outcome}. {advice}")
+    doubts = tuple(condition for condition, holds in conditions.items() if holds)
+    return Review(doubts, tuple(warnings), _notes(study, problem, planned or {}), tuple(found))
+
+
+def sentence(found: Sequence[Finding]) -> str:
+    """What these checks found, cut short where they are many."""
+    text = "; ".join(finding.text for finding in found[:_MOST_CLAUSES])
+    if rest := list(dict.fromkeys(finding.name for finding in found[_MOST_CLAUSES:])):
+        text += f"; likewise for {listed(rest)}"
+    return f"{text[0].upper()}{text[1:]}."
+
+
+def _mission(study: Study, part: TimeOnTest, life: float | None) -> float:
+    """How long the part works. In a life it keeps its proportion of the mission."""
+    own, whole = part.operating_time, study.mission_time or 1.0
+    if life is None or math.isinf(life):
+        return own or whole
+    return life * own / whole if own else life
+
+
+def _key(name: str) -> str:
+    """A name as a key in TOML."""
+    is_bare = name.isascii() and name.replace("_", "").replace("-", "").isalnum()
+    return name if is_bare else '"{}"'.format(name.replace("\\", "\\\\").replace('"', '\\"'))
+
+
+def _notes(study: Study, problem: Problem, planned: Mapping[str, float]) -> tuple[str, ...]:
+    system = problem.system
+    constant, further = [], []
+    for name in compress(system.components, system.relevant):
+        part = study.components[name]
+        if isinstance(part, Known) and part._rate is not None:
+            constant.append(name)
+        elif isinstance(part, TimeOnTest) and part.shape == 1:
+            constant.append(name)
+            further += [name] * (name in planned and not part._states_shape)
+    note = f"A constant failure rate is assumed for {listed(constant)}."
+    if further:
+        note += f" If no unit of {listed(further)} has run for a whole mission, let one do so."
+    return (note,) * bool(constant)
+
+
+def _otherwise(
+    problem: Problem, alarms: Sequence[Finding], deadline: Deadline, mtbf_scale: float | None
+) -> str:
+    """The bound with all these components' results replaced: one quick proof, however many."""
+    from surebound._methods.exact.lower import lower_bound
+
+    rows = {name: row for row, name in enumerate(problem.system.components)}
+    size, failures = problem.size.copy(), problem.failures.copy()
+    for alarm in alarms:
+        # A fit is too uncertain to be credited with more than the results are worth now.
+        row = rows[alarm.name]
+        size[row], failures[row] = min(alarm.size, problem.size[row]), alarm.failures
+    if np.array_equal(size, problem.size):
+        return "the bound would be no lower"
+    with listening(None):
+        other = replace(problem, size=size, failures=failures)
+        bound = lower_bound(other, deadline=deadline, close=False)
+    hazard = bound.claimed_hazard
+    if bound.cut_short or (bound.guarantee != "proved" and deadline.passed):
+        # With no time for the system's bound, a closed form gives the first component's.
+        row = rows[alarms[0].name]
+        hazard = own_hazard(size[row], failures[row], problem.timed[row], problem.alpha)
+        return f"{alarms[0].name} on its own would show {_figure(hazard, mtbf_scale)}"
+    is_close = bound.guarantee == "proved" and hazard <= (bound.searched_hazard or hazard) * 1.01
+    label = "" if is_close else " by a quick proof" if bound.guarantee == "proved" else " unproved"
+    return f"these results would show {_figure(hazard, mtbf_scale)}{label}"
+
+
+def _figure(hazard: float, mtbf_scale: float | None) -> str:
+    """A reliability to two digits past its nines, or an MTBF to four."""
+    if mtbf_scale is None:
+        decimals = max(4, 1 - math.floor(math.log10(min(max(hazard, 1e-14), 1))))
+        return _down(math.exp(-hazard), decimals)
+    mtbf = mtbf_scale / hazard
+    return f"an MTBF of {_down(mtbf, max(0, 3 - math.floor(math.log10(mtbf or 1))))}"
+
+
+def _down(value: float, decimals: int) -> str:
+    rounded = math.floor(value * 10**decimals) / 10**decimals
+    return f"{rounded:,.{decimals}f}" if rounded else "0"

@@ -1,0 +1,47 @@
+"""What a table tells of a component beyond its totals. It serves only to check assumptions."""
+
+from collections.abc import Mapping, Sequence
+from typing import NamedTuple
+
+
+class Groups(NamedTuple):
+    """One division of a component's results: each group's trials or exposure, and its failures."""
+
+    kind: str  # "row", "unit" or "lot".
+    labels: Sequence[object]
+    sizes: Sequence[float]
+    failures: Sequence[int]
+
+
+class Ages(NamedTuple):
+    """When units were watched, and when they failed.
+
+    Attributes:
+        ends: How many watches ended at each age, less how many began there.
+        failures: How many failures there were at each age.
+    """
+
+    ends: Mapping[float, int]
+    failures: Mapping[float, int]
+
+
+class Log(NamedTuple):
+    """One component's rows.
+
+    Attributes:
+        size: The trials or exposure that they add up to.
+        failures: The failures that they add up to.
+        runs: How many units ran for each time, where that is known.
+        ages: Given where the age at every failure is known.
+        groups: Its rows, units and lots.
+        articles: How many articles its trials were of, and how many of those ever failed.
+        may_overlap: Whether rows that were added up may include one another.
+    """
+
+    size: float = 0.0
+    failures: int = 0
+    runs: Mapping[float, int] | None = None
+    ages: Ages | None = None
+    groups: tuple[Groups, ...] = ()
+    articles: tuple[int, int] | None = None
+    may_overlap: bool = False
