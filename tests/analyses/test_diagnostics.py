@@ -183,6 +183,8 @@ def test_the_report_gives_each_finding_once(table):
     page = report(load(table(UNLIKE)), mission_time=100, reliability=0.95)
     assert page.plan is not None
     assert sum("is unlike the rest" in warning for warning in page.warnings) == 1
+    page = report(Study({"a": SHORT}, reliability=0.9))
+    assert sum("ran longer than" in warning for warning in page.warnings) == 1
 
 
 @pytest.mark.parametrize(

@@ -93,7 +93,10 @@ def gather(study: Study, prior: str | None, deadline: Deadline) -> Findings:
             return found
         length = float(claimed(found.life).replace(",", ""))
         study = replace(study, mission_time=length, reliability=None)
-        found.assessment = run("assessment", assessed(study))
+        if shown := run("assessment", assessed(study)):
+            # The life has had the same checks, for the same length but for its rounding.
+            own = tuple(w for w in shown.warnings if w not in shown._review.warnings)
+            found.assessment = replace(shown, warnings=own)
     else:
         found.assessment = run("verdict", assessed(study))
     if (assessment := found.assessment) is None:
