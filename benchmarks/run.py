@@ -26,6 +26,7 @@ SECTIONS = {
     "fault_trees": "Fault trees",
     "planning": "Plans",
     "programme": "Programmes",
+    "false_alarms": "False alarms of the checks",
     "reading": "Reading tables",
     "report": "Reports",
 }

@@ -24,10 +24,10 @@ SURE_AXES = 6  # With no more, the proof by boxes is sure enough to end that it 
 # Corners of boxes: for a proof of the printed digits, and in all.
 _FOR_DIGITS, _MOST_CORNERS = 4e5, 2e7
 # Steps of tables, by how far the proof still lies beyond the state found.
-_STEPS = ((TOLERANCE, 1e8), (0.25, 8e8), (math.inf, 2.5e9))
+_STEPS = ((TOLERANCE, 1e8), (0.08, 1e9), (0.25, 2e9), (math.inf, 4.5e9))
 _LOOSER = (0.03, 0.1, 0.3, 1, 3)  # Targets for the boxes that are left when their budget is spent.
 _FEW_STEPS, _QUICK_STEPS = 6e7, 3e8  # Where boxes can finish the work, and for a quick answer.
-_GROWTH = 4  # About how many times more steps each fineness takes than the last.
+_GROWTH = 5  # About how many times more steps each fineness takes than the last.
 _FINEST = 4
 
 
@@ -142,7 +142,7 @@ class _Proofs:
             gap = (self.hazard or math.inf) / max(self.found.hazard, 1e-300) - 1
             most = next(worth for within, worth in _STEPS if not gap > within)
             left = min(most, steps) - spent
-            if (self._fineness and _GROWTH * self._last_steps > left) or not self._refine(2 * left):
+            if (self._fineness and _GROWTH * self._last_steps > left) or not self._refine(1.5 * left):
                 return
             spent += self._last_steps
 
