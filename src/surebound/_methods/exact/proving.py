@@ -142,7 +142,9 @@ class _Proofs:
             gap = (self.hazard or math.inf) / max(self.found.hazard, 1e-300) - 1
             most = next(worth for within, worth in _STEPS if not gap > within)
             left = min(most, steps) - spent
-            if (self._fineness and _GROWTH * self._last_steps > left) or not self._refine(1.5 * left):
+            if (self._fineness and _GROWTH * self._last_steps > left) or not self._refine(
+                1.5 * left
+            ):
                 return
             spent += self._last_steps
 
