@@ -136,9 +136,8 @@ def test_a_shared_unit_that_is_also_in_series():
 
 
 def test_a_test_worth_more_missions_than_an_integer_holds():
-    parts = {f"c{i}": PassFail(200 + i, 2) for i in range(9)} | {"x": TimeOnTest(1e17, 1)}
-    _, question = asked(Study(parts, mission_time=1))
-    assert 0.09 < by_tables(question, 0.12, finest=1) < 0.15
+    parts = {f"c{i}": PassFail(200 + i, 2) for i in range(9)} | {"x": TimeOnTest(1e26, 1)}
+    assert 0.09 < lower_bound(Problem.of(Study(parts, mission_time=1))).hazard < 0.15
 
 
 def test_the_risk_counts_a_passing_score_that_nearly_ties_with_a_failing_one():

@@ -127,7 +127,7 @@ class _Lister:
         return passing(variables, self._score(variables), question.threshold, self._effort.most)
 
     def _leaf(self, axis: int, count: Count, most: float, window: Window) -> Leaf:
-        start, end = min(math.floor(window[0]), most), min(window[1], most)
+        start, end = min(float(math.floor(window[0])), most), min(window[1], most)
         if count.timed and most >= count.most:
             end = min(end, max(start, -math.log(self._effort.tolerance) * count.size))
         if end - start <= _MOST_LEVELS:
