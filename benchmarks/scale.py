@@ -26,9 +26,9 @@ def rows(options: Any) -> Iterator[Row]:
 
 
 def _small() -> Iterator[Row]:
-    studies = [small_system(seed) for seed in range(200)]
+    studies = [small_system(seed) for seed in range(60)]
     runs = _timed(studies)
-    what = "200 random systems of 2 to 6 components, up to 15 failures"
+    what = "60 random systems of 2 to 6 components, up to 15 failures"
     yield what, "proved, typically under 1 s", _summary(runs)
     yield (
         "Those of them with 6 components",
