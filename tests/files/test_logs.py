@@ -329,3 +329,13 @@ def test_odd_rows_deep_in_a_long_table(table, headings):
     rows = "a,2,1|" * 700
     study = load(table(f"{headings}|{rows}{headings}|{rows}Total,2800,1|{rows}# checked|{rows}"))
     assert only(study) == PassFail(5600, 2800)
+
+
+def test_times_that_rise_and_fall_are_added_up_only_on_an_assumption(run, tmp_path):
+    rows = ["K1,700,failed", "K1,300,failed", "K1,1000,running"]
+    rows += ["K2,900,failed", "K2,600,failed", "K2,1000,running"]
+    path = tmp_path / "engines.csv"
+    path.write_text("\n".join(["engine,hours,status", *rows]), encoding="utf-8")
+    command = ("assess", str(path), "--mission-time", "50", "--json")
+    assert run(*command).json["guarantee"] == "assumed"
+    assert run(*command, "--times", "gaps").json["guarantee"] == "proved"

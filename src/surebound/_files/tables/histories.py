@@ -201,10 +201,11 @@ class Histories:
         ]
         if not all(is_clock):
             rows = units[is_clock.index(False)][0]
-            self._table.warnings.append(
+            self._doubt(
+                rows,
                 f"The times of {self._whose(rows)} rise and fall, so they were added up. If they "
                 "are readings of its clock, the bound is overstated: give --times clock. If each "
-                "row's time is its own, give --times gaps."
+                "row's time is its own, give --times gaps.",
             )
         return list(compress(units, is_clock))
 
