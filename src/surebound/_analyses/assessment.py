@@ -3,48 +3,13 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
-from dataclasses import dataclass, field, fields
+from dataclasses import dataclass, field
 from typing import Any
 
+from surebound._analyses.component_result import ComponentResult
 from surebound._analyses.diagnostics.review import Review
 from surebound._methods.posterior.records import Beta, Distribution, Equivalent
-from surebound._model.result import Guarantee, Plottable, Record, Tabular
-
-
-def _without_absent(record: Record, data: dict[str, Any]) -> dict[str, Any]:
-    """A field that defaults to None is one that only some answers have. The rest leave it out."""
-    optional = {part.name for part in fields(record) if part.default is None}
-    return {key: value for key, value in data.items() if value is not None or key not in optional}
-
-
-@dataclass(frozen=True, kw_only=True)
-class ComponentResult(Record):
-    """What one component's own results say of its reliability for one mission.
-
-    Attributes:
-        trials: Its pass/fail trials, or None.
-        exposure: Its total time on test, or None. With neither, its reliability is stated.
-        failures: How many failures there were.
-        estimate: The maximum-likelihood value, which is no claim. None if it is untested.
-        lower_bound: Its own exact bound, at the study's confidence. None with no mission time.
-        mtbf_bound: Its own bound on the MTBF, with no mission time.
-        posterior: Its posterior, for that method.
-    """
-
-    trials: int | None = None
-    exposure: float | None = None
-    failures: int | None = None
-    estimate: float | None
-    lower_bound: float | None
-    mtbf_bound: float | None = None
-    posterior: Distribution | None = None
-    # 1 − estimate and 1 − lower_bound, with all their digits.
-    _unreliability: float = field(repr=False)
-    _unreliability_bound: float = field(repr=False)
-    _relevant: bool = field(repr=False)
-
-    def to_dict(self) -> dict[str, Any]:
-        return _without_absent(self, super().to_dict())
+from surebound._model.result import Guarantee, Plottable, Record, Tabular, without_absent
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -149,4 +114,4 @@ class Assessment(Plottable, Tabular):
     _review: Review = field(default=Review(), compare=False)
 
     def to_dict(self) -> dict[str, Any]:
-        return _without_absent(self, super().to_dict())
+        return without_absent(self, super().to_dict())

@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from surebound._analyses.assessment import ComponentResult
+from surebound._analyses.component_result import ComponentResult
 from surebound._methods.estimates import (
     likeliest_hazards,
     own_hazards,

@@ -7,7 +7,8 @@ any one mission is a bound on that rate, and on its inverse.
 import math
 from dataclasses import replace
 
-from surebound._analyses.assessment import Assessment, ComponentResult
+from surebound._analyses.assessment import Assessment
+from surebound._analyses.component_result import ComponentResult
 from surebound._methods.series import series_members
 from surebound._model.evidence import Known, TimeOnTest
 from surebound._model.study import Study, needs_mission_time

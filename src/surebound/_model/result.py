@@ -68,6 +68,12 @@ class Tabular(Result):
         views().save(self, path)
 
 
+def without_absent(record: Record, data: dict[str, Any]) -> dict[str, Any]:
+    """A field that defaults to None is one that only some answers have. The rest leave it out."""
+    optional = {part.name for part in fields(record) if part.default is None}
+    return {key: value for key, value in data.items() if value is not None or key not in optional}
+
+
 def _frozen(value: object) -> object:
     if isinstance(value, dict):
         return FrozenMap((key, _frozen(item)) for key, item in value.items())

@@ -2,7 +2,8 @@
 
 from collections.abc import Mapping
 
-from surebound._analyses.assessment import Assessment, ComponentResult
+from surebound._analyses.assessment import Assessment
+from surebound._analyses.component_result import ComponentResult
 from surebound._methods.posterior.records import Distribution
 from surebound._views import numbers
 from surebound._views.summary import Table

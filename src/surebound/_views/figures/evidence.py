@@ -6,7 +6,8 @@ from typing import Any
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from surebound._analyses.assessment import Assessment, ComponentResult
+from surebound._analyses.assessment import Assessment
+from surebound._analyses.component_result import ComponentResult
 from surebound._model.errors import InputError
 from surebound._views import numbers
 from surebound._views.figures import canvas, lettering
