@@ -32,6 +32,8 @@ class PassFail:
         batch: Further trials come in multiples of this.
         prior: For the posterior method: "uniform", "jeffreys", or (a, b) of a beta density of
             the reliability.
+        planned: The trials planned before any result. It sets the sequential bound's weights.
+        expected: The reliability that the designers expect, for a plan's chance of passing.
     """
 
     trials: int
@@ -41,11 +43,14 @@ class PassFail:
     max_trials: int | None = None
     batch: int | None = None
     prior: Prior | None = None
+    planned: int | None = None
+    expected: float | None = None
     _log: Log | None = field(default=None, repr=False, compare=False)
 
     def __post_init__(self) -> None:
         _check(self, trials=checks.count, failures=checks.count, cost=checks.non_negative)
         _check_given(self, max_trials=checks.count, batch=_lot, prior=_prior)
+        _check_given(self, planned=_lot, expected=checks.probability)
         check_failures(self.failures, self.trials)
 
 
@@ -69,6 +74,9 @@ class TimeOnTest:
         batch: Further exposure comes in multiples of this.
         prior: For the posterior method: "uniform", "jeffreys", or (shape, exposure) of a gamma
             density of the failure rate.
+        planned: The exposure planned before any result. It sets the sequential bound's weights.
+        expected: The reliability for one mission that the designers expect, for a plan's chance
+            of passing.
     """
 
     exposure: float | None = None
@@ -83,6 +91,8 @@ class TimeOnTest:
     max_exposure: float | None = None
     batch: float | None = None
     prior: Prior | None = None
+    planned: float | None = None
+    expected: float | None = None
     _log: Log | None = field(default=None, repr=False, compare=False)
 
     def __post_init__(self) -> None:
@@ -93,6 +103,7 @@ class TimeOnTest:
         _check_given(self, units=checks.count, duration=checks.non_negative, prior=_prior)
         _check_given(self, operating_time=checks.positive, batch=checks.positive)
         _check_given(self, max_exposure=checks.non_negative)
+        _check_given(self, planned=checks.positive, expected=checks.probability)
         ways = [self.exposure, self.units, self.times]
         if sum(way is not None for way in ways) != 1 or (
             (self.units is None) != (self.duration is None)
