@@ -33,7 +33,7 @@ if TYPE_CHECKING:
 
 _KEYS = {
     "": ("format", "title", "tests", "requirement", "system", "blocks", "networks", "components"),
-    "requirement": ("reliability", "confidence", "mission_time"),
+    "requirement": ("reliability", "confidence", "mission_time", "sequential"),
     "system": ("structure", "fault_tree", "top", "floor", "trials", "failures", "cost"),
 }
 _TOML_LINE = re.compile(r"""^[ \t]*(?:\[[\w."' -]+\][ \t]*\r?$|(?!sep)\w+[ \t]*=)""", re.MULTILINE)

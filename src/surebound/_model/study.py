@@ -35,6 +35,8 @@ class Study:
         reliability: The required reliability.
         confidence: The one-sided confidence.
         mission_time: The length of a mission, needed with time on test.
+        sequential: Declares that testing may go on after a look at the results. The sequential
+            bound then gives the verdict.
         floor: A reliability that the system is assumed to have at the least.
         system_trials: Tests of the whole system.
         system_failures: How many of those failed. Never assumed where there are trials.
@@ -55,11 +57,16 @@ class Study:
     reliability: float | None = None
     confidence: float = DEFAULT_CONFIDENCE
     mission_time: float | None = None
+    sequential: bool = False
     floor: float | None = None
     system_trials: int = 0
     system_failures: int | None = None
     system_cost: float | None = None
     _origin: Origin = field(default=Origin(), repr=False, compare=False)
+    # The study's own reliability and mission time, where others have been put in their place.
+    _replaced: tuple[float | None, float | None] = field(
+        default=(None, None), repr=False, compare=False
+    )
     _logic: Logic = field(init=False, repr=False)
 
     def __post_init__(self) -> None:
@@ -98,6 +105,7 @@ class Study:
 
     def _check_requirement(self) -> None:
         settle(self, confidence=checks.probability(self.confidence, "confidence"))
+        checks.boolean(self.sequential, "sequential")
         if self.reliability is not None:
             settle(self, reliability=checks.probability(self.reliability, "reliability"))
         if self.mission_time is not None:
@@ -135,7 +143,7 @@ def overridden(
         raise InputError(f"{shown(study)} is not a study", "Read a file with surebound.load first.")
     if reliability is None and confidence is None and mission_time is None:
         return study
-    origin = study._origin
+    origin, own = study._origin, as_declared(study)
     if mission_time is not None:
         mission_time = checks.positive(mission_time, "mission_time")
         timed = [n for n, c in study.components.items() if getattr(c, "operating_time", None)]
@@ -155,7 +163,22 @@ def overridden(
         else checks.probability(confidence, "confidence"),
         mission_time=mission_time or study.mission_time,
         _origin=origin,
+        _replaced=(
+            study._replaced[0] if reliability is None else own[0],
+            study._replaced[1] if mission_time is None else own[1],
+        ),
     )
+
+
+def as_declared(study: Study) -> tuple[float | None, float | None]:
+    """The reliability and mission time that the study states, or else those given in addition."""
+    reliability, mission_time = study._replaced
+    return reliability or study.reliability, mission_time or study.mission_time
+
+
+def default_method(study: Study) -> str:
+    """The method that gives the verdict unless another is asked for."""
+    return "sequential" if study.sequential else "exact"
 
 
 def missing_requirement(answer: str) -> InputError:

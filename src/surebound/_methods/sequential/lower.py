@@ -1,0 +1,26 @@
+"""The sequential lower bound: the exact bound of the equivalent problem with no failures."""
+
+from dataclasses import replace
+
+from surebound._methods.exact import lower as exact
+from surebound._methods.problem import Bound, Floats, Problem
+from surebound._methods.sequential.budget import failure_free
+from surebound._model.progress import Deadline
+
+
+def lower_bound(
+    problem: Problem,
+    weights: Floats,
+    *,
+    required: float | None = None,
+    deadline: Deadline | None = None,
+    prove: bool = True,
+    close: bool = True,
+) -> Bound:
+    """The bound for these results and weights. The other arguments are the exact bound's."""
+    equivalent = failure_free(problem, weights)
+    bound = exact.lower_bound(
+        equivalent, required=required, deadline=deadline, prove=prove, close=close
+    )
+    basis = bound.basis.replace("Buehler's exact", "The sequential")
+    return replace(bound, basis=basis.replace("Buehler's", "The sequential"))
