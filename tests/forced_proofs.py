@@ -14,6 +14,18 @@ def by_tables(question, target, finest=2, none_failed=False):
     return tables.hazard
 
 
+def narrowed(question, targets):
+    """The hazard that tables show, and then what each pass toward these targets makes of it."""
+    tables = ByTables(question, decomposed(question), none_failed=False)
+    for fineness in (0, 1):
+        tables.refine(targets[0], fineness, Work())
+    shown = [tables.hazard]
+    for target in targets:
+        tables.narrow(target, Work())
+        shown.append(tables.hazard)
+    return shown
+
+
 def boxes_show(question, outcomes, target, most=20_000):
     """Whether so many boxes rule out all states beyond the target."""
     boxes = ByBoxes(question, outcomes)

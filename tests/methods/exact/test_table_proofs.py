@@ -8,8 +8,8 @@ import numpy as np
 import pytest
 
 from brute_force import Oracle, Tiny
-from forced_proofs import boxes_show, by_tables
-from random_studies import small_system
+from forced_proofs import boxes_show, by_tables, narrowed
+from random_studies import modules_in_series, small_system
 from studies import ladder
 from surebound import Known, PassFail, Study, TimeOnTest, assess
 from surebound._methods.exact.lower import as_good, lower_bound
@@ -72,6 +72,30 @@ def test_moments_alone_hold_and_come_near(seed, monkeypatch):
     hazard = lower_bound(Problem.of(study)).searched_hazard
     monkeypatch.setattr(series, "_JOINED", (0,))
     assert hazard <= by_tables(asked(study), hazard) <= 1.7 * hazard
+
+
+@pytest.mark.parametrize("seed", range(8))
+def test_narrowing_keeps_a_worst_case_that_lies_just_beyond_its_target(seed):
+    rng = random.Random(seed)
+    kinds = (rng.choice([PassFail, TimeOnTest]) for _ in range(5))
+    parts = {
+        x: kind(rng.randint(20, 20 * 4 ** (1 + seed % 2)), rng.randint(x == "a", 2))
+        for x, kind in zip("abcde", kinds, strict=True)
+    }
+    whole = {"system_trials": 15, "system_failures": seed % 2} if seed > 4 else {}
+    structure = ("series(a, b, c, d, e, k)", *_SERIES[:2])[seed % 3]
+    study = Study(parts | {"k": Known(0.97)}, structure, mission_time=1, **whole)
+    hazard = lower_bound(Problem.of(study), prove=False).hazard
+    *_, last = narrowed(asked(study), [0.99 * hazard, 0.999 * hazard, 0.999 * hazard])
+    assert hazard <= last <= 1.06 * hazard
+
+
+def test_narrowing_takes_back_what_a_chain_of_joins_concedes():
+    study = modules_in_series(16)
+    hazard = lower_bound(Problem.of(study), prove=False).hazard
+    before, after = narrowed(asked(study), [1.005 * hazard])
+    assert before > 1.06 * hazard
+    assert hazard < after < 1.01 * hazard
 
 
 @pytest.mark.parametrize("seed", range(16))

@@ -8,6 +8,7 @@ from surebound._methods.exact.outcomes.question import LOWER
 # How near a proof must come for the state found to stand as the bound. It is just inside 1 %, so
 # that the promise survives rounding.
 TOLERANCE = 0.00999
+QUICK_STEPS = 3e8
 
 
 @dataclass(frozen=True)
@@ -19,12 +20,14 @@ class Aim:
         prove: False asks only for a search, by which to steer.
         close: False asks only for the verdict or, with no requirement, for a quick proved bound.
         enough: A proof need show no less than this hazard.
+        steps: About the most work for a proof that need not be close.
     """
 
     required: float | None = None
     prove: bool = True
     close: bool = True
     enough: float = 0.0
+    steps: float = QUICK_STEPS
 
     def near(self, found: float, sign: int = LOWER) -> float:
         """The hazard whose proof lets the state found stand as the bound."""

@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from surebound._methods.exact import failure_free
-from surebound._methods.exact.aim import Aim
+from surebound._methods.exact.aim import QUICK_STEPS, Aim
 from surebound._methods.exact.guarantee import bound_from
 from surebound._methods.exact.outcomes.question import Extreme, Question
 from surebound._methods.exact.outcomes.ranking import TIE, UNDERFLOW, observed_score
@@ -22,12 +22,14 @@ def lower_bound(
     deadline: Deadline | None = None,
     prove: bool = True,
     close: bool = True,
+    steps: float = QUICK_STEPS,
 ) -> Bound:
-    """Buehler's lower bound. `Aim` explains `required`, `prove` and `close`."""
+    """Buehler's lower bound. `Aim` explains `required`, `prove`, `close` and `steps`."""
     question = as_good(problem, observed_score(problem))
     none_failed = not (problem.failures[question.axes].any() or problem.system_failures)
     deadline = deadline or Deadline(DEFAULT_TIME_LIMIT)
-    worst = worst_case(problem, question, none_failed, Aim(required, prove, close), deadline)
+    aim = Aim(required, prove, close, steps=steps)
+    worst = worst_case(problem, question, none_failed, aim, deadline)
     bound = bound_from(question, worst, required)
     return replace(bound, warnings=(*bound.warnings, *_contradiction(problem, question, worst)))
 

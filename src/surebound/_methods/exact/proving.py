@@ -10,7 +10,7 @@ from contextlib import suppress
 from dataclasses import replace
 from functools import cached_property, partial
 
-from surebound._methods.exact.aim import TOLERANCE, Aim
+from surebound._methods.exact.aim import QUICK_STEPS, TOLERANCE, Aim
 from surebound._methods.exact.outcomes.question import LOWER, Extreme, Question
 from surebound._methods.exact.outcomes.trie import Table
 from surebound._methods.exact.proof.boxes import ByBoxes
@@ -24,9 +24,9 @@ SURE_AXES = 6  # With no more, the proof by boxes is sure enough to end that it 
 # Corners of boxes: for a proof of the printed digits, and in all.
 _FOR_DIGITS, _MOST_CORNERS = 4e5, 2e7
 # Steps of tables, by how far the proof still lies beyond the state found.
-_STEPS = ((TOLERANCE, 1e8), (0.08, 1e9), (0.25, 2e9), (math.inf, 4.5e9))
+_STEPS = ((TOLERANCE, 1e8), (0.025, 1e9), (0.25, 2e9), (math.inf, 4.5e9))
 _LOOSER = (0.03, 0.1, 0.3, 1, 3)  # Targets for the boxes that are left when their budget is spent.
-_FEW_STEPS, _QUICK_STEPS = 6e7, 3e8  # Where boxes can finish the work, and for a quick answer.
+_FEW_STEPS = 6e7  # Where boxes can finish the work.
 _GROWTH = 5  # About how many times more steps each fineness takes than the last.
 _FINEST = 4
 
@@ -56,8 +56,8 @@ def prove(
     proofs.by_boxes(aim.near, 3 * _FOR_DIGITS, deadline.share(0.3))
     few = outcomes is not None and len(question.axes) <= SURE_AXES
     if not proofs.shows(aim.near):
-        proofs.by_tables(_FEW_STEPS if few else math.inf if aim.close else _QUICK_STEPS)
-    corners = math.inf if few and aim.close else _MOST_CORNERS
+        proofs.by_tables(_FEW_STEPS if few else math.inf if aim.close else aim.steps)
+    corners = math.inf if few and aim.close else _MOST_CORNERS * min(aim.steps / QUICK_STEPS, 1)
     proofs.by_boxes(aim.near, corners, deadline.share(0.8))
     if aim.close:
         for slack in _LOOSER:
@@ -76,7 +76,7 @@ def proved_chance(
     tables = ByTables(question, system, none_failed)
     with suppress(ExhaustedError, FloatingPointError):
         tables.refine(hazard, 0, Work())
-        work = Work(deadline, 2 * _QUICK_STEPS)
+        work = Work(deadline, 2 * QUICK_STEPS)
         for fineness in (1, 2):
             tables.refine(hazard, fineness, work)
     return tables.chance(hazard)
@@ -161,6 +161,9 @@ class _Proofs:
             self._boxes, self._next_probe = ByBoxes(question, self._outcomes), 200
             edge = required if question.sign == LOWER else math.nextafter(required, math.inf)
             self.by_boxes(lambda *_: edge, math.inf, self._deadline)
+        # Afresh, so that these tables repeat those by which a plan's verdict was proved.
+        vars(self).pop("_tables", None)
+        self._aim, self._fineness = replace(self._aim, close=False), 0
         while undecided() and self._refine(math.inf):
             pass
 
@@ -176,11 +179,15 @@ class _Proofs:
         report_progress(f"Proving the bound: tables of fineness {self._fineness + 1}")
         work = Work(self._deadline, steps) if self._fineness else Work()
         target = self._aim.near(self.found.hazard)
-        if self._aim.required is None and not self.found.state.any():
+        searched = self.found.state.any()
+        if self._aim.required is None and not searched:
             # Nothing was searched. A bound's hazard is of the order of the score.
             target = min([*self._shown, self._question.offset + 2 * self._question.threshold])
         try:
             self._tables.refine(target, self._fineness, work)
+            close = min(target, self._aim.printed(self.found.hazard)) if searched else target
+            if self._fineness and self._tables.hazard > close:
+                self._tables.narrow(close, work)
         except (ExhaustedError, FloatingPointError):
             return False
         finally:

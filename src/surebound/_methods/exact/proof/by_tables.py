@@ -8,13 +8,15 @@ from surebound._methods.exact.outcomes.question import Question
 from surebound._methods.exact.proof import MARGIN
 from surebound._methods.exact.proof.mesh import Mesh, Work
 from surebound._methods.exact.proof.modules import Module, Series, excess
-from surebound._methods.exact.proof.series import by_own_moments, of_series
+from surebound._methods.exact.proof.narrowing import Chain
+from surebound._methods.exact.proof.series import by_own_moments, links_of
 from surebound._methods.exact.proof.table import Table, between
 from surebound._methods.exact.proof.tabulation import Tabulator
 from surebound._methods.problem import Floats
 
 # A part is worked out more finely if by itself it could add this share of the hazard.
 _TELLING = (0.3, 0.6, 0.7, 0.8)
+_USED = (0.02, 0.1, 0.4, 0.6)  # Or if it adds this share in a state that is still open.
 _SAMPLES = 256
 
 
@@ -27,6 +29,7 @@ class ByTables:
         self._tabulator = Tabulator()
         self._parts: dict[int, tuple[int, Table]] = {}
         self._tables: list[Table] = []
+        self._chain: Chain | None = None
         self.hazard = self._system.dead + question.offset
 
     def refine(self, target: float, fineness: int, work: Work) -> None:
@@ -38,6 +41,17 @@ class ByTables:
                 return
             self._parts.clear()
         self._refine(gain, 5 + 4 * gain, fineness, work)
+
+    def narrow(self, target: float, work: Work) -> None:
+        """Join the last tables again, if they are many, for the states beyond `target` alone."""
+        offset = self._question.offset
+
+        def passing(scores: Floats) -> Floats:
+            return np.asarray(self._passing(scores, np.array([target - offset]))[0])
+
+        if self._chain and self._chain.can_narrow:
+            shown = self._chain.narrow(target - offset, self.hazard - offset, passing, work)
+            self.hazard = min(self.hazard, shown + offset)
 
     def chance(self, hazard: float) -> float:
         """No state of this hazard or more has a greater chance of passing."""
@@ -56,6 +70,7 @@ class ByTables:
             Mesh.of(f, gain, top, budget, question, self._none_failed) for f in range(fineness + 1)
         ]
         tables: list[Table | None] = []
+        used = self._chain.used if self._chain else {}
         for index, part in enumerate(system.children):
             if by_own_moments(system, part, meshes[-1]):
                 tables.append(None)
@@ -63,15 +78,20 @@ class ByTables:
             done, table = self._parts.get(index, (-1, None))
             while table is None or (
                 done < fineness
-                and table.reach(budget, question.alpha) > gain * _TELLING[min(done, 3)]
+                and (
+                    table.reach(budget, question.alpha) > gain * _TELLING[min(done, 3)]
+                    or used.get(part, 0) > gain * _USED[min(done, 3)]
+                )
             ):
                 done += 1
                 table = self._tabulator.table(part, meshes[done].in_series(system, part), work)
                 self._parts[index] = done, table
             tables.append(table)
-        table = of_series(system, tables, meshes[-1], work, one_level=not question.whole)
-        self._tables.append(table)
-        self.hazard = min(self.hazard, self._edge(table))
+        one_level = not question.whole
+        links = links_of(system, tables, meshes[-1], work, one_level)
+        self._chain = Chain(system, links, meshes[-1], work, one_level)
+        self._tables.append(self._chain.table)
+        self.hazard = min(self.hazard, self._edge(self._chain.table))
 
     def _edge(self, table: Table) -> float:
         """The least hazard found from which on no state is plausible."""
@@ -94,9 +114,18 @@ class ByTables:
         question, rows = self._question, table.at(hazards)
         if not question.whole:
             return rows[:, -1]
-        allowed = np.zeros(len(table.levels))
-        if not self._none_failed:
-            room = question.threshold * (1 + 1e-13) - table.levels
-            allowed = np.floor(np.maximum(room, 0) / question.weight)
-        whole = question.whole.at_most(allowed, hazards + question.offset).T
-        return np.asarray((np.diff(rows, axis=1, prepend=0) * whole).sum(axis=1))
+        masses = np.diff(rows, axis=1, prepend=0)
+        return np.asarray((masses * self._passing(table.levels, hazards)).sum(axis=1))
+
+    def _passing(self, scores: Floats, hazards: Floats) -> Floats:
+        """The chance that components' scores pass, with a first axis for the system's hazard."""
+        question = self._question
+        # The slight excess outweighs the rounding of a sum of scores.
+        room = 0 * scores if self._none_failed else question.threshold * (1 + 1e-12) - scores
+        if not question.whole:
+            return np.where(room < 0, 0.0, 1.0)[None]
+        counts, places = np.unique(
+            np.floor(np.maximum(room, 0) / question.weight), return_inverse=True
+        )
+        chances = question.whole.at_most(counts, hazards + question.offset).T
+        return np.asarray(chances[:, places.reshape(scores.shape)] * ~(room < 0))

@@ -44,8 +44,12 @@ class Envelope:
     def size(self) -> int:
         return len(self._order) + len(self._near)
 
-    def above(self, chances: Floats) -> Floats:
-        """The line through the highest chance at or beyond each knot, lifted over every point."""
+    def above(self, chances: Floats, lift: bool = True) -> Floats:
+        """The line through the highest chance at or beyond each knot, lifted over every point.
+
+        Without `lift` it only rises at the far end of an interval, which suits points that end
+        abruptly.
+        """
         points, w = self._points, self._weights
         ordered = chances.take(self._order, axis=1)
         line = points.highest(ordered)
@@ -56,10 +60,14 @@ class Envelope:
             np.maximum(line, self._crossings.highest(crossing), out=line)
         line = np.maximum.accumulate(line[:, ::-1], axis=1)[:, ::-1]
 
-        slope = np.diff(line, axis=1, append=line[:, -1:])
-        lifted = points.highest(ordered - points.spread(slope) * w)
+        near = line
+        if lift:
+            slope = np.diff(line, axis=1, append=line[:, -1:])
+            near = np.maximum(
+                np.minimum(points.highest(ordered - points.spread(slope) * w), 1), line
+            )
         # The slight excess keeps a point that sits on the knot from deciding the slope.
-        near = np.maximum(np.minimum(lifted, 1), line) * (1 + 1e-8)
+        near = near * (1 + 1e-8)
         # No point lies above `near`, so a weight that is rounded up only flattens the line.
         ordered -= points.spread(near)
         ordered /= np.maximum(w, 1e-30)

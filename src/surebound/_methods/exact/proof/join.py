@@ -7,7 +7,7 @@ cell of the mesh, and a line above all those hulls is a table.
 """
 
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 
 import numpy as np
 
@@ -25,27 +25,80 @@ _BINS = 6  # Between two knots, where corners are too many to keep.
 Line = Callable[[Floats], Floats]
 
 
-def joined(module: Module, parts: Sequence[Table], mesh: Mesh, edges: Floats, work: Work) -> Table:
-    """The table with a level for the scores up to each edge."""
-    knots = mesh.knots(module)
-    hazards = module.on_mesh([part.knots for part in parts], ranked=False)
-    scores = module.on_mesh([part.levels for part in parts], ranked=True)
-    levels, passing = _passing(scores, edges)
-    dropped = 1e-13 * mesh.faint
-    masses = [_Masses(part, dropped) for part in parts[:-1]]
-    last = np.vstack([np.zeros(len(parts[-1].knots)), parts[-1].chances.T])
-    faint = _chances(masses, last, passing[-1:]).reshape(hazards.shape) < mesh.faint
-    line, size = line_over(hazards, knots, faint)
-    summed = passing[0].size * last.shape[1]
-    step = max(1, _CELLS_AT_ONCE // max(size, summed))
-    rows = []
-    for start in range(0, len(levels), step):
-        some = passing[start : start + step]
-        work.add(len(some) * (size + summed * (1 + masses[0].width / 24) / 3) + 2e4)
-        rows.append(line(_chances(masses, last, some)))
-    work.add(8 * scores.size + 30 * size + 2e5)
-    chances = np.concatenate(rows).T + 2 * len(parts) * dropped
-    return Table.of(knots, levels, chances, module.dead)
+class Corners:
+    """The imagined states that take one row from each child's table.
+
+    Attributes:
+        levels: The scores that are told apart: the best of those up to each edge.
+    """
+
+    def __init__(
+        self, module: Module, parts: Sequence[Table], mesh: Mesh, edges: Floats, work: Work
+    ) -> None:
+        self.module, self.parts, self._mesh, self._work = module, parts, mesh, work
+        scores = module.on_mesh([part.levels for part in parts], ranked=True)
+        self.levels, self._passing = _passing(scores, edges)
+        self._dropped = 1e-13 * mesh.faint
+        work.add(8 * scores.size + 2e5)
+
+    def table(self, cells: Flags | None = None) -> Table:
+        """The module's table. With two children, it may be told to cover only some cells."""
+        module, knots = self.module, self._mesh.knots(self.module)
+        rows = [slice(None)] * len(self.parts)
+        if cells is not None:
+            rows = [slice(used.min(), used.max() + 2) for used in np.nonzero(cells)]
+            cells = cells[tuple(slice(own.start, own.stop - 1) for own in rows)]
+        axes = [part.knots[own] for part, own in zip(self.parts, rows, strict=True)]
+        hazards = module.on_mesh(axes, ranked=False)
+        if cells is not None:
+            knots = _focused(knots, hazards[:-1, :-1][cells].min(), hazards[1:, 1:][cells].max())
+        if hazards.ndim == 2:
+            line, size = _line_over_segments(hazards, knots, cells)
+        else:
+            ((_, whole),) = self._chances(rows, self._passing[-1:], 0)
+            line, size = line_over(hazards, knots, whole.reshape(hazards.shape) < self._mesh.faint)
+        self._work.add(30 * size)
+        lines = [line(chances) for _, chances in self._chances(rows, self._passing, size)]
+        return Table.of(knots, self.levels, np.concatenate(lines).T + self._lost, module.dead)
+
+    def means(self, values: Floats) -> Floats:
+        """Bounds at each corner on the means of columns of chances that never rise with the level.
+
+        They are shaped (…, columns), with an axis for each child.
+        """
+        falls = np.maximum(-np.diff(values, axis=0, append=0), 0)
+        shape = [len(part.knots) for part in self.parts]
+        means = np.full((math.prod(shape), values.shape[1]), self._lost)
+        every = [slice(None)] * len(shape)
+        for some, chances in self._chances(every, self._passing, means.size / 60, least=64):
+            means += chances.T @ falls[some]
+        return means.reshape(*shape, -1)
+
+    @property
+    def _lost(self) -> float:
+        return 2 * len(self.parts) * self._dropped
+
+    def _chances(
+        self, rows: Sequence[slice], passing: Indices, size: float, least: int = 1
+    ) -> Iterator[tuple[slice, Floats]]:
+        """The chances of a few levels at a time, shaped (levels, corners of these rows)."""
+        *others, own = (part.chances[some] for part, some in zip(self.parts, rows, strict=True))
+        masses = [_Masses(chances, self._dropped) for chances in others]
+        last = np.vstack([np.zeros(len(own)), own.T])
+        summed = passing[0].size * len(own)
+        step = max(least, int(_CELLS_AT_ONCE // max(size, summed)))
+        for start in range(0, len(passing), step):
+            some = passing[start : start + step]
+            self._work.add(len(some) * (size + summed * (1 + masses[0].width / 24) / 3) + 2e4)
+            yield slice(start, start + step), _chances(masses, last, some)
+
+
+def _focused(knots: Floats, low: float, high: float) -> Floats:
+    """The knots that serve these hazards, and as many again as there were, evenly between them."""
+    high = min(high, knots[-1])
+    even = np.linspace(min(low, high), high, len(knots))
+    within = knots[(low < knots) & (knots < high)]
+    return np.unique(np.concatenate([knots[:1], within, even, [high + 1e-3 * (high - knots[0])]]))
 
 
 def _passing(scores: Floats, edges: Floats) -> tuple[Floats, Indices]:
@@ -69,16 +122,16 @@ class _Masses:
     The mass above a band joins its last level. That below it, `dropped` at most, is left out.
     """
 
-    def __init__(self, table: Table, dropped: float) -> None:
-        self.rows, self._bands = len(table.knots), []
+    def __init__(self, chances: Floats, dropped: float) -> None:
+        self.rows, self._bands = len(chances), []
         for start in range(0, self.rows, _ROWS_AT_ONCE):
-            block = table.chances[start : start + _ROWS_AT_ONCE]
+            block = chances[start : start + _ROWS_AT_ONCE]
             low = int(np.argmax(block[0] > dropped))
             high = max(low, int(np.argmax((block >= block[:, -1:] * (1 - 1e-7)).all(axis=0))))
             below = block[:, low - 1 : low] if low else np.zeros((len(block), 1))
             band = np.diff(np.hstack([below, block[:, low:high], block[:, -1:]]), axis=1)
             self._bands.append((start, low, band))
-        self.width = sum(band.size for *_, band in self._bands) / len(table.levels)
+        self.width = sum(band.size for *_, band in self._bands) / chances.shape[1]
 
     def mean(self, values: Floats) -> Floats:
         """In each row, the mean of values shaped (…, levels, …) that never rise with the level."""
@@ -106,18 +159,28 @@ def line_over(hazards: Floats, knots: Floats, faint: Flags) -> tuple[Line, int]:
     return _line_over_spans(hazards, knots, faint)
 
 
-def _line_over_segments(hazards: Floats, knots: Floats) -> tuple[Line, int]:
+def _line_over_segments(
+    hazards: Floats, knots: Floats, cells: Flags | None = None
+) -> tuple[Line, int]:
     """For two parts: the hull of a cell is bounded by its four sides and two diagonals."""
     corner = np.arange(hazards.size).reshape(hazards.shape)
+    cells = np.ones(corner[1:, 1:].shape, dtype=bool) if cells is None else cells
+    padded = np.pad(cells, 1)
     pairs = (
-        (corner[:-1], corner[1:]),
-        (corner[:, :-1], corner[:, 1:]),
-        (corner[:-1, :-1], corner[1:, 1:]),
-        (corner[1:, :-1], corner[:-1, 1:]),
+        (corner[:-1], corner[1:], padded[1:-1, :-1] | padded[1:-1, 1:]),
+        (corner[:, :-1], corner[:, 1:], padded[:-1, 1:-1] | padded[1:, 1:-1]),
+        (corner[:-1, :-1], corner[1:, 1:], cells),
+        (corner[1:, :-1], corner[:-1, 1:], cells),
     )
-    segments = np.hstack([np.reshape(pair, (2, -1)) for pair in pairs])
-    envelope = Envelope(hazards.ravel(), knots, segments)
-    return envelope.above, 2 * envelope.size
+    ends = np.hstack([np.array([near[used], far[used]]) for near, far, used in pairs])
+    if cells.all():
+        envelope = Envelope(hazards.ravel(), knots, ends)
+        return envelope.above, 2 * envelope.size
+    points, segments = np.unique(ends, return_inverse=True)
+    envelope = Envelope(hazards.ravel()[points], knots, segments.reshape(ends.shape))
+    return lambda chances: envelope.above(
+        chances.take(points, axis=1), lift=False
+    ), 2 * envelope.size
 
 
 def _line_over_spans(hazards: Floats, knots: Floats, faint: Flags) -> tuple[Line, int]:

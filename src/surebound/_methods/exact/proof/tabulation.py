@@ -11,7 +11,7 @@ import numpy as np
 from surebound._methods.exact.outcomes.ranking import UNDERFLOW
 from surebound._methods.exact.proof.chords import chords
 from surebound._methods.exact.proof.envelope import tabulated
-from surebound._methods.exact.proof.join import joined
+from surebound._methods.exact.proof.join import Corners
 from surebound._methods.exact.proof.mesh import Mesh, Work
 from surebound._methods.exact.proof.modules import (
     Component,
@@ -135,7 +135,7 @@ def _of_gate(gate: Gate, parts: Sequence[Table], mesh: Mesh, work: Work) -> Tabl
         for part, units in zip(parts, gate.units, strict=True)
     ]
     own = mesh.of_gate(gate)
-    return joined(gate, parts, own, own.edges(gate), work)
+    return Corners(gate, parts, own, own.edges(gate), work).table()
 
 
 def _of_one(gate: Gate, hazards: Floats, *, ranked: bool) -> Floats:
