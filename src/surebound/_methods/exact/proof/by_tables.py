@@ -1,6 +1,7 @@
 """The proof by tables, for a system of any size."""
 
 import math
+from typing import NamedTuple
 
 import numpy as np
 
@@ -16,8 +17,15 @@ from surebound._methods.problem import Floats
 
 # A part is worked out more finely if by itself it could add this share of the hazard.
 _TELLING = (0.3, 0.6, 0.7, 0.8)
-_USED = (0.02, 0.1, 0.4, 0.6)  # Or if it adds this share in a state that is still open.
+_USED = (0.02, 0.1, 0.4, 0.6)  # Or if it adds this share in a state that narrowing leaves open.
+_CHEAP = 1e7  # Or if it was narrowed, and its last table took fewer steps.
 _SAMPLES = 256
+
+
+class _Made(NamedTuple):
+    table: Table
+    fineness: int
+    steps: float
 
 
 class ByTables:
@@ -27,7 +35,7 @@ class ByTables:
         self._question, self._none_failed = question, none_failed
         self._system = Series.of([system])
         self._tabulator = Tabulator()
-        self._parts: dict[int, tuple[int, Table]] = {}
+        self._parts: dict[Module, _Made] = {}
         self._tables: list[Table] = []
         self._chain: Chain | None = None
         self.hazard = self._system.dead + question.offset
@@ -69,29 +77,35 @@ class ByTables:
         meshes = [
             Mesh.of(f, gain, top, budget, question, self._none_failed) for f in range(fineness + 1)
         ]
-        tables: list[Table | None] = []
-        used = self._chain.used if self._chain else {}
-        for index, part in enumerate(system.children):
-            if by_own_moments(system, part, meshes[-1]):
-                tables.append(None)
-                continue
-            done, table = self._parts.get(index, (-1, None))
-            while table is None or (
-                done < fineness
-                and (
-                    table.reach(budget, question.alpha) > gain * _TELLING[min(done, 3)]
-                    or used.get(part, 0) > gain * _USED[min(done, 3)]
-                )
-            ):
-                done += 1
-                table = self._tabulator.table(part, meshes[done].in_series(system, part), work)
-                self._parts[index] = done, table
-            tables.append(table)
+        tables = [
+            None if by_own_moments(system, part, meshes[-1]) else self._table(part, meshes, work)
+            for part in system.children
+        ]
         one_level = not question.whole
         links = links_of(system, tables, meshes[-1], work, one_level)
         self._chain = Chain(system, links, meshes[-1], work, one_level)
         self._tables.append(self._chain.table)
         self.hazard = min(self.hazard, self._edge(self._chain.table))
+
+    def _table(self, part: Module, meshes: list[Mesh], work: Work) -> Table:
+        """The part's table, on the finest of these meshes that it is worth."""
+        made = self._parts.get(part)
+        while made is None or (made.fineness + 1 < len(meshes) and self._telling(part, meshes[0])):
+            fineness, before = made.fineness + 1 if made else 0, work.steps
+            mesh = meshes[fineness].in_series(self._system, part)
+            if made:
+                mesh = mesh.reaching(made.table.reach(math.inf, mesh.faint / 3))
+            table = self._tabulator.table(part, mesh, work)
+            self._parts[part] = made = _Made(table, fineness, work.steps - before)
+        return made.table
+
+    def _telling(self, part: Module, mesh: Mesh) -> bool:
+        table, fineness, steps = self._parts[part]
+        level, gain = min(fineness, len(_TELLING) - 1), mesh.hazards.pivot
+        used = self._chain.used.get(part) if self._chain else None
+        if used is not None and (steps < _CHEAP or used > gain * _USED[level]):
+            return True
+        return table.reach(mesh.scores.top, mesh.alpha) > gain * _TELLING[level]
 
     def _edge(self, table: Table) -> float:
         """The least hazard found from which on no state is plausible."""

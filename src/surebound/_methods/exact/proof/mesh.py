@@ -124,6 +124,12 @@ class Mesh:
         # The last term outweighs the rounding of the other three.
         return replace(self, cap=child.best + excess(self.cap, series.best) + 1e-13 * self.cap)
 
+    def reaching(self, hazard: float) -> "Mesh":
+        """For a module that has only a faint chance beyond this much more than its least hazard."""
+        return replace(
+            self, hazards=replace(self.hazards, top=min(self.hazards.top, 1.05 * hazard))
+        )
+
     def with_step(self, step: float) -> "Mesh":
         """With knots no further apart than this."""
         step = min(step, self.hazards.step)

@@ -58,7 +58,8 @@ class Chain:
         That is `shown`, which is known already, or less: at best the highest target so far.
         """
         self._target = target = max(target, self._target)
-        first, *middle, _ = links = self._links[::-1]
+        first, *middle, last = links = self._links[::-1]
+        self.used |= {first[0]: math.inf, last[0]: math.inf}
         joined, mesh = [first], self._mesh.within_series()
         for link, rest in zip(middle, self._joined[-2::-1], strict=True):
             corners = corners_of(self._series, (joined[-1], link), mesh, work)
