@@ -1,31 +1,28 @@
 """`assess`: the bound, the verdict, and what each component contributes."""
 
 import math
+from collections.abc import Callable
 from dataclasses import replace
-from typing import Any
-
-import numpy as np
+from functools import partial
 
 from surebound._analyses import floor as floors
+from surebound._analyses.answer import assessment
 from surebound._analyses.assessment import Assessment
-from surebound._analyses.components import component_results, evidence_warnings
+from surebound._analyses.components import evidence_warnings
 from surebound._analyses.diagnostics.review import Review, review
-from surebound._analyses.limiting import limits
 from surebound._analyses.mtbf import as_mtbf, has_mtbf, with_short_mission
+from surebound._analyses.sequential import fixed_size_warning, judged_by
 from surebound._analyses.stated import refuse_negation, stated_probability
 from surebound._methods.estimates import (
-    known_hazard,
-    system_moments,
     uncertain,
 )
-from surebound._methods.problem import Bound, Problem
-from surebound._methods.table import METHODS, STAGES, Request, observed
+from surebound._methods.problem import Problem
+from surebound._methods.table import METHODS, STAGES, Request
 from surebound._model import checks
 from surebound._model.errors import InputError, NotApplicableError, located
 from surebound._model.evidence import NAMED_PRIORS
 from surebound._model.progress import DEFAULT_TIME_LIMIT, Deadline, report_progress
-from surebound._model.study import Study, overridden, study_warnings
-from surebound._structure.system import to_hazard
+from surebound._model.study import Study, default_method, overridden, pinned, study_warnings
 
 # Of the time that is left. A risk that runs out of it is rounded up.
 _RISK_TIME = 0.25
@@ -34,9 +31,10 @@ _RISK_TIME = 0.25
 def assess(
     study: Study,
     *,
-    method: str = "exact",
+    method: str | None = None,
     compare: bool = False,
     stage: str = "development",
+    two_sided: bool = False,
     prior: str | None = None,
     reliability: float | str | None = None,
     confidence: float | str | None = None,
@@ -49,11 +47,15 @@ def assess(
 
     Args:
         study: The system and its results.
-        method: "exact" (Buehler's bound), "lindstrom-madden", "weakest-link", "normal" or
-            "posterior". Only the first holds its confidence for every system.
+        method: "exact" (Buehler's bound), "sequential", "lindstrom-madden", "weakest-link",
+            "pavlov", "normal" or "posterior". Only the first two hold their confidence for every
+            system, and only the second where testing goes on after a look at the results.
+            Default: "sequential" where the study declares that, and otherwise "exact".
         compare: Also give the answer of every other method that applies.
         stage: "development" accepts when the lower bound reaches the requirement. "production"
             accepts unless the upper bound rules the requirement out, which shows very little.
+        two_sided: Give an upper bound too, with half the risk in each tail. The verdict is still
+            by the lower. For the exact, normal and posterior methods.
         prior: "uniform" or "jeffreys", for the posterior of components that name no prior.
         reliability: The required reliability, in place of the study's.
         confidence: The one-sided confidence, in place of the study's.
@@ -68,28 +70,37 @@ def assess(
         (0.9847, True, 'proved')
     """
     deadline = Deadline(checks.positive(time_limit, "time_limit"))
-    checks.choice(method, "method", METHODS)
     checks.choice(stage, "stage", STAGES)
     checks.boolean(compare, "compare")
-    check_prior(prior, compare or method == "posterior")
+    checks.boolean(two_sided, "two_sided")
     study = overridden(
         study, reliability=reliability, confidence=confidence, mission_time=mission_time
     )
-    required = study.reliability
-    is_mtbf = (method, stage, compare) == ("exact", "development", False) and has_mtbf(study)
+    method = default_method(study) if method is None else checks.choice(method, "method", METHODS)
+    check_prior(prior, compare or method == "posterior")
+    if two_sided and stage == "production":
+        remedy = "Leave out one of the two: a two-sided interval holds an upper bound already."
+        raise InputError("the production stage is one-sided", remedy, "two_sided")
+    required, voided = study.reliability, fixed_size_warning(study, method)
+    study = judged_by(study, method)
+    plain = stage == "development" and not (compare or two_sided)
+    is_mtbf = plain and method in ("exact", "sequential") and has_mtbf(study)
     with located(file=study._origin.file):
         study = with_short_mission(study) if is_mtbf else study
         problem = Problem.of(study)
         refuse_negation(problem)
         checked = review(study, problem, deadline.share(0.5), as_mtbf=is_mtbf)
+        problem = replace(problem, alpha=problem.alpha / 2) if two_sided else problem
         request = Request(study, problem, prior=prior, deadline=deadline)
-        result = _compared(request, method, stage) if compare else _answer(request, method, stage)
+        answer = _two_sided if two_sided else partial(_answer, stage=stage)
+        result = _compared(request, method, answer) if compare else answer(request, method)
     result = replace(
         _qualified(result, checked),
         warnings=(
             *study_warnings(study),
             *evidence_warnings(problem),
             *checked.warnings,
+            *(() if result._certain else voided),
             *result.warnings,
         ),
         notes=(*checked.notes, *study._origin.notes),
@@ -116,30 +127,28 @@ def check_prior(prior: str | None, used: bool) -> None:
             raise InputError("only the posterior method takes a prior", remedy, "prior")
 
 
-def _verdict(bound: Bound, required: float | None) -> bool | None:
-    """A search that was cut short shows nothing, though a floor may meet the requirement alone."""
-    if required is None:
-        return None
-    return math.isinf(required) if bound.cut_short else bound.meets(required)
-
-
-def _compared(request: Request, chosen: str, stage: str) -> Assessment:
+def _compared(
+    request: Request, chosen: str, answer: Callable[[Request, str], Assessment]
+) -> Assessment:
     """The chosen method's answer, with those of all the others inside it."""
     answers, refusals = {}, {}
-    # The exact bound comes last, to have all the time that the others leave.
-    for name in sorted(METHODS, key=lambda name: name == "exact"):
+    # The proved bounds come last, to have all the time that the others leave.
+    shares = {"sequential": 0.6 if chosen == "sequential" else 0.1, "exact": 1.0}
+    for name in (*(name for name in METHODS if name not in shares), *shares):
         if name != "exact" and not uncertain(request.problem).any():
             refusals[name] = "Every reliability is stated, so there is nothing to estimate."
             continue
-        deadline = request.deadline.share(1 if name == "exact" else 0.25)
+        deadline = request.deadline.share(shares.get(name, 0.25))
         try:
-            answers[name] = _answer(replace(request, deadline=deadline), name, stage)
+            answers[name] = answer(replace(request, deadline=deadline), name)
         except NotApplicableError as error:
             if name == chosen:
                 raise
             refusals[name] = f"{error.problem}."
     main = answers.get(chosen, answers["exact"])
-    others = [f"{n}: {w}" for n, a in answers.items() if a is not main for w in a.warnings]
+    # A study of fixed tests has no reason to give planned sizes, so it is not warned of them.
+    quiet = (main.method, "sequential")
+    others = [f"{n}: {w}" for n, a in answers.items() if n not in quiet for w in a.warnings]
     return replace(
         main,
         methods={name: answers[name] for name in METHODS if name in answers},
@@ -152,13 +161,32 @@ def _answer(request: Request, method: str, stage: str) -> Assessment:
     report_progress(f"Working out the {method} bound")
     if not uncertain(request.problem).any():
         bound = stated_probability(request.study, request.problem, method, stage)
-        return _assessment(_requiring(request), "exact", bound)
+        return assessment(_requiring(request), "exact", bound)
     if stage == "production":
         return _production(_requiring(request), method)
     if request.study.floor:
         return _with_floor(request, method, request.study.floor)
     request = _requiring(request)
-    return _assessment(request, method, METHODS[method].bound(request))
+    return assessment(request, method, METHODS[method].bound(request))
+
+
+def _two_sided(request: Request, method: str) -> Assessment:
+    """The lower bound's answer, with the upper bound at the same risk."""
+    if (upper := METHODS[method].upper) is None:
+        problem = f"{method} gives only a lower bound, and a two-sided interval needs the upper"
+        raise NotApplicableError(problem, "Use the exact, normal or posterior method.")
+    result = _answer(replace(request, deadline=request.deadline.share(0.6)), method, "development")
+    if result._certain:
+        return replace(result, upper_bound=result.lower_bound)
+    bound = upper(request)
+    hazard = floors.raised(bound.hazard, request.study.floor or 0.0)
+    return replace(
+        result,
+        guarantee=bound.guarantee if result.guarantee == "proved" else result.guarantee,
+        upper_bound=math.exp(-hazard),
+        warnings=(*result.warnings, *bound.warnings),
+        _upper=replace(bound, hazard=hazard),
+    )
 
 
 def _requiring(request: Request, floor: float = 0.0) -> Request:
@@ -171,7 +199,7 @@ def _requiring(request: Request, floor: float = 0.0) -> Request:
 
 def _production(request: Request, method: str) -> Assessment:
     if method != "exact":
-        problem = f"{method} gives only a lower bound, and the production stage needs the upper"
+        problem = f"{method} gives only a lower bound at the production stage, which needs an upper"
         raise NotApplicableError(problem, "Use the exact method.")
     from surebound._methods.exact.upper import upper_bound
 
@@ -179,7 +207,7 @@ def _production(request: Request, method: str) -> Assessment:
     bound = upper_bound(request.problem, required=required, deadline=request.deadline.share(0.6))
     unused = ["The floor is not used: it raises only a lower bound."] * bool(request.study.floor)
     result = replace(
-        _assessment(request, method, bound, diagnose=False),
+        assessment(request, method, bound, diagnose=False),
         stage="production",
         lower_bound=None,
         unreliability_bound=None,
@@ -197,10 +225,10 @@ def _with_floor(request: Request, method: str, floor: float) -> Assessment:
     study, needed = request.study, request.required
     # The method is told only what the tests must show: nothing, where the floor is enough.
     goal = needed if needed is not None and needed < math.inf else None
-    lowered = replace(study, reliability=None if goal is None else math.exp(-goal))
+    lowered = replace(pinned(study), reliability=None if goal is None else math.exp(-goal))
     asked = replace(request, study=lowered, required=goal, deadline=request.deadline.share(0.6))
     bound = METHODS[method].bound(asked)
-    result = _assessment(request, method, bound, floor=floor)
+    result = assessment(request, method, bound, floor=floor)
     hazard = floors.raised(bound.hazard, floor)
     bracket = [floor + (1 - floor) * end for end in result.bracket or ()]
     result = replace(
@@ -222,7 +250,8 @@ def _with_floor(request: Request, method: str, floor: float) -> Assessment:
 def _with_risk(result: Assessment, request: Request, true: float, passing: float) -> Assessment:
     """Add the greatest chance found that a system with the true hazard shows the passing one."""
     report_progress("Finding the consumer's risk")
-    if passing == math.inf:
+    # A floor asks less of the tests than the requirement, and testing on will show that in the end.
+    if passing == math.inf or result.method == "sequential":
         return replace(result, consumer_risk=1.0)
     deadline = request.deadline.share(_RISK_TIME if result.method == "exact" else 1)
     if result.method == "exact":
@@ -237,61 +266,3 @@ def _with_risk(result: Assessment, request: Request, true: float, passing: float
         risk = chance_of_passing(request, result.method, true, passing)
     late = "The time for the consumer's risk ran out, so it is rounded up, perhaps far."
     return replace(result, consumer_risk=risk, warnings=result.warnings + (late,) * deadline.passed)
-
-
-def _assessment(
-    request: Request, method: str, bound: Bound, *, floor: float = 0.0, diagnose: bool = True
-) -> Assessment:
-    """The answer for a lower bound, as yet with no floor applied to it."""
-    study, problem = request.study, request.problem
-    details: dict[str, Any] = dict(bound.details) if method != "exact" else {}
-    posterior = details.pop("system", None)
-    estimate = _estimate_hazard(problem)
-    if posterior is not None:
-        estimate = float(to_hazard(np.array(posterior.mean), np.array(posterior._unreliability)))
-    details.setdefault("estimate", None if math.isnan(estimate) else math.exp(-estimate))
-    worst_case = None
-    if bound.worst_case is not None:
-        values = np.exp(-bound.worst_case).tolist()
-        worst_case = dict(zip(problem.system.components, values, strict=True))
-    return Assessment(
-        title=study.title,
-        method=method,
-        stage="development",
-        guarantee=bound.guarantee,
-        met=_verdict(bound, request.required),
-        lower_bound=bound.reliability,
-        unreliability_bound=bound.unreliability,
-        proved_bound=None if bound.proved_hazard is None else math.exp(-bound.proved_hazard),
-        searched_bound=None if bound.searched_hazard is None else math.exp(-bound.searched_hazard),
-        reliability=study.reliability,
-        confidence=study.confidence,
-        mission_time=study.mission_time,
-        basis=bound.basis,
-        limiting=limits(problem, bound.hazard, request.deadline, floor)
-        if diagnose and method == "exact"
-        else (),
-        worst_case=worst_case,
-        components=component_results(study, problem, details.pop("components", {})),
-        warnings=bound.warnings,
-        _sources=study._origin.sources,
-        _hazard=bound.claimed_hazard,
-        _hazard_without_floor=bound.claimed_hazard,
-        _guarantee_without_floor=bound.guarantee,
-        _estimate_hazard=estimate,
-        _known_hazard=known_hazard(problem),
-        _certain=not uncertain(problem).any(),
-        _system_tests=(problem.system_trials, problem.system_failures),
-        _posterior=posterior,
-        **details,
-    )
-
-
-def _estimate_hazard(problem: Problem) -> float:
-    """The hazard of the maximum-likelihood estimate, or NaN where it is left open."""
-    if not uncertain(problem).any():
-        return known_hazard(problem)
-    if not problem.system_trials and not problem.size[uncertain(problem)].all():
-        return math.nan
-    works, fails, _ = system_moments(problem, observed(problem))
-    return float(to_hazard(works, fails)[0])

@@ -8,7 +8,10 @@ from typing import Any
 
 from surebound._analyses.component_result import ComponentResult
 from surebound._analyses.diagnostics.review import Review
+from surebound._analyses.history import History
+from surebound._methods.normal import Spread
 from surebound._methods.posterior.records import Beta, Distribution, Equivalent
+from surebound._methods.problem import Bound
 from surebound._model.result import Guarantee, Plottable, Record, Tabular, without_absent
 
 
@@ -24,6 +27,20 @@ class Limit(Record):
 
     components: tuple[str, ...]
     bound_if_doubled: float | None
+
+
+@dataclass(frozen=True, kw_only=True)
+class NormalResult(ComponentResult):
+    """A component's line in an answer by the normal method.
+
+    Attributes:
+        sd: The standard deviation of its estimate.
+        normal_bound: Its own bound by that method. `lower_bound` is still the exact one.
+    """
+
+    sd: float
+    normal_bound: float
+    _spread: Spread = field(repr=False)
 
 
 @dataclass(frozen=True, kw_only=True, repr=False)
@@ -44,27 +61,30 @@ class Assessment(Plottable, Tabular):
         proved_bound: The exact lower bound is proved to be no less than this.
         searched_bound: The exact lower bound is no more than this: the reliability of the worst
             plausible state found, with no margin.
-        upper_bound: The reliability that the results do not rule out, at the production stage.
+        upper_bound: The reliability that the results do not rule out, at the production stage or
+            in a two-sided interval.
         estimate: The maximum-likelihood reliability, or the posterior mean. It is no claim.
             None where an untested component leaves it open.
         reliability: The required reliability.
-        confidence: The one-sided confidence.
+        confidence: The confidence: one-sided, or that of a two-sided interval.
         mission_time: The length of the mission.
         floor: The assumed floor, where one has raised the bound.
         consumer_risk: With a floor or at the production stage, the greatest chance found that a
             system only just at the requirement passes. With a floor and no requirement, that a
             system only just at `lower_bound` gives results this good.
         basis: How the bound was found, in words.
-        limiting: What holds the exact lower bound down, the most telling first.
+        limiting: What holds the exact or sequential bound down, the most telling first.
         worst_case: Each component's reliability in the worst plausible state found. It
             is a witness for checking the bound, not a diagnosis.
         components: What each component's own results say.
+        weights: The weight of each tested component, for the sequential method.
         bracket: The Lindstrom–Madden bound, and its value with the failures rounded down.
         sd: The standard deviation of the estimate, for the normal and posterior methods.
         numerical_error: How far the posterior's bound may be from its true value.
         beta: The beta density fitted to the system's posterior.
         equivalent: The tests of the whole system that this beta stands for.
-        blocks: The posterior of each named block.
+        blocks: Each named block's posterior, or its estimate, deviation and bound by the normal
+            method.
         methods: In a comparison, the answer of each method that applies.
         not_applicable: In a comparison, why each other method does not.
         notes: What was read from the files, and where a constant failure rate is assumed.
@@ -91,12 +111,13 @@ class Assessment(Plottable, Tabular):
     limiting: tuple[Limit, ...] = ()
     worst_case: Mapping[str, float] | None
     components: Mapping[str, ComponentResult]
+    weights: Mapping[str, float] | None = None
     bracket: tuple[float, float] | None = None
     sd: float | None = None
     numerical_error: float | None = None
     beta: Beta | None = None
     equivalent: Equivalent | None = None
-    blocks: Mapping[str, Distribution] | None = None
+    blocks: Mapping[str, Distribution | Spread] | None = None
     methods: Mapping[str, Assessment] | None = None
     not_applicable: Mapping[str, str] | None = None
     notes: tuple[str, ...] = ()
@@ -111,6 +132,9 @@ class Assessment(Plottable, Tabular):
     _certain: bool
     _system_tests: tuple[int, int]
     _posterior: Distribution | None = None
+    # The upper end of a two-sided interval, with any floor applied.
+    _upper: Bound | None = field(default=None, compare=False)
+    _history: History | None = field(default=None, compare=False)
     _review: Review = field(default=Review(), compare=False)
 
     def to_dict(self) -> dict[str, Any]:

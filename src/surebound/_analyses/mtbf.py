@@ -11,7 +11,7 @@ from surebound._analyses.assessment import Assessment
 from surebound._analyses.component_result import ComponentResult
 from surebound._methods.series import series_members
 from surebound._model.evidence import Known, TimeOnTest
-from surebound._model.study import Study, needs_mission_time
+from surebound._model.study import Study, needs_mission_time, pinned
 
 
 def has_mtbf(study: Study) -> bool:
@@ -37,7 +37,7 @@ def with_short_mission(study: Study) -> Study:
         elif isinstance(part, Known) and part._rate:
             lives.append(1 / part._rate)
     length = min(lives, default=1.0) / (100 * len(study._logic.nodes))
-    return replace(study, mission_time=length, reliability=None)
+    return replace(pinned(study), mission_time=length, reliability=None)
 
 
 def as_mtbf(result: Assessment, required: float | None) -> Assessment:

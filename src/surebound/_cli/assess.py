@@ -10,11 +10,13 @@ from surebound._model.evidence import NAMED_PRIORS
 from surebound._model.progress import Deadline
 from surebound._model.result import Result
 
+DEFAULT_METHOD = "default: exact, or sequential where the study declares that"
+
 
 def add_flags(parser: argparse.ArgumentParser) -> None:
     add_study_flags(parser)
     add = parser.add_argument
-    add("--method", choices=METHODS, default="exact", help="default: exact")
+    add("--method", choices=METHODS, help=DEFAULT_METHOD)
     add("--compare", action="store_true", help="show every method that applies")
     add(
         "--stage",
@@ -22,6 +24,7 @@ def add_flags(parser: argparse.ArgumentParser) -> None:
         default="development",
         help="judge by the lower bound (development, the default) or the upper (production)",
     )
+    add("--two-sided", action="store_true", help="an interval, with half the risk in each tail")
     add_prior(parser)
     add("--check", action="store_true", help="exit with status 1 if the requirement is not met")
     add_time_limit(parser)
@@ -51,6 +54,7 @@ def run(flags: argparse.Namespace) -> Result:
         method=flags.method,
         compare=flags.compare,
         stage=flags.stage,
+        two_sided=flags.two_sided,
         prior=flags.prior,
         time_limit=time_left(deadline),
     )

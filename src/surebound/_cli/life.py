@@ -2,7 +2,7 @@
 
 import argparse
 
-from surebound._cli.assess import time_left
+from surebound._cli.assess import DEFAULT_METHOD, time_left
 from surebound._cli.flags import add_time_limit
 from surebound._cli.inputs import add_study_flags, read_study
 from surebound._methods.table import LIFE_METHODS
@@ -12,7 +12,7 @@ from surebound._model.result import Result
 
 def add_flags(parser: argparse.ArgumentParser) -> None:
     add_study_flags(parser)
-    parser.add_argument("--method", choices=LIFE_METHODS, default="exact", help="default: exact")
+    parser.add_argument("--method", choices=LIFE_METHODS, help=DEFAULT_METHOD)
     add_time_limit(parser)
 
 

@@ -1,4 +1,4 @@
-"""--plot and -o: the file that a command saves besides what it prints."""
+"""--plot and -o: the files that a command saves besides what it prints."""
 
 import argparse
 import os
@@ -12,6 +12,7 @@ from surebound._model.result import Plottable, Result, Tabular
 
 # What each command draws, or saves as a table.
 _FIGURES = {
+    "assess": "the components' intervals, the posteriors, or the sequential bound row by row",
     "size": "the chance of passing, and a sequential test's chart",
     "growth": "the stages, their curves and the floor",
     "life": "the bound against the mission's length",
@@ -68,15 +69,35 @@ class Output:
         ]
 
 
-def checked_output(command: str, flags: argparse.Namespace) -> Output | None:
-    """The file to save, if any. One that cannot be written is refused now, before the work."""
-    path = flags.plot if command in _FIGURES else flags.output if command in _TABLES else None
-    if path is None:
-        return None
+@dataclass(frozen=True)
+class Outputs:
+    """A command's table, its figure or both."""
+
+    files: tuple[Output, ...]
+
+    @property
+    def path(self) -> str:
+        return " and ".join(file.path for file in self.files)
+
+    def write(self, result: Result) -> list[str]:
+        """Save the result, and return any warnings."""
+        return [warning for file in self.files for warning in file.write(result)]
+
+
+def checked_output(command: str, flags: argparse.Namespace) -> Outputs | None:
+    """The files to save, if any. One that cannot be written is refused now, before the work."""
+    asked = (
+        (flags.output if command in _TABLES else None, "-o", TABLE_KINDS),
+        (flags.plot if command in _FIGURES else None, "--plot", FIGURE_KINDS),
+    )
+    files = [_checked(path, flag, kinds, flags) for path, flag, kinds in asked if path is not None]
+    return Outputs(tuple(files)) if files else None
+
+
+def _checked(path: str, flag: str, kinds: Sequence[str], flags: argparse.Namespace) -> Output:
     if not path:
-        flag = "--plot" if command in _FIGURES else "-o"
         raise InputError("the name of the file is empty", "Give a name.", flag)
-    kind = kind_of(path, FIGURE_KINDS if command in _FIGURES else TABLE_KINDS)
+    kind = kind_of(path, kinds)
     inputs = [flags.file] if "file" in flags else []
     check_writable(path, inputs=inputs)
     if os.path.exists(os.path.expanduser(path)):  # Only a file that exists can be an input.

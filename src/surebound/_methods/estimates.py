@@ -45,21 +45,28 @@ def likeliest_hazards(problem: Problem, failures: Floats) -> Floats:
     return np.where(problem.under_test[:, None], hazards, problem.known[:, None])
 
 
-def system_moments(problem: Problem, outcomes: Floats) -> tuple[Floats, Floats, Floats]:
-    """The estimated reliability, unreliability and their variance, for each outcome.
+def component_moments(problem: Problem, failures: Floats) -> tuple[Floats, Floats]:
+    """Each component's likeliest hazard, and the variance of its estimated reliability P.
 
-    A component with the estimate P from n trials has the variance P(1 − P)/(n − 1), and one with
-    d failures in n missions P²d/n². The gradient of the structure carries these to the system.
+    That is P(1 − P)/(n − 1) from n trials, and P²d/n² from d failures in n missions.
     """
-    failures = outcomes[:-1]
     hazards = likeliest_hazards(problem, failures)
-    works, fails, slope = problem.system.importance(hazards)
     size, estimate = problem.size[:, None], np.exp(-hazards)
     variance = np.where(
         problem.timed[:, None],
         failures * (estimate / np.where(size > 0, size, 1)) ** 2,
         estimate * -np.expm1(-hazards) / np.maximum(size - 1, 1),
     )
+    return hazards, np.where(problem.under_test[:, None], variance, 0.0)
+
+
+def system_moments(problem: Problem, outcomes: Floats) -> tuple[Floats, Floats, Floats]:
+    """The estimated reliability, unreliability and their variance, for each outcome.
+
+    The gradient of the structure carries the components' variances to the system.
+    """
+    hazards, variance = component_moments(problem, outcomes[:-1])
+    works, fails, slope = problem.system.importance(hazards)
     spread = (slope**2 * variance)[problem.under_test].sum(axis=0)
     if not problem.system_trials:
         return works, fails, spread

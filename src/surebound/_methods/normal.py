@@ -1,13 +1,33 @@
 """The classical normal approximation: the estimate less z standard deviations."""
 
+import math
+from dataclasses import dataclass, field
+
 import numpy as np
 
-from surebound._methods.estimates import system_moments, uncertain
+from surebound._methods.estimates import component_moments, system_moments, uncertain
 from surebound._methods.problem import Bound, Floats, Problem
 from surebound._methods.quantiles import normal_quantile
 from surebound._methods.table import observed
+from surebound._model.logic import Logic
+from surebound._model.progress import Deadline
+from surebound._model.result import Record
 from surebound._model.study import listed
-from surebound._structure.system import to_hazard
+from surebound._structure.system import System, to_hazard
+
+_BLOCK_GATES = 50_000  # The nodes and gates that may be compiled for blocks, in all.
+
+
+@dataclass(frozen=True, kw_only=True)
+class Spread(Record):
+    """A block's or a component's estimate, its standard deviation, and the normal bound."""
+
+    estimate: float
+    sd: float
+    lower_bound: float
+    # 1 − estimate and 1 − lower_bound, with all their digits.
+    _unreliability: float = field(repr=False)
+    _unreliability_bound: float = field(repr=False)
 
 
 def bound(problem: Problem) -> Bound:
@@ -19,6 +39,54 @@ def bound(problem: Problem) -> Bound:
     hazard = float(_hazard(problem, works, fails, variance)[0])
     details = {"sd": float(np.sqrt(variance[0]))}
     return Bound(hazard, "approximate", basis, warnings=_warnings(problem, hazard), details=details)
+
+
+def upper(problem: Problem) -> Bound:
+    """The estimate plus as many standard deviations."""
+    works, fails, variance = system_moments(problem, observed(problem))
+    margin = -normal_quantile(problem.alpha) * np.sqrt(variance)
+    hazard = to_hazard(np.clip(works + margin, 0, 1), np.clip(fails - margin, 0, 1))
+    return Bound(float(hazard[0]), "approximate", "The estimate plus a multiple of its deviation.")
+
+
+def of_components(problem: Problem) -> list[Spread]:
+    """What the method says of each component alone."""
+    hazards, variance = component_moments(problem, problem.failures[:, None])
+    return _spreads(problem, np.exp(-hazards[:, 0]), -np.expm1(-hazards[:, 0]), variance[:, 0])
+
+
+def of_blocks(problem: Problem, deadline: Deadline) -> dict[str, Spread]:
+    """The same of each named block, the smallest first, while the time and the work last."""
+    logic = problem.system.logic
+    row = {name: index for index, name in enumerate(problem.system.components)}
+    sizes: list[int] = []
+    for node in logic.nodes:
+        sizes.append(1 + sum(sizes[child] for child in node.children))
+    found, gates = {}, 0
+    for name in sorted(logic.blocks, key=lambda name: sizes[logic.blocks[name]]):
+        if gates > _BLOCK_GATES or deadline.passed:
+            break
+        system = System(Logic.below(logic.nodes, logic.blocks[name]))
+        rows = np.array([row[member] for member in system.components], dtype=np.intp)
+        size, failures, known = (x[rows] for x in (problem.size, problem.failures, problem.known))
+        own = Problem(system, size, failures, problem.timed[rows], known, problem.alpha)
+        (found[name],) = _spreads(own, *system_moments(own, observed(own)))
+        gates += len(system.logic.nodes) + system.size
+    return {name: found[name] for name in logic.blocks if name in found}
+
+
+def _spreads(problem: Problem, works: Floats, fails: Floats, variance: Floats) -> list[Spread]:
+    hazards = _hazard(problem, works, fails, variance)
+    return [
+        Spread(
+            estimate=float(works[index]),
+            sd=math.sqrt(variance[index]),
+            lower_bound=math.exp(-hazard),
+            _unreliability=float(fails[index]),
+            _unreliability_bound=-math.expm1(-hazard),
+        )
+        for index, hazard in enumerate(hazards)
+    ]
 
 
 def hazards(problem: Problem, outcomes: Floats) -> Floats:

@@ -2,7 +2,8 @@
 
 With V the least exposure and D the total failures among the elements of one kind, and Λ(D) the
 upper bound of a Poisson mean, f₁ = Λ(D₁)/V₁ for the single elements and f₂ = (Λ(D₂)/V₂)² for the
-duplicated ones. The life t solves f₁t + f₂t² = −ln q.
+duplicated ones. The life t solves f₁t + f₂t² = −ln q, and the bound for a mission of length t
+is exp(−f₁t − f₂t²).
 """
 
 import math
@@ -10,14 +11,23 @@ from collections import Counter
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 
+import numpy as np
+
 from surebound._methods.binomial import poisson_mean
+from surebound._methods.problem import Bound, Floats, Problem
 from surebound._methods.series import series_members
+from surebound._methods.table import observed
 from surebound._model import checks
 from surebound._model.errors import InputError, NotApplicableError
 from surebound._model.evidence import TimeOnTest
 from surebound._model.logic import Logic
 from surebound._model.study import Study, listed
 from surebound._structure.simplify import is_parallel
+
+BASIS = (
+    "The formula of Pavlov and Tedeluri pools the failures of the single elements and those of the "
+    "duplicated ones, each over the least exposure of its kind."
+)
 
 
 @dataclass(frozen=True)
@@ -39,6 +49,42 @@ class Elements:
 
 def classify(study: Study) -> Elements:
     """Sort the components into the two kinds, or raise NotApplicableError with the reason."""
+    single, duplicated = _counted(study)
+    return Elements(
+        {name: duty(study, name) * count for name, count in single.items()},
+        {name: duty(study, name) * math.sqrt(count) for name, count in duplicated.items()},
+    )
+
+
+def bound(study: Study, problem: Problem) -> Bound:
+    """The bound on the reliability for the study's own mission."""
+    if problem.system_trials:
+        remedy = "Use the exact method, which counts them."
+        raise NotApplicableError("pavlov has no place for tests of the whole system", remedy)
+    hazard = float(hazards(study, problem, observed(problem))[0])
+    proved = Elements(*_counted(study)).proved_confidence(1 - problem.alpha)
+    basis = f"{BASIS} Its proved confidence is {math.floor(proved * 1e8 + 1e-6) / 1e6:.9g}%."
+    return Bound(hazard, "approximate", basis)
+
+
+def hazards(study: Study, problem: Problem, outcomes: Floats) -> Floats:
+    """f₁t + f₂t² for each outcome. The sizes of `problem` are V/t already."""
+    row = {name: index for index, name in enumerate(problem.system.components)}
+    total = np.zeros(outcomes.shape[1])
+    for power, counts in enumerate(_counted(study), 1):
+        if not counts:
+            continue
+        least = min(problem.size[row[name]] / n ** (1 / power) for name, n in counts.items())
+        failures = outcomes[[row[name] for name in counts]].sum(axis=0)
+        distinct, index = np.unique(failures, return_inverse=True)
+        means = np.array([poisson_mean(each, problem.alpha) for each in distinct])[index]
+        with np.errstate(divide="ignore", over="ignore"):
+            total += (means / least) ** power
+    return total
+
+
+def _counted(study: Study) -> tuple[Counter[str], Counter[str]]:
+    """How often each component stands in series as a single element, and as a duplicated one."""
     single, duplicated = Counter[str](), Counter[str]()
     members = series_members(study._logic)
     for member in members:
@@ -51,10 +97,13 @@ def classify(study: Study) -> Elements:
             raise _refusal(f"the block of {names} is neither one unit nor parallel(NAME * 2)")
     if both := [name for name in single if name in duplicated]:
         raise _refusal(f"{listed(both, 3)} stands both single and duplicated")
-    return Elements(
-        {name: _duty(study, name) * count for name, count in single.items()},
-        {name: _duty(study, name) * math.sqrt(count) for name, count in duplicated.items()},
-    )
+    for name in (*single, *duplicated):
+        component = study.components[name]
+        if not isinstance(component, TimeOnTest):
+            raise _refusal(f"{name} has no time on test")
+        if component.shape != 1:
+            raise _refusal(f"{name} has a Weibull shape and no constant failure rate")
+    return single, duplicated
 
 
 def guaranteed_life(study: Study, elements: Elements, required_hazard: float) -> float:
@@ -85,15 +134,6 @@ def duty(study: Study, name: str) -> float:
             "requirement.mission_time",
         )
     return operating_time / study.mission_time
-
-
-def _duty(study: Study, name: str) -> float:
-    component = study.components[name]
-    if not isinstance(component, TimeOnTest):
-        raise _refusal(f"{name} has no time on test")
-    if component.shape != 1:
-        raise _refusal(f"{name} has a Weibull shape and no constant failure rate")
-    return duty(study, name)
 
 
 def _is_pair(member: Logic) -> bool:

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable
 from dataclasses import dataclass, field, replace
+from functools import cached_property
 from importlib import import_module
 from typing import TYPE_CHECKING
 
@@ -14,7 +15,7 @@ if TYPE_CHECKING:
     from surebound._methods.problem import Bound, Floats, Problem
 
 STAGES = ("development", "production")
-LIFE_METHODS = ("exact", "pavlov")
+LIFE_METHODS = ("exact", "sequential", "pavlov")
 
 
 @dataclass(frozen=True, eq=False)
@@ -32,6 +33,13 @@ class Request:
     prior: str | None = None
     deadline: Deadline = field(default_factory=Deadline)
 
+    @cached_property
+    def weights(self) -> Floats:
+        """Those of the sequential method."""
+        from surebound._methods.sequential.weights import weights_of
+
+        return weights_of(self.study, self.problem.system)
+
 
 @dataclass(frozen=True)
 class Method:
@@ -42,11 +50,13 @@ class Method:
         hazards: The bound's hazard alone for each of many outcomes, which an audit needs. None
             where the bound follows the exact ranking, so that a few outcomes settle the rest.
         quick: Whether it is a formula, which takes thousands of outcomes at once.
+        upper: The upper bound, where the method has one.
     """
 
     bound: Callable[[Request], Bound]
     hazards: Callable[[Request, Floats], Floats] | None
     quick: bool = False
+    upper: Callable[[Request], Bound] | None = None
 
 
 def observed(problem: Problem) -> Floats:
@@ -61,13 +71,14 @@ def with_outcome(problem: Problem, outcome: Floats) -> Problem:
     return replace(problem, failures=outcome[:-1].copy(), system_failures=int(outcome[-1]))
 
 
-def _formula(name: str) -> Method:
-    """A method whose module has `bound(problem)` and `hazards(problem, outcomes)`."""
+def _formula(name: str, *, two_sided: bool = False) -> Method:
+    """A method whose module has `bound(problem)`, `hazards(problem, outcomes)`, maybe `upper`."""
     path = f"surebound._methods.{name}"
     return Method(
         lambda request: import_module(path).bound(request.problem),
         lambda request, outcomes: import_module(path).hazards(request.problem, outcomes),
         quick=True,
+        upper=(lambda request: import_module(path).upper(request.problem)) if two_sided else None,
     )
 
 
@@ -75,6 +86,47 @@ def _exact(request: Request) -> Bound:
     from surebound._methods.exact.lower import lower_bound
 
     return lower_bound(request.problem, required=request.required, deadline=request.deadline)
+
+
+def _exact_upper(request: Request) -> Bound:
+    from surebound._methods.exact.upper import upper_bound
+
+    return upper_bound(request.problem, required=request.required, deadline=request.deadline)
+
+
+def _sequential(request: Request) -> Bound:
+    from surebound._methods.sequential.lower import lower_bound
+
+    problem, weights = request.problem, request.weights
+    return lower_bound(problem, weights, required=request.required, deadline=request.deadline)
+
+
+def _sequential_hazards(request: Request, outcomes: Floats) -> Floats:
+    import numpy as np
+
+    from surebound._methods.sequential.lower import lower_bound
+
+    # A proof can only lower the bound, and so only raise the coverage.
+    problems = (with_outcome(request.problem, outcome) for outcome in outcomes.T)
+    return np.array([lower_bound(each, request.weights, prove=False).hazard for each in problems])
+
+
+def _pavlov(request: Request) -> Bound:
+    from surebound._methods import pavlov
+
+    return pavlov.bound(request.study, request.problem)
+
+
+def _pavlov_hazards(request: Request, outcomes: Floats) -> Floats:
+    from surebound._methods import pavlov
+
+    return pavlov.hazards(request.study, request.problem, outcomes)
+
+
+def _posterior_upper(request: Request) -> Bound:
+    from surebound._methods.posterior.method import upper_end
+
+    return upper_end(request.study, request.problem, request.prior, request.deadline)
 
 
 def _posterior(request: Request) -> Bound:
@@ -94,9 +146,11 @@ def _posterior_hazards(request: Request, outcomes: Floats) -> Floats:
 
 
 METHODS = {
-    "exact": Method(_exact, None),
+    "exact": Method(_exact, None, upper=_exact_upper),
+    "sequential": Method(_sequential, _sequential_hazards),
     "lindstrom-madden": _formula("lindstrom_madden"),
     "weakest-link": _formula("weakest_link"),
-    "normal": _formula("normal"),
-    "posterior": Method(_posterior, _posterior_hazards),
+    "pavlov": Method(_pavlov, _pavlov_hazards, quick=True),
+    "normal": _formula("normal", two_sided=True),
+    "posterior": Method(_posterior, _posterior_hazards, upper=_posterior_upper),
 }

@@ -25,6 +25,11 @@ def bound(problem: Problem) -> Bound:
             "Several elements have failed, and the weakest-link method counts the failures of "
             "only one: it overstates the reliability."
         )
+    elif problem.failures[elements > 0].any() and np.count_nonzero(elements) > 1:
+        warnings.append(
+            "The weakest-link method is exact only with no failures. Even with failures in just "
+            "one element it can overstate the reliability, since the others may share the fault."
+        )
     hazard = float(elements.max()) + known_hazard(problem)
     result = Bound(hazard, "approximate", basis, warnings=tuple(warnings))
     return proved_if_failure_free(problem, result)

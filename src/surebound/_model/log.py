@@ -1,4 +1,4 @@
-"""What a table tells of a component beyond its totals. It serves only to check assumptions."""
+"""What a table tells of a component beyond its totals. No bound rests on it."""
 
 from collections.abc import Mapping, Sequence
 from typing import NamedTuple
@@ -25,6 +25,19 @@ class Ages(NamedTuple):
     failures: Mapping[float, int]
 
 
+class Order(NamedTuple):
+    """A table's rows from top to bottom: each one's component, trials or exposure, and failures.
+
+    Attributes:
+        units: Among how many units each row's exposure is shared, where a row is no total.
+    """
+
+    names: Sequence[str]
+    sizes: Sequence[float]
+    failures: Sequence[int]
+    units: Sequence[int]
+
+
 class Log(NamedTuple):
     """One component's rows.
 
@@ -36,6 +49,7 @@ class Log(NamedTuple):
         groups: Its rows, units and lots.
         articles: How many articles its trials were of, and how many of those ever failed.
         may_overlap: Whether rows that were added up may include one another.
+        order: The rows of the whole table, where some component has several.
     """
 
     size: float = 0.0
@@ -45,3 +59,4 @@ class Log(NamedTuple):
     groups: tuple[Groups, ...] = ()
     articles: tuple[int, int] | None = None
     may_overlap: bool = False
+    order: Order | None = None

@@ -176,6 +176,12 @@ def as_declared(study: Study) -> tuple[float | None, float | None]:
     return reliability or study.reliability, mission_time or study.mission_time
 
 
+def pinned(study: Study) -> Study:
+    """The same study, which `as_declared` reads alike whatever requirement is then put in it."""
+    reliability, mission_time = as_declared(study)
+    return replace(study, _replaced=(reliability, mission_time or 1.0))
+
+
 def default_method(study: Study) -> str:
     """The method that gives the verdict unless another is asked for."""
     return "sequential" if study.sequential else "exact"

@@ -8,17 +8,19 @@ from typing import TypeVar
 from surebound._analyses import floor as floors
 from surebound._analyses.assess import assess, check_prior
 from surebound._analyses.assessment import Assessment
-from surebound._analyses.life.missions import Missions
-from surebound._analyses.life.run import Life, life
+from surebound._analyses.history import Course
+from surebound._analyses.life.run import Life, life, missions_of
 from surebound._methods.exact.lower import lower_bound
 from surebound._methods.problem import Bound, Problem
+from surebound._methods.sequential.budget import failure_free
+from surebound._methods.sequential.weights import weights_of
 from surebound._model import checks
 from surebound._model.errors import InputError
 from surebound._model.evidence import TimeOnTest
 from surebound._model.programme import Programme
 from surebound._model.progress import Deadline, listening, report_progress
 from surebound._model.result import Guarantee
-from surebound._model.study import Study, needs_mission_time
+from surebound._model.study import Study, default_method, needs_mission_time, pinned
 from surebound._planning.plan import Plan, plan
 from surebound._planning.programme import ProgrammePlan, programme
 from surebound._views import numbers
@@ -29,7 +31,14 @@ T = TypeVar("T")
 # In the order of working, so that a curve that is cut short still has some span.
 CONFIDENCES = (0.8, 0.95, 0.5, 0.99, 0.9, 0.7, 0.6)
 # Each part's fraction of the time that is left when its turn comes.
-_SHARES = {"verdict": 0.6, "plan": 0.5, "confidence": 0.3, "assessment": 0.5, "life": 0.9}
+_SHARES = {
+    "verdict": 0.6,
+    "plan": 0.5,
+    "history": 0.4,
+    "confidence": 0.3,
+    "assessment": 0.5,
+    "life": 0.9,
+}
 _LENGTHS = (0.5, 0.05, 1.5, 0.25, 0.75, 1.25, 0.125, 0.375, 0.625, 0.875, 1.125, 1.375)  # In lives.
 _LEAST_SECONDS = 0.05
 _REMEDY = "A longer --time-limit gives it more."
@@ -37,7 +46,7 @@ _REMEDY = "A longer --time-limit gives it more."
 
 @dataclass(frozen=True)
 class Curve:
-    """The exact bound at several confidences. `guarantee` is the weakest of the further points'."""
+    """The bound at several confidences. `guarantee` is the weakest of the further points'."""
 
     bounds: dict[float, float]
     guarantee: Guarantee
@@ -57,6 +66,7 @@ class Findings:
     study: Study
     assessment: Assessment | None = None
     curve: Curve | None = None
+    course: Course | None = None
     life: Life | None = None
     plan: Plan | None = None
     remarks: dict[str, str] = field(default_factory=dict)
@@ -92,7 +102,7 @@ def gather(study: Study, prior: str | None, deadline: Deadline) -> Findings:
         if found.life is None or not 0 < found.life.life < math.inf:
             return found
         length = float(claimed(found.life).replace(",", ""))
-        study = replace(study, mission_time=length, reliability=None)
+        study = replace(pinned(study), mission_time=length, reliability=None)
         if shown := run("assessment", assessed(study)):
             # The life has had the same checks, for the same length but for its rounding.
             own = tuple(w for w in shown.warnings if w not in shown._review.warnings)
@@ -102,7 +112,10 @@ def gather(study: Study, prior: str | None, deadline: Deadline) -> Findings:
     if (assessment := found.assessment) is None:
         return found
     if assessment.met is False:
-        found.plan = run("plan", lambda seconds: plan(study, time_limit=seconds))
+        method = default_method(study)
+        found.plan = run("plan", lambda seconds: plan(study, method=method, time_limit=seconds))
+    if (history := assessment._history) is not None:
+        found.course = run("history", lambda s: history.course(assessment._hazard, Deadline(s)))
     if not assessment._certain:
         found.curve = run("confidence", lambda s: _curve(study, assessment, Deadline(s)))
         if found.curve and found.curve.missing and "confidence" not in found.late:
@@ -172,7 +185,7 @@ def _life(study: Study, seconds: float) -> Life:
     result = life(study, time_limit=0.9 * seconds)
     if not 0 < result.life < math.inf:
         return result
-    missions, curve, deadline = Missions(study), dict(result._curve), deadline.share(0.2)
+    missions, curve, deadline = missions_of(study), dict(result._curve), deadline.share(0.2)
     for length in (fraction * result.life for fraction in _LENGTHS):
         if all(abs(length - known) > 0.05 * result.life for known in curve):
             if (bound := _point(missions.of_length(length), deadline)) is None:
@@ -203,12 +216,14 @@ def _point(problem: Problem, deadline: Deadline) -> Bound | None:
 def _curve(study: Study, assessment: Assessment, deadline: Deadline) -> Curve:
     """The point at the study's own confidence is the assessment's, so that the two agree."""
     problem = Problem.of(study)
+    weights = weights_of(study, problem.system) if study.sequential else None
     bounds = {study.confidence: math.exp(-assessment._hazard)}
     others = [confidence for confidence in CONFIDENCES if confidence != study.confidence]
     guarantees: set[Guarantee] = set()
     for confidence in others:
         report_progress(f"Working out the bound at {numbers.percent(confidence)} confidence")
-        bound = _point(replace(problem, alpha=checks.complement(confidence)), deadline)
+        other = replace(problem, alpha=checks.complement(confidence))
+        bound = _point(other if weights is None else failure_free(other, weights), deadline)
         if bound is None:
             break
         bounds[confidence] = math.exp(-floors.raised(bound.claimed_hazard, study.floor or 0.0))

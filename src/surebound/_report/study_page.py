@@ -11,6 +11,7 @@ from surebound._analyses.assessment import Assessment
 from surebound._analyses.life.run import Life
 from surebound._model.evidence import TimeOnTest
 from surebound._model.study import Study
+from surebound._report import sequential
 from surebound._report.assumptions import study_assumptions
 from surebound._report.findings import Findings
 from surebound._report.page import Block, Markup, Page, Section, closing, lead, notice, small, terms
@@ -33,6 +34,7 @@ _PART_NAMES = {
     "verdict": "the verdict",
     "assessment": "the assessment",
     "plan": "the plan",
+    "history": "the bound as the tests came in",
     "confidence": "the bound against confidence",
     "life": "the guaranteed life",
 }
@@ -52,10 +54,12 @@ _TEETH = (
 )
 _LIFE = "Length of the mission"
 _SEE_LISTING = "The table of components follows the other findings."
-_METHODS = (
-    "The verdict is the exact method's: it alone holds its confidence for every system. The others "
-    "are here for comparison with earlier practice."
-)
+_METHODS = {
+    "exact": "The verdict is the exact method's, which holds its confidence for every system if "
+    "the amount of testing was fixed beforehand. The sequential bound would hold even if it was "
+    "not. The others are here for comparison with earlier practice.",
+    "sequential": "The verdict is the sequential method's. The others are here for comparison.",
+}
 
 
 def study_page(found: Findings) -> Page:
@@ -71,12 +75,15 @@ def study_page(found: Findings) -> Page:
     listing = _listing(found)
     long = len(study._logic.components) > _ROWS_IN_PLACE and not _certain(found)
     assumptions = study_assumptions(study, found.verdict._review)
+    if study.sequential and "Sample sizes" in assumptions:
+        assumptions["Sample sizes"] = sequential.ASSUMPTION
     page.sections = [
         Section("The system", _system(study, found.assessment)),
         Section(_LIFE, _life(page, found) if life_first else []),
         Section(
             "The evidence", [*_evidence(page, found), *([small(_SEE_LISTING)] if long else listing)]
         ),
+        Section("Testing on after a look", sequential.testing_on(page, found)),
         Section("The cheapest further tests", _plan(found)),
         Section("The methods compared", _methods(found.assessment)),
         Section("Other confidences", _confidence(page, found)),
@@ -254,7 +261,7 @@ def _methods(assessment: Assessment | None) -> list[Block]:
     if assessment is None or assessment._certain:
         return []
     table, *reasons = words.comparison(assessment)
-    return [table, _METHODS, *(small(str(reason)) for reason in reasons)]
+    return [table, _METHODS[assessment.method], *(small(str(reason)) for reason in reasons)]
 
 
 def _confidence(page: Page, found: Findings) -> list[Block]:

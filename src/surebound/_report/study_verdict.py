@@ -94,7 +94,10 @@ def _promise(claim: str, truth: str, result: Assessment | Life) -> str:
     opening = "Whatever" if result.guarantee == "proved" else "The aim, not proved here: whatever"
     if conditions := result._review.conditions:
         opening = f"The aim, which fails unless {' and '.join(conditions)}: whatever"
+    tests = "tests like these give"
+    if result.method == "sequential":
+        tests = "and however long testing goes on, it ever gives"
     return (
-        f"{opening} the components' true reliabilities, tests like these give a {claim} above the "
+        f"{opening} the components' true reliabilities, {tests} a {claim} above the "
         f"system's true {truth} at most {risk} of the time, under the assumptions listed below."
     )

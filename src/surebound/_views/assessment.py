@@ -9,6 +9,7 @@ from surebound._model.result import Guarantee
 from surebound._model.study import listed
 from surebound._views import numbers
 from surebound._views.components import component_tables, mtbf_tables, posterior_tables
+from surebound._views.normal import normal_tables
 from surebound._views.summary import Summary, Table
 
 LABELS = {
@@ -26,6 +27,12 @@ CAVEATS = {
 }
 IN_DOUBT = "The results put an assumption in doubt, and if it is false the figure may be too high."
 
+_TABLES = {"posterior": posterior_tables, "normal": normal_tables}
+_SEQUENTIAL = (
+    "It holds however testing goes on, unless the structure, the requirement or a planned size is "
+    "changed after a look at the results."
+)
+
 
 def summarise(result: Assessment) -> Summary:
     if result.mtbf_bound is not None:
@@ -33,7 +40,7 @@ def summarise(result: Assessment) -> Summary:
     if result._certain:
         parts = [_about(result), result.basis, *component_tables(result), *comparison(result)]
         return Summary(_probability_headline(result), [*parts, *result.notes])
-    tables = posterior_tables(result) if result._posterior else component_tables(result)
+    tables = _TABLES.get(result.method, component_tables)(result)
     return Summary(
         _production_headline(result) if result.stage == "production" else _headline(result),
         [
@@ -97,6 +104,8 @@ def _label(result: Assessment) -> str:
     own = result._guarantee_without_floor
     label = assumed(own) if result.guarantee == "assumed" else LABELS[own]
     floor = "" if result.floor is None else f" floor of {numbers.plain(result.floor)}"
+    if result._upper and own == "proved" != result._upper.guarantee:
+        floor += f"; upper end {LABELS[result._upper.guarantee]}"
     return f"({method}{label}{floor}){provided(result._review.conditions)}"
 
 
@@ -112,8 +121,27 @@ def _headline(result: Assessment) -> str:
     level = f"{numbers.percent(result.confidence)} {kind}"
     fails = numbers.failure_probability(result._hazard)
     aside = f" (failure probability at most {fails})" * bool(fails)
-    finding = f"is at least {claim(result)}{aside} with {level} {_label(result)}"
+    span = f"at least {claim(result)}"
+    if result._upper:
+        span, level = f"between {claim(result)} and {_upper(result)}", f"two-sided {level}"
+    finding = f"is {span}{aside} with {level} {_label(result)}"
     return f"{opening[result.met]} {finding}{_required(result)}."
+
+
+def _upper(result: Assessment) -> str:
+    """The upper end of a two-sided interval, rounded up."""
+    gap = Decimal(f"{result._upper.unreliability if result._upper else 0:.15g}")
+    if not gap:
+        return "1"
+    if gap.adjusted() < -15:
+        return f"1 - {numbers.down(float(gap), 2)}"
+    return f"{1 - gap.quantize(Decimal(1).scaleb(min(-4, gap.adjusted() - 1)), ROUND_FLOOR):f}"
+
+
+def one_sided(result: Assessment) -> float:
+    """The confidence of the lower bound alone."""
+    risk = 1 - Decimal(repr(result.confidence))
+    return float(1 - risk / 2) if result._upper else result.confidence
 
 
 def _production_headline(result: Assessment) -> str:
@@ -184,7 +212,7 @@ def floor_note(result: Assessment) -> str:
         return ""
     hazard = result._hazard_without_floor
     event = "the requirement passes" if result.met is not None else "this figure does as well"
-    nominal = numbers.percent(float(1 - Decimal(repr(result.confidence))))
+    nominal = numbers.percent(float(1 - Decimal(repr(one_sided(result)))))
     return (
         f"The floor is an assumption that no test here supports: the tests alone show "
         f"{numbers.bound(math.exp(-hazard), -math.expm1(-hazard))}. Consumer's risk: a system just "
@@ -207,6 +235,7 @@ def comparison(result: Assessment) -> list[str | Table]:
     headings = (
         "method",
         f"{side} bound",
+        *["upper bound"] * bool(result._upper),
         "guarantee",
         "" if result.met is None else "verdict",
         "" if result.consumer_risk is None else "consumer's risk",
@@ -215,13 +244,23 @@ def comparison(result: Assessment) -> list[str | Table]:
         (
             name,
             claim(answer),
+            *[_upper(answer)] * bool(result._upper),
             LABELS[answer.guarantee],
             verdicts[answer.met],
             "" if answer.consumer_risk is None else _share(answer.consumer_risk),
         )
         for name, answer in result.methods.items()
     ]
-    return [Table(headings, rows, "lrll"), *left_out(result.not_applicable or {})]
+    table = Table(headings, rows, "lrrll" if result._upper else "lrll")
+    return [table, *_on_sequential(result), *left_out(result.not_applicable or {})]
+
+
+def _on_sequential(result: Assessment) -> list[str]:
+    """What a comparison needs to say of the sequential bound."""
+    if result.method == "sequential":
+        return ["Only the sequential bound holds if the amount of testing depended on the results."]
+    answer = (result.methods or {}).get("sequential")
+    return [f"sequential: {warning}" for warning in (answer.warnings if answer else ())]
 
 
 def left_out(reasons: Mapping[str, str]) -> list[str]:
@@ -282,7 +321,7 @@ def ceiling_note(result: Assessment) -> str:
 
 
 def basis(result: Assessment) -> str:
-    sentences = [result.basis]
+    sentences = [result.basis, _SEQUENTIAL * (result.method == "sequential")]
     if result.bracket is not None and result.bracket[0] != result.bracket[1]:
         low, high = map(numbers.bound, result.bracket)
         sentences.append(f"Rounding the failures down gives the bracket {low} to {high}.")

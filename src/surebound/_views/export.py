@@ -49,11 +49,18 @@ def of_assessment(result: Assessment) -> Tables:
     system: Row = {
         "confidence": result.confidence,
         f"system_{side}": getattr(result, side),
+        **({"system_upper_bound": result.upper_bound} if result._upper else {}),
         "system_method": result.method,
         "system_guarantee": result.guarantee,
     }
     rows = [{"component": name, **_component(c), **system} for name, c in result.components.items()]
-    columns = (side, "unreliability_bound", "guarantee", "met")
+    columns = (
+        side,
+        *["upper_bound"] * bool(result._upper),
+        "unreliability_bound",
+        "guarantee",
+        "met",
+    )
     methods = [
         {"method": name, **{column: getattr(answer, column) for column in columns}}
         for name, answer in (result.methods or {}).items()
@@ -73,6 +80,7 @@ def _component(part: ComponentResult) -> Row:
     if part.mtbf_bound is not None:
         mtbf = part.mtbf_bound if math.isfinite(part.mtbf_bound) else None
         return {"exposure": part.exposure, "failures": part.failures, "mtbf_bound": mtbf}
+    row |= {key: getattr(part, key) for key in ("sd", "normal_bound") if hasattr(part, key)}
     if part.posterior is not None:
         row |= {
             f"posterior_{key}": getattr(part.posterior, key)

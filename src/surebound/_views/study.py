@@ -22,6 +22,8 @@ def study_html(study: Study) -> str:
         facts.append(f"Mission time {numbers.plain(study.mission_time)}.")
     if study.system_trials:
         facts.append(f"Whole-system tests: {system_tests(study)}.")
+    if study.sequential:
+        facts.append("Testing may go on after a look.")
     if study.floor:
         facts.append(f"Assumed floor {numbers.plain(study.floor)}.")
     title, about = study.title or "Study", " ".join(facts)

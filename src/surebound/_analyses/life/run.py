@@ -7,14 +7,23 @@ from surebound._analyses.assessment import Limit
 from surebound._analyses.diagnostics.review import Review, review
 from surebound._analyses.life.crossing import Finding, first_crossing
 from surebound._analyses.life.missions import Missions
+from surebound._analyses.life.sequential import SequentialMissions, sequential_life
 from surebound._analyses.limiting import limits
+from surebound._analyses.sequential import fixed_size_warning, judged_by
 from surebound._methods import pavlov
 from surebound._methods.table import LIFE_METHODS
 from surebound._model import checks
 from surebound._model.errors import located
 from surebound._model.progress import DEFAULT_TIME_LIMIT, Deadline
 from surebound._model.result import Guarantee, Plottable, Result
-from surebound._model.study import Study, listed, missing_requirement, overridden, study_warnings
+from surebound._model.study import (
+    Study,
+    default_method,
+    listed,
+    missing_requirement,
+    overridden,
+    study_warnings,
+)
 
 
 @dataclass(frozen=True, kw_only=True, repr=False)
@@ -22,7 +31,7 @@ class Life(Plottable, Result):
     """A lower bound on the mission length that the system survives with the required reliability.
 
     Attributes:
-        method: "exact" or "pavlov".
+        method: "exact", "sequential" or "pavlov".
         guarantee: "proved", "searched" or "approximate". It is "assumed" where the results put in
             doubt an assumption that the study does not state.
         life: The bound, in the study's unit of time. Infinite (null in the JSON) where no length
@@ -61,7 +70,7 @@ class Life(Plottable, Result):
 def life(
     study: Study,
     *,
-    method: str = "exact",
+    method: str | None = None,
     reliability: float | str | None = None,
     confidence: float | str | None = None,
     mission_time: float | None = None,
@@ -74,8 +83,9 @@ def life(
 
     Args:
         study: The system and its results.
-        method: "exact", for any structure, or "pavlov" (Pavlov and Tedeluri, 2018), for a series
-            of single and duplicated elements.
+        method: "exact" or "sequential", for any structure, or "pavlov" (Pavlov and Tedeluri,
+            2018), for a series of single and duplicated elements. Default: "sequential" where the
+            study declares that, and otherwise "exact".
         reliability: The required reliability, in place of the study's.
         confidence: The one-sided confidence, in place of the study's.
         mission_time: The mission time for which the operating times are stated.
@@ -87,16 +97,21 @@ def life(
         228.8
     """
     deadline = Deadline(checks.positive(time_limit, "time_limit"))
-    checks.choice(method, "method", LIFE_METHODS)
     study = overridden(
         study, reliability=reliability, confidence=confidence, mission_time=mission_time
     )
+    method = checks.choice(
+        default_method(study) if method is None else method, "method", LIFE_METHODS
+    )
+    voided, study = fixed_size_warning(study, method), judged_by(study, method)
     with located(file=study._origin.file):
         if study.reliability is None:
             raise missing_requirement("a life")
         required = checks.hazard_of(study.reliability)
         if method == "pavlov":
             found = _by_pavlov(study, required)
+        elif method == "sequential":
+            found = sequential_life(study, required, deadline)
         else:
             found = first_crossing(study, required, deadline)
         checked = _reviewed(study, found, deadline)
@@ -117,9 +132,15 @@ def life(
         confidence=study.confidence,
         mission_time=study.mission_time,
         basis=found.basis,
-        limiting=_limits(study, found.life, required, deadline) if method == "exact" else (),
+        limiting=_limits(study, found.life, required, deadline) if method != "pavlov" else (),
         notes=(*checked.notes, *study._origin.notes),
-        warnings=(*study_warnings(study), *_unused(study), *checked.warnings, *found.warnings),
+        warnings=(
+            *study_warnings(study),
+            *_unused(study),
+            *checked.warnings,
+            *voided,
+            *found.warnings,
+        ),
         _review=checked,
         _guarantee_if_assumed=own,
         _curve=found.curve,
@@ -139,17 +160,20 @@ def _reviewed(study: Study, found: Finding, deadline: Deadline) -> Review:
 def _limits(study: Study, length: float, required: float, deadline: Deadline) -> tuple[Limit, ...]:
     if not 0 < length < math.inf:
         return ()
-    return limits(Missions(study).of_length(length), required, deadline)
+    return limits(missions_of(study).of_length(length), required, deadline)
+
+
+def missions_of(study: Study) -> Missions | SequentialMissions:
+    """For each length of mission, the problem whose exact bound is the study's own bound."""
+    return SequentialMissions(study) if study.sequential else Missions(study)
 
 
 def _by_pavlov(study: Study, required: float) -> Finding:
     elements = pavlov.classify(study)
     length = pavlov.guaranteed_life(study, elements, required)
-    basis = (
-        "The formula of Pavlov and Tedeluri pools the failures of the single elements and those "
-        "of the duplicated ones, each over the least exposure of its kind."
+    found = Finding(
+        length, "approximate", pavlov.BASIS, elements.proved_confidence(study.confidence)
     )
-    found = Finding(length, "approximate", basis, elements.proved_confidence(study.confidence))
     if length == 0:
         untested = listed(pavlov.untested(study, elements))
         return replace(found, basis=f"There is no time on test for {untested}.")

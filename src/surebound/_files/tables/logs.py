@@ -8,7 +8,7 @@ from surebound._files.tables.table import Table
 from surebound._files.tables.tally import Adder, Tally
 from surebound._files.tables.units import grouped, identities
 from surebound._files.tables.vocabulary import ARTICLE_WORDS, UNIT_NOUNS
-from surebound._model.log import Ages, Groups, Log
+from surebound._model.log import Ages, Groups, Log, Order
 
 
 def logs(
@@ -17,7 +17,11 @@ def logs(
     """Each component's log. `by_unit` says that a row is of units or trials, and is no total."""
     divisions: dict[str, dict[str, Groups]] = defaultdict(dict)
     has_trials = any(tally.trials for tally in tallies.values())
-    for name, groups in _divisions(table, names, adder, by_unit, has_trials):
+    amounts = adder.amounts()
+    order = None
+    if len(amounts[0]) > len(tallies):
+        order = Order(names, *amounts, adder.unit_counts)
+    for name, groups in _divisions(table, names, adder, amounts, by_unit, has_trials):
         divisions[name][groups.kind] = groups
     found, rows = {}, Counter(names if divisions and has_trials else ())
     for name, tally in tallies.items():
@@ -39,6 +43,7 @@ def logs(
             tuple(divisions[name].values()),
             articles,
             name in table.overlapping,
+            order,
         )
     return found
 
@@ -52,7 +57,12 @@ def _are_articles(table: Table, units: Groups, rows: int) -> bool:
 
 
 def _divisions(
-    table: Table, names: list[str], adder: Adder, by_unit: bool, has_trials: bool
+    table: Table,
+    names: list[str],
+    adder: Adder,
+    amounts: tuple[list[float], list[int]],
+    by_unit: bool,
+    has_trials: bool,
 ) -> Iterator[tuple[str, Groups]]:
     """The totals of each component's units and lots, or else of its rows."""
     if "inspected" in table:  # Rows of different ages are meant to differ.
@@ -62,7 +72,7 @@ def _divisions(
     by_row = not (by_unit or has_units or "article" in table or adder.has_clocks)
     if not (has_units or by_row or "article" in table or "lot" in table):
         return
-    sizes, failures = adder.amounts()
+    sizes, failures = amounts
     if has_units:
         units, cells = adder.units or [[row] for row in range(len(names))], table["unit"].cells
         for places in grouped(names[rows[0]] for rows in units):

@@ -56,6 +56,7 @@ class Adder:
 
     Attributes:
         amounts: Gives the trials or exposure that each row added, and its failures.
+        unit_counts: For how many units each row of a log counts.
         units: The rows of each unit, if any has several.
         has_clocks: Whether some rows of totals were read as a clock.
     """
@@ -64,6 +65,7 @@ class Adder:
         self.numbers = Numbers(table)
         self.times = Times(table, self.numbers)
         self.amounts: Callable[[], tuple[list[float], list[int]]] = lambda: ([], [])
+        self.unit_counts: Sequence[Any] = ()
         self.units: list[Group] = []
         self.has_clocks = False
         self._table = table
@@ -128,6 +130,7 @@ class Adder:
         if "exposure" in table:
             times, units = self._unit_times(ages, outcomes, counts)
         self.amounts = partial(_log_amounts, outcomes, counts, times, units)
+        self.unit_counts = units
         rows = zip(self._tallies, outcomes, counts, times, units, strict=True)
         for row, (tally, outcome, count, time, unit_count) in enumerate(rows):
             if time is not None:

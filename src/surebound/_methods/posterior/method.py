@@ -1,6 +1,7 @@
 """The posterior method's answer, put together."""
 
 import math
+from dataclasses import replace
 
 import numpy as np
 
@@ -10,7 +11,7 @@ from surebound._methods.posterior.priors import BetaPosterior
 from surebound._methods.posterior.records import Beta, Distribution, Equivalent
 from surebound._methods.posterior.solver import FULL_POINTS, QUICK_POINTS, Solver
 from surebound._methods.posterior.summary import Posterior
-from surebound._methods.posterior.table import Grid
+from surebound._methods.posterior.table import Grid, hazard_of
 from surebound._methods.problem import Bound, Problem
 from surebound._model import checks
 from surebound._model.errors import located
@@ -73,6 +74,14 @@ def hazard_alone(study: Study, problem: Problem, prior: str | None) -> float:
         solver = Solver(study, problem, prior, Deadline())
     posterior = solver.system(QUICK_POINTS, centred=True)
     return (solver.after_system_tests(posterior)[0] if problem.system_trials else posterior).hazard
+
+
+def upper_end(study: Study, problem: Problem, prior: str | None, deadline: Deadline) -> Bound:
+    """The reliability that is exceeded with the probability α, with its error taken upward."""
+    with located(file=study._origin.file):
+        solver = Solver(study, replace(problem, alpha=1 - problem.alpha), _named(prior), deadline)
+    after, _ = solver.after_system_tests(solver.system(FULL_POINTS))
+    return Bound(float(hazard_of(np.array(after.least))), "assumed", "A quantile of the posterior.")
 
 
 def _named(prior: str | None) -> str:

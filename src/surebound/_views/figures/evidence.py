@@ -9,9 +9,12 @@ from matplotlib.figure import Figure
 from surebound._analyses.assessment import Assessment
 from surebound._analyses.component_result import ComponentResult
 from surebound._model.errors import InputError
+from surebound._model.progress import DEFAULT_TIME_LIMIT, Deadline
 from surebound._views import numbers
+from surebound._views.assessment import one_sided
 from surebound._views.figures import canvas, lettering
 from surebound._views.figures.canvas import BLUE, GREY, INK, POINT, REQUIRED, RUST
+from surebound._views.figures.history import bound_against_rows
 from surebound._views.figures.lettering import SMALL
 from surebound._views.figures.posterior import density
 from surebound._views.figures.scales import Scale, stated
@@ -27,9 +30,12 @@ def draw(assessment: Assessment) -> Figure:
     """What `Assessment.plot` gives."""
     if assessment.mtbf_bound is not None:
         raise InputError("a bound on the MTBF has no figure", "Give a mission time.")
+    if (history := assessment._history) is not None:
+        course = history.course(assessment._hazard, Deadline(DEFAULT_TIME_LIMIT))
+        return bound_against_rows(assessment, course)
     if assessment._posterior is None:
         return intervals(assessment)
-    return density(assessment)
+    return density(assessment, parts=True)
 
 
 @canvas.styled()
@@ -56,7 +62,7 @@ def intervals(assessment: Assessment) -> Figure:
         bounds.append(f"≥ {numbers.bound(1 - max(others), max(others))}")
     _rows(axes, labels, bounds, [name in limiting for name in names])
     scale.mark(axes.xaxis, "Reliability", most=5)
-    level = numbers.percent(assessment.confidence)
+    level = numbers.percent(one_sided(assessment))
     remark = f"Each bar runs from the lower bound, at {level} confidence, up to 1."
     if all(component.failures is None for component in components.values()):
         remark = "Every reliability is stated, so none has an interval."
