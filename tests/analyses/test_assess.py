@@ -44,8 +44,9 @@ def test_each_component_has_its_own_estimate_and_bound(compared):
 
 def test_a_comparison_has_every_method_or_the_reason_why_not(compared):
     guarantees = {name: result.guarantee for name, result in compared.methods.items()}
-    assert guarantees == {"exact": "proved", "normal": "approximate", "posterior": "assumed"}
-    assert list(compared.not_applicable) == ["lindstrom-madden", "weakest-link"]
+    proved = {"exact": "proved", "sequential": "proved"}
+    assert guarantees == {**proved, "normal": "approximate", "posterior": "assumed"}
+    assert list(compared.not_applicable) == ["lindstrom-madden", "weakest-link", "pavlov"]
     assert "Left out: weakest-link covers only a series" in repr(compared)
     assert any(warning.startswith("normal: ") for warning in compared.warnings)
 

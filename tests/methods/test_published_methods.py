@@ -1,6 +1,7 @@
-"""The Lindstrom–Madden, weakest-link and normal methods."""
+"""The Lindstrom–Madden, weakest-link, Pavlov and normal methods."""
 
 import math
+from dataclasses import replace
 
 import numpy as np
 import pytest
@@ -96,7 +97,7 @@ def test_normal_pools_whole_system_tests_like_more_trials_of_a_lone_component():
     assert assess(study, method="normal").lower_bound == pytest.approx(expected)
 
 
-@pytest.mark.parametrize("method", METHODS)
+@pytest.mark.parametrize("method", [name for name in METHODS if name != "pavlov"])
 @pytest.mark.parametrize("counts", [[(1, 20), (2, 50)], [(0, 20), (0, 50)], [(0, 0), (0, 50)]])
 def test_no_method_ignores_failures_of_the_whole_system(method, counts):
     bounds = [
@@ -116,3 +117,44 @@ def test_many_outcomes_at_once_give_the_bounds_of_each_alone(method):
     alone = [METHODS[method].bound(Request(study, with_outcome(problem, x))) for x in outcomes.T]
     together = METHODS[method].hazards(Request(study, problem), outcomes)
     assert together == pytest.approx([bound.hazard for bound in alone])
+
+
+def test_weakest_link_accepts_the_papers_own_plan_which_the_exact_bound_rejects():
+    study = pass_fail([(1, 46), *[(0, 29)] * 4], reliability=0.9, confidence=0.95)
+    weakest, exact = assess(study, method="weakest-link"), assess(study)
+    assert (weakest.met, exact.met) == (True, False)
+    assert weakest.lower_bound == pytest.approx(0.900976, abs=1e-6)
+    assert exact.searched_bound == pytest.approx(0.890204, abs=1e-6)
+    assert "just one element it can overstate" in weakest.warnings[0]
+    assert not assess(pass_fail([(1, 46)]), method="weakest-link").warnings
+
+
+def test_pavlov_gives_the_requirement_at_the_papers_life():
+    study = bundled("duplicated")
+    result = assess(study, method="pavlov", mission_time=45.2756)
+    assert result.lower_bound == pytest.approx(0.9, abs=1e-6)
+    assert result.guarantee == "approximate"
+    assert "proved confidence is 90.25%" in result.basis
+    with pytest.raises(InputError, match="tests of the whole system"):
+        assess(replace(study, system_trials=3, system_failures=1), method="pavlov", mission_time=9)
+
+
+def test_pavlov_counts_copies_and_operating_times():
+    parts = {"a": TimeOnTest(900, 0, operating_time=2), "b": TimeOnTest(500, 0)}
+    study = Study(parts, "series(a * 3, parallel(b * 2) * 2)", mission_time=10)
+    mean = math.log(10)
+    expected = math.exp(-3 * mean * 2 / 900 - 2 * (mean * 10 / 500) ** 2)
+    assert assess(study, method="pavlov").lower_bound == pytest.approx(expected)
+
+
+def test_normal_gives_every_block_and_component():
+    result = assess(bundled("five-elements"), method="normal")
+    data = result.to_dict()
+    assert data["blocks"]["main_line"]["sd"] == pytest.approx(0.041, abs=5e-4)
+    valve, z = data["components"]["valve"], stats.norm.ppf(0.9)
+    assert valve["sd"] == pytest.approx(math.sqrt(0.96 * 0.04 / 49))
+    assert valve["normal_bound"] == pytest.approx(0.96 - z * valve["sd"])
+    assert valve["lower_bound"] == pytest.approx(clopper_pearson(50, 2))
+    for block in data["blocks"].values():
+        assert block["lower_bound"] == pytest.approx(block["estimate"] - z * block["sd"])
+    assert "block main_line" in repr(result)

@@ -22,6 +22,8 @@ def add_flags(parser: argparse.ArgumentParser) -> None:
     add_study_flags(parser)
     add = parser.add_argument
     add("--method", choices=METHODS, help="audit only this one (default: all that apply)")
+    purpose = "play campaigns of up to N rounds (1 to 10) of plan, test and assess"
+    add("--rounds", type=count, metavar="N", help=purpose)
     add_prior(parser)
     add("--seed", type=count, default=0, metavar="N", help="of the simulation (default 0)")
     add("--jobs", type=count, default=1, metavar="N", help="how many cores to use (default 1)")
@@ -32,12 +34,13 @@ def run(flags: argparse.Namespace) -> Result:
     deadline = Deadline(flags.time_limit)
     jobs = checks.count(flags.jobs, "--jobs", least=1)
     study = read_study(flags)
-    from surebound._analyses.audit import audit
+    from surebound._planning.audit import audit
 
     with _workers(min(jobs, _MOST_JOBS)) as executor:
         return audit(
             study,
             method=flags.method,
+            rounds=flags.rounds,
             seed=flags.seed,
             executor=executor,
             prior=flags.prior,

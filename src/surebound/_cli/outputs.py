@@ -16,7 +16,7 @@ _FIGURES = {
     "size": "the chance of passing, and a sequential test's chart",
     "growth": "the stages, their curves and the floor",
     "life": "the bound against the mission's length",
-    "audit": "each method's coverage",
+    "audit": "each method's coverage, or its acceptances round by round",
 }
 _TABLES = {
     "assess": "the table of components",

@@ -1,9 +1,10 @@
 """An audit in words."""
 
 import math
+from collections.abc import Mapping
 
 from surebound._analyses.audit.records import Audit, Coverage
-from surebound._views import numbers
+from surebound._views import acceptance, numbers
 from surebound._views.assessment import left_out
 from surebound._views.summary import Summary, Table
 
@@ -12,9 +13,19 @@ _LEAST_DRAWS = 200  # With fewer, even a coverage well short of the confidence c
 
 
 def summarise(result: Audit) -> Summary:
+    if (accepted := result.accepted) is not None:
+        truths = [(name, _state(found.at)) for name, found in accepted.items()]
+        parts = [
+            *acceptance.parts(result, accepted),
+            *left_out(result.not_applicable),
+            Table(("method", "true state"), truths, "ll"),
+            "This is one state and one way of topping up: others may be accepted more often. A "
+            "share is too high only if it is over three standard errors above what is allowed.",
+        ]
+        return Summary(acceptance.headline(result, accepted), [*parts, *result.notes])
     headings = ("method", "lowest coverage", "standard error", "true reliability", "states", "")
     rows = [coverage_row(name, found, result.confidence) for name, found in result.methods.items()]
-    states = [(name, _state(found)) for name, found in result.methods.items() if found.at]
+    states = [(name, _state(found.at)) for name, found in result.methods.items() if found.at]
     return Summary(
         _headline(result),
         [
@@ -72,9 +83,9 @@ def _verdict(found: Coverage, confidence: float) -> str:
     return "too few draws" if 0 < found.draws < _LEAST_DRAWS else "holds"
 
 
-def _state(found: Coverage) -> str:
+def _state(at: Mapping[str, float]) -> str:
     """The components' reliabilities, or where they are many, the lowest."""
-    values = list((found.at or {}).items())
+    values = list(at.items())
     if len(values) <= _MOST_NAMED:
         return ", ".join(f"{name} {numbers.estimate(value)}" for name, value in values)
     lowest = sorted(values, key=lambda item: item[1])[: _MOST_NAMED - 1]

@@ -60,7 +60,7 @@ def lowest_coverage(
         (first, outcome, limit, effort.states, effort.first_draws, [seed, 1, index])
         for index, (outcome, limit) in enumerate(_anchors(rays, worst, effort.anchors, seed))
     ]
-    trials = _each(executor, below_bound, pieces, f"Auditing {method}: trying true states")
+    trials = each_piece(executor, below_bound, pieces, f"Auditing {method}: trying true states")
     # Where no bound that was tried can be wrong, any state will do.
     found = _worst_state(trials) or Trial(worst, rays.at(worst, 1))
     return _coverage(bench, trials, _afresh(bench, found, effort, seed, executor))
@@ -131,7 +131,7 @@ def _from_table(bench: Bench, grid: Grid, worst: float, executor: Executor | Non
     outcomes = grid.outcomes()
     pieces = [(bench, part) for part in np.array_split(outcomes, _PIECES, axis=1)]
     message = f"Auditing {bench.method}: bounding every outcome"
-    table = np.concatenate(_each(executor, hazards, pieces, message))
+    table = np.concatenate(each_piece(executor, hazards, pieces, message))
     if len(table) < outcomes.shape[1]:
         return [Trial(worst, np.empty((0, 0)), complete=False)]
     bounds = np.unique(table[table < worst] if table.min() < worst else table.min())
@@ -178,7 +178,9 @@ def _afresh(
     count = 1 if bench.ranked or bench.grid is not None else _PIECES
     trial = replace(trial, coverage=None, draws=0)
     pieces = [(bench, trial, effort.final_draws // count, [seed, 2, i]) for i in range(count)]
-    parts = _each(executor, measured, pieces, f"Auditing {bench.method}: measuring the worst state")
+    parts = each_piece(
+        executor, measured, pieces, f"Auditing {bench.method}: measuring the worst state"
+    )
     draws = sum(part.draws for part in parts)
     if count == 1 or not draws:
         return parts[0]
@@ -188,11 +190,13 @@ def _afresh(
 
 
 def _standard_error(trial: Trial) -> float:
-    if not trial.draws:
-        return 0.0
-    # Half a count each way, so that a coverage of 0 or 1 does not pass for certain.
-    share = (_lowest(trial) * trial.draws + 0.5) / (trial.draws + 1)
-    return math.sqrt(share * (1 - share) / trial.draws)
+    return standard_error(_lowest(trial), trial.draws) if trial.draws else 0.0
+
+
+def standard_error(share: float, draws: int) -> float:
+    """Of a simulated share, with half a count each way, so that 0 or 1 does not pass for sure."""
+    share = (share * draws + 0.5) / (draws + 1)
+    return math.sqrt(share * (1 - share) / draws)
 
 
 def _coverage(bench: Bench, trials: Sequence[Trial], worst: Trial | None) -> Coverage:
@@ -217,7 +221,7 @@ def _coverage(bench: Bench, trials: Sequence[Trial], worst: Trial | None) -> Cov
     )
 
 
-def _each(
+def each_piece(
     executor: Executor | None,
     function: Callable[..., T],
     pieces: Sequence[tuple[Any, ...]],

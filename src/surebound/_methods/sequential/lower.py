@@ -5,6 +5,7 @@ from dataclasses import replace
 from surebound._methods.exact import lower as exact
 from surebound._methods.problem import Bound, Floats, Problem
 from surebound._methods.sequential.budget import failure_free
+from surebound._methods.sequential.parts import without_idle_parts
 from surebound._model.progress import Deadline
 
 
@@ -18,7 +19,7 @@ def lower_bound(
     close: bool = True,
 ) -> Bound:
     """The bound for these results and weights. The other arguments are the exact bound's."""
-    equivalent = failure_free(problem, weights)
+    equivalent = without_idle_parts(failure_free(problem, weights))
     bound = exact.lower_bound(
         equivalent, required=required, deadline=deadline, prove=prove, close=close
     )

@@ -1,15 +1,18 @@
-"""Each method's coverage against the true reliability."""
+"""Each method's coverage against the true reliability, or its acceptances round by round."""
+
+from collections.abc import Mapping
 
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from surebound._analyses.audit.records import Audit, Coverage
-from surebound._views import numbers
+from surebound._analyses.audit.records import Acceptance, Audit, Coverage
+from surebound._model import checks
+from surebound._views import acceptance, numbers
 from surebound._views.audit import coverage_row
 from surebound._views.figures import canvas, lettering
 from surebound._views.figures.canvas import BLUE, GREY, POINT, REQUIRED, RUST
 from surebound._views.figures.lettering import SMALL
-from surebound._views.figures.scales import Scale
+from surebound._views.figures.scales import Scale, amounts
 
 _TITLE = "How often each method's bound holds"
 
@@ -17,6 +20,8 @@ _TITLE = "How often each method's bound holds"
 @canvas.styled()
 def coverage(audit: Audit) -> Figure:
     """A panel for each method, all on the same scales, so that no line hides another."""
+    if audit.accepted is not None:
+        return _by_round(audit, audit.accepted)
     points = [point for found in audit.methods.values() for point in _points(found)]
     if not points:
         return canvas.words(_TITLE, "No coverage could be measured in the time allowed.")
@@ -34,6 +39,29 @@ def coverage(audit: Audit) -> Figure:
     if any(found.draws for found in audit.methods.values()):
         remark += " Simulated dots lie a little low. ± is the worst case's standard error."
     return canvas.finished(figure, _TITLE, remark, audit.title)
+
+
+def _by_round(audit: Audit, accepted: Mapping[str, Acceptance]) -> Figure:
+    title = "How often a system that falls short is accepted"
+    played = {name: found for name, found in accepted.items() if found.by_round}
+    if not played:
+        return canvas.words(title, "No campaign could be played in the time allowed.")
+    figure = canvas.blank()
+    axes = figure.add_subplot()
+    for name, found in played.items():
+        colour, marker = (BLUE, "o") if name == "sequential" else (RUST, "s")
+        error = acceptance.share(found.standard_error)
+        label = f"{name}: {acceptance.share(found.share)} ± {error}"
+        rounds = range(1, len(found.by_round) + 1)
+        axes.plot(rounds, found.by_round, marker=marker, color=colour, markersize=5, label=label)
+    alpha = checks.complement(audit.confidence)
+    axes.axhline(alpha, label=f"{numbers.percent(alpha)} allowed", **REQUIRED)
+    highest = max(alpha, *(found.by_round[-1] for found in played.values()))
+    Scale.even([1, 1 - highest]).mark(axes.yaxis, "Accepted so far", percent=True)
+    axes.set_xlim(0.5, (audit.rounds or 1) + 0.5)
+    amounts(axes.xaxis, "Round of tests", whole=True, most=10)
+    remark = "Each round runs the tests that plan asks for. ± is the standard error."
+    return canvas.finished(figure, title, remark, audit.title)
 
 
 def _worst(found: Coverage) -> list[tuple[float, float]]:
