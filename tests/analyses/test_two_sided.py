@@ -39,6 +39,12 @@ def test_the_printed_ends_round_outward(run, table):
     assert "Left out: weakest-link gives only a lower bound" in out
 
 
+def test_the_posterior_figure_has_a_row_for_each_block_and_component():
+    study = pass_fail([(1, 20), (0, 30)], "both", blocks={"both": "series(a, b)"})
+    _, parts = assess(study, method="posterior", two_sided=True).plot().axes
+    assert [label.get_text() for label in parts.get_yticklabels()] == ["block both", "a", "b"]
+
+
 def test_what_has_no_interval():
     assert assess(Study({"a": Known(0.9)}), two_sided=True).upper_bound == pytest.approx(0.9)
     with pytest.raises(InputError, match="one-sided"):

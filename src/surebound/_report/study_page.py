@@ -21,6 +21,7 @@ from surebound._views import components, numbers
 from surebound._views.diagram import NARROW, WIDE, block_diagram, drawable
 from surebound._views.evidence import evidence_lines
 from surebound._views.figures import evidence, life, posterior
+from surebound._views.limits import limits
 from surebound._views.study import system_tests, tree_summary
 from surebound._views.summary import Table
 
@@ -185,7 +186,7 @@ def _evidence(page: Page, found: Findings) -> list[Block]:
             f"From here on, reliabilities are for a mission of {length}, the guaranteed life. They "
             "illustrate the life, and are no separate claim."
         )
-    aside: list[Block] = [*words.limits(assessment), whole, small(_own_bounds(assessment))]
+    aside: list[Block] = [*limits(assessment), whole, small(_own_bounds(assessment))]
     return [
         opening,
         _remark(found, "assessment"),

@@ -10,6 +10,7 @@ from surebound._report.page import Block, Tone
 from surebound._views import assessment as words
 from surebound._views import life as life_words
 from surebound._views import numbers
+from surebound._views.limits import ceiling_note
 
 _QUALIFIERS = {
     "proved": "",
@@ -57,7 +58,7 @@ def _meaning(result: Assessment) -> list[Block]:
     unshown = "Not met means not shown by these tests: the system itself may be good enough."
     return [
         promise,
-        undecided or unshown * (result.met is False and not words.ceiling_note(result)),
+        undecided or unshown * (result.met is False and not ceiling_note(result)),
         page.small(words.basis(result)),
     ]
 

@@ -93,3 +93,14 @@ def test_whole_system_tests_update_the_fitted_beta(five):
     assert bound.details["equivalent"].trials == five.details["equivalent"].trials + 20
     assert bound.details["blocks"] == five.details["blocks"]
     assert "whole-system tests" in bound.basis
+
+
+def test_element_4_is_near_the_papers_own_beta_and_not_its_misprint():
+    found = solve(Study({"pump": FIVE["pump"]}, mission_time=2)).details
+    own = stats.beta(48, 4)
+    assert (own.mean(), own.std()) == pytest.approx((0.923, 0.037), abs=5e-4)
+    # The gamma density of 3 failures in 50 missions has the moments (50 / (50 + k)) ** 4.
+    mean = (50 / 51) ** 4
+    assert (found["estimate"], found["sd"]) == pytest.approx(
+        (mean, ((50 / 52) ** 4 - mean**2) ** 0.5)
+    )

@@ -118,7 +118,7 @@ class _Alike:
         goal = min(gain, most / 2, 5.0)
         if not goal > 0:
             return np.full(len(self.has_plan), 1e300)
-        rough: Floats = self._reaching(self._states, goal)
+        rough = self._reaching(self._states, goal)
         better = self._reaching(self._worst(np.tile(rough, self._starts)), goal)
         return np.asarray(np.minimum(rough, better) * (gain / goal))
 
@@ -127,7 +127,7 @@ class _Alike:
 
     def _worst(self, budgets: Floats) -> Floats:
         if len(self._sizes) == 1:
-            return budgets / self._sizes
+            return np.asarray(budgets / self._sizes)
         return spread_budget(self._question, self._sizes, budgets, Deadline())
 
     def _reaching(self, states: Floats, goal: float) -> Floats:
