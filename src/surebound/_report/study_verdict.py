@@ -97,7 +97,7 @@ def _promise(claim: str, truth: str, result: Assessment | Life) -> str:
         opening = f"The aim, which fails unless {' and '.join(conditions)}: whatever"
     tests = "tests like these give"
     if result.method == "sequential":
-        tests = "and however long testing goes on, it ever gives"
+        tests = "a campaign, however long it goes on and however often it is looked at, gives"
     return (
         f"{opening} the components' true reliabilities, {tests} a {claim} above the "
         f"system's true {truth} at most {risk} of the time, under the assumptions listed below."
