@@ -29,7 +29,7 @@ _HOMES = {
     "TestType": "_model.programme",
     "TimeOnTest": "_model.evidence",
     "assess": "_analyses.assess",
-    "audit": "_analyses.audit",
+    "audit": "_planning.audit",
     "example": "_files.examples",
     "growth": "_planning.growth",
     "life": "_analyses.life.run",
@@ -78,7 +78,7 @@ __all__ = [
 if _typing.TYPE_CHECKING:
     from surebound._analyses.assess import assess
     from surebound._analyses.assessment import Assessment
-    from surebound._analyses.audit import Audit, audit
+    from surebound._analyses.audit import Audit
     from surebound._analyses.life.run import Life, life
     from surebound._files.examples import example
     from surebound._files.programme import load_programme
@@ -89,6 +89,7 @@ if _typing.TYPE_CHECKING:
     from surebound._model.network import Network
     from surebound._model.programme import LogEntry, Parameter, Programme, TestType
     from surebound._model.study import Study
+    from surebound._planning.audit import audit
     from surebound._planning.growth import Growth, growth
     from surebound._planning.plan import Plan, plan
     from surebound._planning.programme import ProgrammePlan, programme

@@ -9,7 +9,6 @@ import pytest
 
 from surebound import InputError, Known, PassFail, Study, TimeOnTest, assess, life, plan, size
 from surebound._methods.problem import Bound
-from surebound._model.progress import Deadline
 from surebound._planning.plan import planner
 from surebound._planning.plan.goal import Goal
 
@@ -234,8 +233,8 @@ def test_a_floor_is_honoured_with_its_warning():
 def test_failures_of_one_element(past, allowed, trials):
     study = Study({"a": PassFail(5, past)}, reliability=0.9, confidence=0.95)
     result = plan(study, allow_failures=allowed)
-    assert (result.additional, result.optimal) == ({"a": trials - 5}, False)
-    assert "not proved the cheapest" in " ".join(repr(result).split())
+    assert (result.additional, result.optimal) == ({"a": trials - 5}, True)
+    assert (result.cost_lower_bound, result.gap) == (trials - 5, 0)
 
 
 @pytest.mark.parametrize("allowed", [1, 2])
@@ -276,16 +275,3 @@ def test_the_command(run, tmp_path):
     refused = run("plan", "s.toml")
     assert refused.status == 2
     assert "s.toml: requirement: a plan needs a required reliability" in refused.err
-
-
-def test_a_verdict_too_close_to_prove_gives_way_to_a_slightly_larger_plan(monkeypatch):
-    assessed = Goal.assessed
-
-    def slow_when_close(goal, amounts, deadline):
-        bound = assessed(goal, amounts, deadline)
-        return replace(bound, guarantee="searched") if amounts[0] == 230 else bound
-
-    monkeypatch.setattr(Goal, "assessed", slow_when_close)
-    monkeypatch.setattr(planner, "_ample", lambda deadline: Deadline(0))
-    result = plan(Study({"a": new()}, reliability=0.99))
-    assert (result.additional, result.guarantee, result.optimal) == ({"a": 235}, "proved", False)

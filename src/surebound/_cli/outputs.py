@@ -15,6 +15,7 @@ _FIGURES = {
     "assess": "the components' intervals, the posteriors, or the sequential bound row by row",
     "size": "the chance of passing, and a sequential test's chart",
     "growth": "the stages, their curves and the floor",
+    "plan": "the reliability shown and the chance of passing against the cost",
     "life": "the bound against the mission's length",
     "audit": "each method's coverage, or its acceptances round by round",
 }

@@ -2,8 +2,10 @@
 
 import argparse
 
-from surebound._cli.flags import add_time_limit, count
+from surebound._cli.assess import DEFAULT_METHOD
+from surebound._cli.flags import add_time_limit, count, probability
 from surebound._cli.inputs import add_study_flags, read_study
+from surebound._model.errors import InputError, shown
 from surebound._model.result import Result
 
 
@@ -11,16 +13,25 @@ def add_flags(parser: argparse.ArgumentParser) -> None:
     add_study_flags(parser)
     parser.add_argument(
         "--method",
-        choices=("exact", "pavlov"),
-        default="exact",
-        help="pavlov: the published test volumes for duplicated elements (default exact)",
+        choices=("exact", "sequential", "pavlov"),
+        help="sequential: testing may go on afterwards; pavlov: the published test volumes for "
+        f"duplicated elements ({DEFAULT_METHOD})",
     )
     parser.add_argument(
         "--allow-failures",
-        type=count,
-        default=0,
-        metavar="K",
-        help="pass even if K of the further tests fail, wherever they fall (default 0)",
+        type=_allowance,
+        action="append",
+        default=[],
+        metavar="[NAME=]K",
+        help="pass even if K of the further tests fail: wherever they fall, or in the named "
+        "component; repeat it for more names",
+    )
+    parser.add_argument(
+        "--producer-risk",
+        type=probability,
+        metavar="B",
+        help="allow for the failures of a design as good as expected, so that it fails the plan "
+        "with a chance of B at most",
     )
     add_time_limit(parser)
 
@@ -31,6 +42,25 @@ def run(flags: argparse.Namespace) -> Result:
     return plan(
         read_study(flags),
         method=flags.method,
-        allow_failures=flags.allow_failures,
+        allow_failures=_allowed(flags.allow_failures),
+        producer_risk=flags.producer_risk,
         time_limit=flags.time_limit,
     )
+
+
+def _allowance(text: str) -> tuple[str | None, int]:
+    name, equals, number = text.rpartition("=")
+    return name.strip() if equals else None, count(number)
+
+
+def _allowed(given: list[tuple[str | None, int]]) -> int | dict[str, int]:
+    named = {name: number for name, number in given if name is not None}
+    if not named:
+        return given[-1][1] if given else 0
+    if any(name is None for name, _ in given):
+        remedy = "Give one number for the whole plan, or NAME=K for each component."
+        raise InputError("a number does not go with names", remedy, "--allow-failures")
+    if twice := [name for name, number in given if number != named[name or ""]]:
+        problem = f"{shown(twice[0])} is given two numbers"
+        raise InputError(problem, "Keep one of them.", "--allow-failures")
+    return named

@@ -39,7 +39,7 @@ def posterior_tables(result: Assessment) -> list[str | Table]:
         *((f"block {name}", block) for name, block in kept),
         *((name, component.posterior) for name, component in shown.items()),
     ]
-    rows = [posterior_row(name, part) for name, part in parts if part is not None]
+    rows = [posterior_row(name, part) for name, part in parts if isinstance(part, Distribution)]
     headings = ("posterior of", "mean", "sd", "lower bound", "fitted beta", "equivalent tests")
     more = f"{len(blocks) - len(kept):,} more blocks are in the JSON." * (len(kept) < len(blocks))
     return [Table(headings, rows, "lrrrll"), rest, more]

@@ -24,7 +24,7 @@ _VIEWS = {
     "Examples": _View("examples.summarise"),
     "Growth": _View("growth.summarise", "figures.growth.curves"),
     "Life": _View("life.summarise", "figures.life.bound_against_time"),
-    "Plan": _View("plan.summarise", tables="export.of_plan"),
+    "Plan": _View("plan.summarise", "figures.plan.draw", "export.of_plan"),
     "Programme": _View(html="study.programme_html"),
     "ProgrammePlan": _View(
         "programme.summarise", "figures.programme.growth", "export.of_programme"

@@ -1,11 +1,15 @@
 """The words for a system's test plan."""
 
 import math
+from itertools import compress
 
+from surebound._model.study import listed
 from surebound._planning.plan.result import Line, Plan
 from surebound._views import numbers
 from surebound._views.assessment import provided
 from surebound._views.summary import Summary, Table
+
+_WIDE_GAP = 0.05
 
 
 def summarise(plan: Plan) -> Summary:
@@ -19,7 +23,14 @@ def summarise(plan: Plan) -> Summary:
         kind = "Pavlov-Tedeluri plan"
     tests = f"further tests costing {_cost(plan.cost)}"
     headline = f"{kind}: {tests} show {_requirement(plan)}{condition}."
-    return Summary(headline, [_table(plan), _outcome(plan), _saving(plan), notes])
+    parts: list[str | Table] = [
+        _table(plan),
+        _outcome(plan),
+        _passing(plan),
+        _cheapness(plan),
+        notes,
+    ]
+    return Summary(headline, parts)
 
 
 def _requirement(plan: Plan) -> str:
@@ -36,31 +47,48 @@ def _bound(plan: Plan) -> str:
     return f"a lower bound of {value}{mission} ({plan.guarantee})"
 
 
+def chance(risk: float) -> str:
+    """The chance of passing, rounded down."""
+    permille = math.floor(round(1000 * (1 - risk), 9))
+    return f"{permille / 10:g}%" if permille else "under 0.1%"
+
+
 def _cost(cost: float) -> str:
     """Rounded up to two decimals, or to four digits if it is small."""
     return numbers.up(cost, min(max(len(f"{cost:.0f}") + 2, 4), 14))
 
 
 def _table(plan: Plan) -> Table:
+    alone = plan.failures_alone
     entries = [
-        (name, line, plan.additional.get(name, 0), _even(plan, name, line))
+        (name, line, plan.additional.get(name, 0), alone.get(name, 0), _even(plan, name, line))
         for name, line in plan._lines.items()
     ]
     if plan.system_trials:
-        entries.append(("(whole system)", plan._system, plan.system_trials, "-"))
+        whole = plan._system, plan.system_trials, plan._system_failures_alone
+        entries.append(("(whole system)", *whole, "-"))
     rows = [
         [
             name,
             numbers.down(line.in_hand, 6),
             _amount(amount, line),
             _cost(amount * line.price),
+            str(alone) if amount else "-",
             even,
         ]
-        for name, line, amount, even in entries
+        for name, line, amount, alone, even in entries
     ]
-    headings = ["component", "in hand", "further tests", "cost", "even split"]
-    width = len(headings) - (plan.even_split is None)
-    return Table(headings[:width], [row[:width] for row in rows])
+    headings = ["component", "in hand", "further tests", "cost", "may fail alone", "even split"]
+    shown = [*[True] * 4, _any_may_fail(plan), plan.even_split is not None and not _is_wide(plan)]
+    return Table(list(compress(headings, shown)), [list(compress(row, shown)) for row in rows])
+
+
+def _any_may_fail(plan: Plan) -> bool:
+    return any(plan.failures_alone.values()) or plan._system_failures_alone > 0
+
+
+def _is_wide(plan: Plan) -> bool:
+    return plan.gap > _WIDE_GAP and plan.method != "pavlov"
 
 
 def _even(plan: Plan, name: str, line: Line) -> str:
@@ -78,24 +106,70 @@ def _amount(amount: float, line: Line) -> str:
 
 
 def _outcome(plan: Plan) -> str:
-    outcome = f"If all of them pass, the exact method gives {_bound(plan)}."
-    if plan.allow_failures:
-        failures = numbers.counted(plan.allow_failures, "failure")
-        outcome = (
-            f"The plan passes with up to {failures}, in any of these tests. At worst the exact "
-            f"method gives {_bound(plan)}."
+    gives = f"the {'sequential' if plan.method == 'sequential' else 'exact'} method gives"
+    gives, allowed = f"{gives} {_bound(plan)}", plan.allow_failures
+    outcome = f"If all of them pass, {gives}."
+    if plan._for_risk:
+        outcome = f"With the worst results that the plan counts on passing, {gives}."
+    elif allowed:
+        if isinstance(allowed, int):
+            failures = f"{numbers.counted(allowed, 'failure')}, in any of these tests"
+        else:
+            each = [f"{numbers.counted(count, 'failure')} of {x}" for x, count in allowed.items()]
+            failures = f"{listed(each)}{', all at once' * (len(each) > 1)}"
+        outcome = f"The plan passes with up to {failures}. At worst {gives}."
+    if _any_may_fail(plan):
+        outcome += (
+            ' A component may have the failures under "may fail alone" if no other has any. '
+            "Where several fail, enter the results and let assess decide."
         )
+    return outcome
+
+
+def _passing(plan: Plan) -> str:
+    basis = plan._basis
+    if plan.producer_risk is None:
+        return (
+            f"To get its chance of passing, give expected for {listed(list(basis.unknown))}: the "
+            "reliability for one mission that the designers expect."
+        )
+    sources = [f"expected for {listed(list(basis.expected))}"] * bool(basis.expected)
+    sources += [f"the estimate for {listed(list(basis.estimated))}"] * bool(basis.estimated)
+    if len(sources) == 1:
+        sources = ["each component's " + ("expected reliability" if basis.expected else "estimate")]
+    share = chance(plan.producer_risk)
+    sequential = plan.method == "sequential"
+    words = (
+        f"Its chance of passing{' in this round' * sequential} is "
+        f"{share if share.startswith('under') else f'at least {share}'}"
+        f"{', by ' * bool(sources)}{', and by '.join(sources)}."
+    )
+    if basis.never_failed:
+        words += (
+            " That is too hopeful, since an estimate from no failures is 1: give expected for "
+            f"{listed(list(basis.never_failed))}."
+        )
+    if plan.producer_risk > 0.5 and not plan._for_risk:
+        likely = "--producer-risk 0.2 finds a plan that passes four times in five."
+        words += (
+            f" It will most likely {'take another round.' if sequential else f'fail: {likely}'}"
+        )
+    return words
+
+
+def _cheapness(plan: Plan) -> str:
     if plan.optimal:
         divisible = any(plan._lines[name].timed for name in plan.additional)
-        return f"{outcome} No cheaper plan does{', to within 0.1%' if divisible else ''}."
+        return f"No cheaper plan passes{', to within 0.1%' * divisible}. {_saving(plan)}".strip()
+    floor = (
+        f"No plan that passes costs less than {numbers.down(plan.cost_lower_bound, 6)}, a gap of "
+        f"{numbers.up(100 * plan.gap, 2)}%."
+    )
     if plan.method == "pavlov":
-        return (
-            f"{outcome} This is the cheapest point on the published frontier; --method exact "
-            "usually needs less."
-        )
-    if plan._with_failures:
-        return f"{outcome} With failures, past or allowed, the plan is not proved the cheapest."
-    return f"{outcome} The plan is not proved the cheapest."
+        words = "This is the cheapest point on the published frontier; --method exact usually "
+        return f"{words}needs less. {floor} {_saving(plan)}".strip()
+    words = f"The plan is not proved the cheapest. {floor}"
+    return words if _is_wide(plan) else f"{words} {_saving(plan)}".strip()
 
 
 def _saving(plan: Plan) -> str:

@@ -31,12 +31,16 @@ class Relaxation:
     """A plan, and what is known of the optimum.
 
     Attributes:
-        amounts: The plan. It may fall short of the requirement where `least_cost` is None.
-        least_cost: No plan costs less. None where the programme was not solved to the end.
+        amounts: The plan. It may fall short of the requirement unless it is `solved`.
+        least_cost: No plan costs less.
+        solved: Whether the programme was solved to the end.
+        by_part: No plan costs less in each part, unless tests of the whole system are for sale.
     """
 
     amounts: Floats
-    least_cost: float | None
+    least_cost: float
+    solved: bool = True
+    by_part: tuple[float, ...] = ()
 
 
 def cheapest(
@@ -59,12 +63,15 @@ def cheapest(
         plans.append(planes.settle(deadline.share(min(1.0, 3 / (len(parts) - index)))))
         cuts += planes.cuts
     amounts = np.sum([plan.amounts for plan in plans], axis=0)
-    costs = [plan.least_cost for plan in plans if plan.least_cost is not None]
+    costs = tuple(plan.least_cost for plan in plans)
+    apart = 0.0 if offers.for_sale[-1] else math.fsum(costs)
+    solved = all(plan.solved for plan in plans) and not offers.for_sale[-1]
     whole = _Planes(problem, whole_of(problem.system), offers, required, 0.0, cuts)
-    if offers.for_sale[-1] or len(costs) < len(parts) or whole.violations(amounts, deadline).size:
+    if not solved or whole.violations(amounts, deadline).size:
         report_progress("planning the whole system")
-        return whole.settle(deadline, amounts)
-    return Relaxation(amounts, math.fsum(costs))
+        together = whole.settle(deadline, amounts)
+        return replace(together, least_cost=max(together.least_cost, apart), by_part=costs)
+    return Relaxation(amounts, apart, by_part=costs)
 
 
 def divisible(offers: Offers, amounts: Floats) -> Flags:
@@ -88,8 +95,9 @@ class _Planes:
         offers = self.offers
         amounts = offers.nothing if fallback is None else fallback
         in_lots = np.zeros(len(amounts), dtype=bool)
-        relaxed, previous = True, None
+        relaxed, previous, least = True, None, 0.0
         while (solved := self._solve(in_lots, deadline)) is not None:
+            least = offers.cost(solved)
             stalled = previous is not None and np.array_equal(solved, previous)
             previous, amounts = solved, solved if relaxed else offers.rounded(solved)
             wider = np.where(amounts > 0, offers.sizes(amounts) * _MARGIN / offers.worth, 0)
@@ -99,13 +107,13 @@ class _Planes:
                     in_lots = ~divisible(offers, solved) & (offers.lot > 0)
                 continue
             if not self._cut(amounts, deadline):
-                return Relaxation(amounts, offers.cost(solved))
+                return Relaxation(amounts, least)
             amounts = np.where(in_lots, amounts, offers.rounded(amounts + wider))
             if wider[~in_lots].any() and not self._cut(amounts, deadline):
-                return Relaxation(amounts, offers.cost(solved))
+                return Relaxation(amounts, least)
             if stalled:
                 break
-        return Relaxation(offers.rounded(amounts), None)
+        return Relaxation(offers.rounded(amounts), least, solved=False)
 
     def violations(self, amounts: Floats, deadline: Deadline) -> Floats:
         """States of the part, as columns, that are worse than required and not ruled out."""

@@ -13,6 +13,7 @@ from surebound._methods.binomial import poisson_mean
 from surebound._methods.pavlov import Elements, duty
 from surebound._methods.problem import Flags, Floats
 from surebound._model.errors import InputError
+from surebound._planning.plan.allowance import Anywhere
 from surebound._planning.plan.goal import Goal
 from surebound._planning.plan.offers import Offers
 from surebound._planning.plan.reach import limits
@@ -26,7 +27,7 @@ class _Kind:
 
     Attributes:
         divisors: Each one's missions of testing for one mission of V. 0 for any other component.
-        means: Λ(D) with none, one, ... and all of the allowed failures in this kind.
+        means: Λ(D) for each number of the allowed failures that may fall in this kind.
     """
 
     divisors: Floats
@@ -82,6 +83,21 @@ def cheapest_volumes(goal: Goal, elements: Elements) -> Floats:
     return min((offers.reaching(sizes(v)) for v in (best, *usable)), key=offers.cost)
 
 
+def frontier(goal: Goal, elements: Elements, amounts: Floats) -> tuple[Floats, Floats]:
+    """The plan's V₁ and V₂, and points of the frontier around it as columns, in missions.
+
+    With one kind of element there is no frontier, and the other's volume is infinite.
+    """
+    single, double = _kinds(goal, elements)
+    own = np.array([kind.volume(goal.offers.sizes(amounts)) for kind in (single, double)])
+    if not np.isfinite(own).all() or math.isinf(goal.required):
+        return own, np.zeros((2, 0))
+    least = double.volume_beside(single, math.inf, goal.required)
+    doubles = least + np.geomspace(0.01 * least, 2 * max(own[1], 2 * least), 200)
+    singles = [single.volume_beside(double, volume, goal.required) for volume in doubles]
+    return own, np.array([singles, doubles])
+
+
 def _kinds(goal: Goal, elements: Elements) -> tuple[_Kind, _Kind]:
     names = goal.problem.system.components
     # Sizes are in each element's own missions, which already allow for its operating time.
@@ -90,7 +106,10 @@ def _kinds(goal: Goal, elements: Elements) -> tuple[_Kind, _Kind]:
     for power, members in enumerate((elements.single, elements.duplicated), 1):
         divisors = np.array([*(members.get(name, 0.0) for name in names), 0.0])
         past = goal.problem.failures[divisors[:-1] > 0].sum()
-        means = [poisson_mean(past + k, goal.problem.alpha) for k in range(goal.allowed + 1)]
+        counts = goal.allowance.counts
+        anywhere = isinstance(goal.allowance, Anywhere)
+        further = np.arange(counts[0] + 1) if anywhere else [counts[divisors > 0].sum()]
+        means = [poisson_mean(past + k, goal.problem.alpha) for k in further]
         kinds.append(_Kind(divisors / duties, np.array(means) * bool(members), power))
     return kinds[0], kinds[1]
 

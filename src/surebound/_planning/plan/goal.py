@@ -1,46 +1,59 @@
-"""What a plan must achieve, and the two ways of asking whether it does."""
+"""What a plan must achieve, and the ways of asking whether it does."""
 
 from dataclasses import dataclass, replace
 from functools import cached_property
 
+from surebound._methods.estimates import uncertain
+from surebound._methods.exact.aim import QUICK_STEPS
 from surebound._methods.exact.lower import lower_bound
+from surebound._methods.exact.proving import SURE_AXES
 from surebound._methods.problem import Bound, Floats, Problem
 from surebound._methods.table import METHODS, Request
 from surebound._model.progress import Deadline, listening
 from surebound._model.study import Study
+from surebound._planning.plan.allowance import Allowance
 from surebound._planning.plan.offers import Offers, with_tests
 from surebound._planning.plan.parts import Part, parts_of
-from surebound._planning.plan.placement import with_failures, worst_placement
+from surebound._planning.plan.placement import with_failures
 
 
 @dataclass(frozen=True, eq=False)
 class Goal:
-    """The exact bound's hazard must be `required` or less, after `allowed` further failures."""
+    """The exact bound's hazard must be `required` or less, after any results that are allowed."""
 
     study: Study
     problem: Problem
     offers: Offers
     required: float
-    allowed: int
+    allowance: Allowance
 
     @cached_property
     def parts(self) -> list[Part]:
         return parts_of(self.problem.system)
 
     @cached_property
-    def failures(self) -> int:
-        """Past and allowed, among the tests that can matter."""
-        past = self.problem.failures[self.problem.system.relevant].sum()
-        return int(past) + self.problem.system_failures + self.allowed
+    def has_failures(self) -> bool:
+        """Past or allowed, among the tests that can matter."""
+        past = self.problem.failures[self.problem.system.relevant].any()
+        return bool(past or self.problem.system_failures or not self.allowance.empty)
 
-    def placement(self, amounts: Floats) -> Floats:
-        """The allowed failures, where they would do this plan most harm."""
-        planned = self.offers.applied(self.problem, amounts)
-        return worst_placement(planned, self.parts, amounts, self.allowed)
+    @property
+    def small(self) -> bool:
+        """Whether a proof can come as close to the exact bound as a plan needs."""
+        return bool(uncertain(self.problem).sum() <= SURE_AXES)
 
-    def outcome(self, amounts: Floats) -> Problem:
+    def planned(self, amounts: Floats) -> Problem:
+        """The results in hand, with these tests all passed."""
+        return self.offers.applied(self.problem, amounts)
+
+    def placement(self, amounts: Floats, *, rough: bool = False) -> Floats:
+        """The worst further failures that this plan must pass with."""
+        tests = self.offers.worth * amounts
+        return self.allowance.worst(self.planned(amounts), self.parts, tests, rough=rough)
+
+    def outcome(self, amounts: Floats, *, rough: bool = False) -> Problem:
         """The results in hand, with the worst that the plan allows."""
-        return with_failures(self.offers.applied(self.problem, amounts), self.placement(amounts))
+        return with_failures(self.planned(amounts), self.placement(amounts, rough=rough))
 
     def searched(self, amounts: Floats, deadline: Deadline) -> Bound:
         """The plan's bound, with no proof. Quick enough to steer by."""
@@ -48,16 +61,27 @@ class Goal:
             problem = self.outcome(amounts)
             return lower_bound(problem, required=self.required, deadline=deadline, prove=False)
 
+    def verdict(self, outcome: Problem, deadline: Deadline, steps: float = QUICK_STEPS) -> Bound:
+        """A bound for these results that is proved no closer than the verdict needs."""
+        with listening(None):
+            return lower_bound(
+                outcome, required=self.required, deadline=deadline, close=False, steps=steps
+            )
+
     def assessed(self, amounts: Floats, deadline: Deadline) -> Bound:
         """The bound that `assess` gives for the study with the plan's results written into it."""
-        study, placed = self.study, self.placement(amounts).astype(int).tolist()
+        study = self.written(amounts, self.placement(amounts))
+        problem = Problem.of(study, self.problem.system)
+        return METHODS["exact"].bound(Request(study, problem, self.required, deadline=deadline))
+
+    def written(self, amounts: Floats, failures: Floats) -> Study:
+        """The study after these further tests and failures."""
+        study, placed = self.study, failures.astype(int).tolist()
         tested = zip(self.problem.system.components, amounts.tolist(), placed, strict=False)
         updated = {name: with_tests(study.components[name], *tests) for name, *tests in tested}
-        study = replace(
+        return replace(
             study,
             components={**study.components, **updated},
             system_trials=study.system_trials + round(amounts[-1]),
             system_failures=(study.system_failures or 0) + placed[-1],
         )
-        problem = Problem.of(study, self.problem.system)
-        return METHODS["exact"].bound(Request(study, problem, self.required, deadline=deadline))

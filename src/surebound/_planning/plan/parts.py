@@ -46,7 +46,7 @@ def perfect(problem: Problem) -> Floats:
     return np.where(problem.under_test, 0.0, problem.known)
 
 
-def onto_requirement(problem: Problem, states: Floats, required: float) -> Floats:
+def onto_requirement(problem: Problem, states: Floats, required: float | Floats) -> Floats:
     """Each column of hazards scaled down until the system only just reaches the required hazard.
 
     Known components keep their values. The result errs upward, so each state is truly no better

@@ -1,8 +1,4 @@
-"""Where the allowed failures would do most harm.
-
-For given sizes the exact bound depends on the results only through their ranking, and never rises
-as the ranking worsens. So a plan that passes with the worst-ranked placement passes with all.
-"""
+"""Where so many failures, wherever they may fall, would rank worst."""
 
 import itertools
 import math
@@ -27,16 +23,15 @@ def with_failures(problem: Problem, placed: Floats) -> Problem:
     )
 
 
-def worst_placement(problem: Problem, parts: list[Part], amounts: Floats, allowed: int) -> Floats:
+def worst_placement(problem: Problem, parts: list[Part], room: Floats, allowed: int) -> Floats:
     """The worst way for up to `allowed` failures to fall among a plan's tests.
 
-    `problem` already holds the planned tests. The parts' scores add, so the worst sharing of the
-    failures between parts is found one part at a time.
+    `problem` already holds the planned tests, which have `room` for so many failures each. The
+    parts' scores add, so the worst sharing between parts is found one part at a time.
     """
     if not allowed:
-        return np.zeros(len(amounts))
-    room = np.where(np.append(problem.timed, False), allowed * (amounts > 0), amounts)
-    totals, placed = np.zeros(allowed + 1), np.zeros((allowed + 1, len(amounts)))
+        return np.zeros(len(room))
+    totals, placed = np.zeros(allowed + 1), np.zeros((allowed + 1, len(room)))
     for part in parts:
         if not room[part.rows].any():
             continue

@@ -1,0 +1,273 @@
+"""The cheapest plan by the surrogate, where there are failures, past or allowed.
+
+For a given total score, each part needs enough tests to rule out its own worst states, and the
+failures that must pass have to fit in that total. The first sets each part a least *strength*,
+which is the least Σ nθ over its states. The second is smooth in the sizes, so a nonlinear programme
+shares it out. The total itself is found by a scan.
+"""
+
+import math
+from collections.abc import Callable
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from surebound._methods.exact.outcomes.ranking import observed_score, score
+from surebound._methods.problem import Floats, Problem
+from surebound._model.progress import Deadline, report_progress
+from surebound._planning.least import least_count
+from surebound._planning.plan.allowance import scores_of
+from surebound._planning.plan.goal import Goal
+from surebound._planning.plan.surrogate import Surrogate, Weaknesses
+from surebound._planning.plan.trimming import of_rows, token_prices, trimmed
+
+# The total scores that are scanned, as logits of their share of the required hazard.
+_SCANNED = (-1.0, -0.25, -1.75, 0.5, -2.5, 1.25, -3.5, 2.25, -5.0)
+_FINEST = 0.02
+_LEADERS = 2  # Totals around which the scan goes on.
+_ROUNDS = 6
+_RUNG = 1.015  # Between the strengths that are tried.
+_TOOTH = 40  # Rungs. A single count can pass this far below a size at which it fails.
+_MOST_RUNGS = 1200
+_MOST_VARIABLES = 200
+_SLIGHT = 0.25  # Missions. The least size in the programme, which stands for none.
+
+
+class Allocation:
+    """Plans for one required hazard.
+
+    Args:
+        blur: The share by which a proof may round scores down, which plans must leave room for.
+    """
+
+    def __init__(self, goal: Goal, required: float, blur: float = 0.0) -> None:
+        self._goal, self._offers, self._blur = goal, goal.offers, 1 + blur
+        self._surrogate = Surrogate(goal.problem, goal.parts, required)
+        self._budget = -math.log(goal.problem.alpha)
+        self._plans: dict[float, Floats | None] = {}
+        self._strengths: dict[float, Floats] = {}
+        self.total = _SCANNED[0]
+
+    def cheapest(self, deadline: Deadline, near: float | None = None) -> Floats | None:
+        """The best plan of a scan over all totals, or over those near an earlier `total`."""
+        for total in _SCANNED if near is None else (near, near - 0.1):
+            self._try(total, deadline)
+        step = 0.375 if near is None else 0.05
+        while step > _FINEST:
+            for total in sorted(self._plans, key=self._price)[: _LEADERS if step > 0.07 else 1]:
+                self._try(total - step, deadline)
+                self._try(total + step, deadline)
+            step /= 2
+        self.total = min(self._plans, key=self._price)
+        amounts = self._plans[self.total]
+        return None if amounts is None else self.trimmed(amounts, deadline)
+
+    def trimmed(self, amounts: Floats, deadline: Deadline) -> Floats:
+        fillers = self._surrogate.fillers(self._offers.applied(self._goal.problem, amounts))
+
+        def passes(less: Floats) -> bool:
+            outcome = self._goal.outcome(less, rough=True)
+            return self._surrogate.passes(outcome, self._excess(outcome), fillers)
+
+        return trimmed(self._offers, amounts, passes, deadline)
+
+    def _price(self, total: float) -> float:
+        amounts = self._plans[total]
+        return math.inf if amounts is None else float(token_prices(self._offers) @ amounts)
+
+    def _excess(self, outcome: Problem) -> float:
+        best = float(score(outcome, 0 * outcome.failures[:, None])[0])
+        return min((observed_score(outcome) - best) * self._blur, 1e3) if best < math.inf else 1e3
+
+    def _try(self, total: float, deadline: Deadline) -> None:
+        found = any(plan is not None for plan in self._plans.values())
+        if round(total, 6) not in self._plans and not (found and deadline.passed):
+            report_progress(f"Sharing out the tests: total {len(self._plans) + 1}")
+            self._plans[round(total, 6)] = self._for_total(round(total, 6))
+
+    def _for_total(self, total: float) -> Floats | None:
+        goal, surrogate, offers = self._goal, self._surrogate, self._offers
+        most = surrogate.gain / (1 + math.exp(-total))
+        amounts, strengths = self._start(total)
+        to_beat = min(map(self._price, self._plans), default=math.inf)
+        for done in range(_ROUNDS):
+            shared = self._shared(amounts, strengths, most / self._blur)
+            if shared is None or (done and token_prices(offers) @ shared > 1.1 * to_beat):
+                return None
+            amounts, outcome = shared, goal.outcome(shared, rough=True)
+            fillers, excess = surrogate.fillers(outcome), self._excess(outcome)
+            if done > 1 and surrogate.passes(outcome, excess, fillers):
+                self._strengths[total] = strengths
+                return amounts
+            level = excess if done else min(excess, most)
+            for index, (part, filler) in enumerate(zip(surrogate.parts, fillers, strict=True)):
+                sizes, own = outcome.size[part.rows], strengths[index]
+                passes = part.passes(sizes, level, filler)
+                if not passes or (done < 2 and _strength(part, sizes) < 1.1 * own):
+                    strengths[index] = self._least(part, sizes, level, filler, passes, done < 2)
+            if not np.isfinite(strengths).all():
+                return None
+        return None
+
+    def _start(self, total: float) -> tuple[Floats, Floats]:
+        """The plan and the strengths of the nearest total, or those that a count would need."""
+        if self._strengths:
+            nearest = min(self._strengths, key=lambda other: abs(other - total))
+            amounts = self._plans[nearest]
+            assert amounts is not None
+            factor = (1 + math.exp(total)) / (1 + math.exp(nearest))
+            return amounts, self._strengths[nearest] * factor
+        strength = self._budget * (1 + math.exp(total)) ** 1.5
+        sizes = np.append(np.full(len(self._goal.problem.size), strength / self._surrogate.gain), 0)
+        most = self._offers.sizes(self._offers.most)
+        limits = [_strength(part, most[part.rows]) for part in self._surrogate.parts]
+        return self._offers.reaching(sizes), np.minimum(strength, limits)
+
+    def _least(
+        self,
+        part: Weaknesses,
+        sizes: Floats,
+        level: float,
+        filler: Floats,
+        passed: bool,
+        may_fall: bool,
+    ) -> float:
+        """The least strength at which a multiple of these sizes passes, or infinity."""
+        offers, shape = (
+            of_rows(self._offers, part.rows),
+            np.maximum(sizes, 0 if passed else _SLIGHT),
+        )
+        strength = _strength(part, shape)
+        if math.isinf(strength):
+            return 0.0
+
+        def scaled(rung: int) -> Floats:
+            return offers.sizes(offers.reaching(shape * self._budget * _RUNG**rung / strength))
+
+        def passes(rung: int) -> bool:
+            return part.passes(scaled(rung), level, filler)
+
+        start = math.floor(math.log(max(strength, 1e-9) / self._budget, _RUNG) + 1e-9)
+        if passed:
+            rung = start + 1 - _stride(lambda k: not passes(start - k + 1), start + _TOOTH) + 1
+        elif (up := least_count(lambda k: passes(start + k), 1, _MOST_RUNGS)) is None:
+            return math.inf
+        else:
+            rung = start + up
+        if may_fall and len(part.rows) == 1:
+            rung = next(filter(passes, range(max(rung - _TOOTH, 0), rung)), rung)
+        return _strength(part, scaled(rung))
+
+    def _shared(self, amounts: Floats, strengths: Floats, most: float) -> Floats | None:
+        """The cheapest plan with these strengths, whose worst allowed result scores `most`."""
+        offers = self._offers
+        low = np.maximum(offers.in_hand[:-1], _SLIGHT * offers.for_sale[:-1])
+        high = np.minimum(offers.sizes(offers.most)[:-1], 1e6 * self._budget / most + 10 * low)
+        cuts = []
+        for part, strength in zip(self._surrogate.parts, strengths, strict=True):
+            if len(part.rows) == 1 and part.cuts.size:
+                low[part.rows] = np.maximum(low[part.rows], strength / part.cuts.min())
+            elif strength > 0:
+                own = np.zeros((part.cuts.shape[1], len(low)))
+                own[:, part.rows] = part.cuts.T / strength
+                weakest = np.argsort(own @ offers.sizes(amounts)[:-1])
+                cuts.append(own[weakest[: 8 * len(part.rows)]])
+        low = np.minimum(low, high)
+        matrix = np.vstack([*cuts, np.zeros((0, len(low)))])
+        slack = self._slack(amounts, most)
+        prices = (token_prices(offers) / offers.worth)[:-1]
+        sizes = _solved(prices, matrix, slack, offers.sizes(amounts)[:-1], low, high)
+        if sizes is None:
+            return None
+        # A dear lot is not rounded up for a sliver: the other components make that good.
+        lots = (offers.lot * offers.worth)[:-1]
+        dear = lots * prices > 0.003 * prices @ (sizes - offers.in_hand[:-1])
+        nearest = offers.sizes(offers.reaching(np.append(np.maximum(sizes - lots / 2, low), 0)))[
+            :-1
+        ]
+        if (dear & (np.abs(nearest - sizes) > 1e-3 * lots)).any():
+            ends = (np.where(dear, nearest, end) for end in (low, high))
+            again = _solved(prices, matrix, slack, sizes, *ends)
+            sizes = sizes if again is None else again
+        return offers.reaching(
+            np.append(np.where(sizes > 1.01 * _SLIGHT, sizes, 0), 0) * (1 - 1e-7)
+        )
+
+    def _slack(self, amounts: Floats, most: float) -> Callable[[Floats], Floats]:
+        """What is not negative where the allowed results fit, set right at a similar plan."""
+        goal, problem = self._goal, self._goal.problem
+        outcome = goal.outcome(amounts, rough=True)
+        tested = np.where(amounts[:-1] > 0, outcome.failures - problem.failures, np.nan)
+
+        def excess(sizes: Floats) -> Floats:
+            with np.errstate(invalid="ignore"):
+                own = goal.allowance.smooth(problem, sizes, tested) - scores_of(problem, sizes, 0.0)
+            return np.asarray(np.minimum(np.nan_to_num(own, nan=1e3), 1e3))
+
+        there = float(excess(outcome.size[:, None]).max())
+        components = self._excess(replace(outcome, system_failures=0)) / self._blur
+        factor = min(max(self._excess(outcome) / self._blur / max(there, 1e-300), 0.5), 2)
+        factor = factor if components > 0 else 1.0
+        return lambda sizes: -np.log(np.maximum(excess(sizes) * factor / most, 1e-3))
+
+
+def _strength(part: Weaknesses, sizes: Floats) -> float:
+    return float((np.minimum(sizes, 1e200) @ part.cuts).min(initial=math.inf))
+
+
+def _stride(fails: Callable[[int], bool], most: int) -> int:
+    return least_count(fails, 1, max(most, 1)) or max(most, 1)
+
+
+def _solved(
+    prices: Floats,
+    cuts: Floats,
+    slack: Callable[[Floats], Floats],
+    start: Floats,
+    low: Floats,
+    high: Floats,
+) -> Floats | None:
+    """The cheapest sizes from `low` to `high` with cuts · sizes ≥ 1 and no negative slack."""
+    from scipy.optimize import minimize
+
+    def shortfall(sizes: Floats) -> float:
+        return -min(float(slack(sizes[:, None]).min()), float((cuts @ sizes).min(initial=1)) - 1)
+
+    if shortfall(low) <= 0:
+        return low
+    free = np.flatnonzero(high > low)
+    start = np.clip(start, low, high)
+    if not len(free) or shortfall(high) > 1e-6:
+        return None
+    if len(free) > _MOST_VARIABLES:
+        multiples = (np.minimum(low * 1.02**power, high) for power in range(_MOST_RUNGS))
+        return next((sizes for sizes in multiples if shortfall(sizes) <= 0), None)
+    steps = 1e-6 * np.eye(len(free), len(free) + 1, 1)
+    weights = prices[free] / (prices @ start)
+
+    def sizes(logs: Floats) -> Floats:
+        full = np.repeat(start[:, None], logs.shape[1], axis=1)
+        full[free] = np.exp(logs)
+        return full
+
+    def margins(logs: Floats) -> Floats:
+        each = sizes(logs)
+        return np.vstack([slack(each), np.log(cuts @ each + 1e-300)])
+
+    def slopes(logs: Floats) -> Floats:
+        values = margins(logs[:, None] + steps)
+        return np.asarray((values[:, 1:] - values[:, :1]) / 1e-6)
+
+    def cost(logs: Floats) -> float:
+        return 10 * math.log(weights @ np.exp(logs))
+
+    settings: dict[str, Any] = {
+        "jac": lambda logs: 10 * weights * np.exp(logs) / (weights @ np.exp(logs)),
+        "bounds": np.log([low[free], high[free]]).T,
+        "constraints": {"type": "ineq", "fun": lambda x: margins(x[:, None])[:, 0], "jac": slopes},
+        "options": {"ftol": 1e-4, "maxiter": 80},
+    }
+    answer = minimize(cost, np.log(start[free]), method="SLSQP", **settings)
+    best = np.clip(sizes(answer.x[:, None])[:, 0], low, high)
+    return best if shortfall(best) < 0.02 else None

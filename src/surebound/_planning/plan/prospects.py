@@ -1,0 +1,123 @@
+"""The results that a plan's tests may give, if the design is as good as expected."""
+
+import math
+from dataclasses import dataclass
+from functools import lru_cache
+
+import numpy as np
+
+from surebound._methods.exact.outcomes.count import Count
+from surebound._methods.exact.outcomes.ranking import TIE, score
+from surebound._methods.problem import Floats, Problem
+
+_RARE = 1e-11  # Less likely results are left out, and so count as not passing.
+_MOST_CELLS = 3_000_000  # Results times components.
+_DRAWS, _FEW_DRAWS = 1 << 16, 1 << 11
+_MOST_LEVELS = 4000
+# The chance that a simulation errs by more than its allowance (Dvoretzky, Kiefer and Wolfowitz).
+_SLIP = 1e-4
+
+
+@dataclass(frozen=True, eq=False)
+class Prospects:
+    """Results in the order of their rank, the best first.
+
+    Attributes:
+        failures: The further failures of each, a column with a last row for the whole system.
+        scores: Its score, with the failures in hand.
+        chances: No more than the chance of results that rank as well.
+        simulated: Whether they were too many to list, and so were drawn.
+    """
+
+    failures: Floats
+    scores: Floats
+    chances: Floats
+    simulated: bool
+
+    def chance(self, threshold: float) -> float:
+        """Of scoring no more than this."""
+        count = int(np.searchsorted(self.scores, threshold * (1 + TIE), side="right"))
+        return float(self.chances[count - 1]) if count else 0.0
+
+    def covering(self, chance: float) -> Floats:
+        """The best result that, with all those better, has this chance. The last, if none has."""
+        return self.failures[:, np.searchsorted(self.chances[:-1], chance * (1 - 1e-12))]
+
+
+def prospects(
+    planned: Problem,
+    tests: Floats,
+    hazards: Floats,
+    *,
+    most_score: float = math.inf,
+    rough: bool = False,
+) -> Prospects:
+    """The results of further tests of these sizes, at these true hazards.
+
+    `planned` holds the tests already. Results beyond `most_score` may be left out. `rough` ones
+    are quick, and only good to steer by.
+    """
+    timed = np.append(planned.timed, False)
+    laws = {
+        int(row): _law(Count(float(tests[row]), bool(timed[row])), float(hazards[row]))
+        for row in np.flatnonzero((tests > 0) & (hazards > 0))
+    }
+    most = _FEW_DRAWS if rough else _MOST_CELLS // len(tests)
+    listed = _listed(planned, laws, most, most_score)
+    failures, masses = listed or _drawn(len(tests), laws, _FEW_DRAWS if rough else _DRAWS)
+    scores = _scores(planned, failures)
+    order = np.argsort(scores, kind="stable")
+    chances = np.cumsum(masses[order])
+    if not listed and not rough:
+        chances -= math.sqrt(-math.log(_SLIP) / (2 * len(masses)))
+    return Prospects(failures[:, order], scores[order], np.clip(chances, 0, 1), not listed)
+
+
+Law = tuple[Floats, Floats]  # Counts, and the chance of no more than each.
+
+
+def _law(count: Count, hazard: float) -> Law:
+    """Where counts are too many, each stands for those just below it, which rank better."""
+    mean = count.mean(hazard)
+    reach = 7 * math.sqrt(mean) + 12
+    low, high = math.floor(max(mean - reach, 0)), math.ceil(min(mean + reach, count.most))
+    counts = np.linspace(low, high, min(high - low + 1, _MOST_LEVELS)).round()
+    return counts, count.at_most(counts, np.array([hazard]))[:, 0]
+
+
+def _listed(
+    planned: Problem, laws: dict[int, Law], most: int, most_score: float
+) -> tuple[Floats, Floats] | None:
+    failures, masses = np.zeros((len(planned.size) + 1, 1)), np.ones(1)
+    for row, (counts, chances) in laws.items():
+        if len(masses) * len(counts) > 30 * most:
+            return None
+        joint = np.outer(masses, np.diff(chances, prepend=0))
+        before, own = np.nonzero(joint >= min(_RARE, joint.max()))
+        if len(before) > most:
+            return None
+        failures, masses = failures[:, before], joint[before, own]
+        failures[row] = counts[own]
+        if math.isfinite(most_score):
+            scores = _scores(planned, failures)
+            kept = scores <= max(most_score * (1 + TIE), scores.min())
+            failures, masses = failures[:, kept], masses[kept]
+    return failures, masses
+
+
+def _drawn(rows: int, laws: dict[int, Law], draws: int) -> tuple[Floats, Floats]:
+    failures = np.zeros((rows, draws))
+    for row, (counts, chances) in laws.items():
+        failures[row] = counts[np.searchsorted(chances[:-1], _uniform(row, draws))]
+    return failures, np.full(draws, 1 / draws)
+
+
+@lru_cache(maxsize=128)
+def _uniform(row: int, draws: int) -> Floats:
+    """The same for every plan, so that two plans differ by their tests and not by chance."""
+    return np.random.default_rng(row).random(draws)
+
+
+def _scores(planned: Problem, failures: Floats) -> Floats:
+    own, whole = planned.failures[:, None] + failures[:-1], planned.system_failures + failures[-1]
+    return score(planned, own, whole)

@@ -1,0 +1,89 @@
+"""The cheapest further tests after which the sequential bound meets the requirement.
+
+Passed tests suffice when Σ r·u·θ ≥ Λ for each state at the requirement. Failures in hand only raise
+Λ, so the cutting planes for no failures prove the optimum at every round.
+"""
+
+import math
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from surebound._methods.problem import Bound, Floats, Problem
+from surebound._methods.sequential.budget import budget, passed
+from surebound._methods.sequential.lower import lower_bound
+from surebound._model.progress import Deadline, listening
+from surebound._planning.plan.allowance import Anywhere, room
+from surebound._planning.plan.cutting import Relaxation, cheapest
+from surebound._planning.plan.goal import Goal
+from surebound._planning.plan.placement import with_failures
+
+
+@dataclass(frozen=True, eq=False)
+class SequentialGoal(Goal):
+    """The same goal, judged by the sequential bound with these weights."""
+
+    weights: Floats
+
+    def placement(self, amounts: Floats, *, rough: bool = False) -> Floats:
+        """Failures that may fall anywhere raise Λ most on the greatest weights."""
+        most = self.most_failures(amounts)
+        if not isinstance(self.allowance, Anywhere):
+            return most
+        order, placed = np.argsort(-self.weights, kind="stable"), np.zeros(len(most))
+        placed[order] = np.diff(
+            np.minimum(most[order].cumsum(), self.allowance.counts[0]), prepend=0
+        )
+        return placed
+
+    def searched(self, amounts: Floats, deadline: Deadline) -> Bound:
+        with listening(None):
+            return self._bound(amounts, deadline, prove=False)
+
+    def assessed(self, amounts: Floats, deadline: Deadline) -> Bound:
+        return self._bound(amounts, deadline, prove=True)
+
+    def cheapest(self, deadline: Deadline) -> Relaxation:
+        """The optimum or, with failures allowed, a plan that passes and a cost that none beats."""
+        plain = self._cheapest(self.offers.nothing, self.offers.nothing, deadline.share(0.5))
+        if self.allowance.empty:
+            return plain
+        offers = self.offers
+        spare = offers.rounded(self._trials_lost(np.where(offers.for_sale, offers.most, 0)))
+        further = self.placement(np.where(offers.for_sale, offers.most, 0))
+        amounts = self._cheapest(further, spare, deadline).amounts
+        return Relaxation(offers.rounded(amounts + spare * (amounts > 0)), plain.least_cost, False)
+
+    def most_failures(self, amounts: Floats) -> Floats:
+        """That are allowed in each component."""
+        return np.minimum(self.allowance.counts, room(self.problem, amounts))
+
+    def _trials_lost(self, amounts: Floats) -> Floats:
+        """A trial that fails is not a passed one."""
+        return np.where(np.append(self.problem.timed, False), 0, self.most_failures(amounts))
+
+    def _bound(self, amounts: Floats, deadline: Deadline, *, prove: bool) -> Bound:
+        """No better than that of any allowed result: each component loses all that it may."""
+        further = self.placement(amounts)
+        fewer = amounts - np.maximum(self._trials_lost(amounts) - further, 0)
+        problem = Problem.of(self.written(fewer, further), self.problem.system) if prove else None
+        return lower_bound(
+            problem or with_failures(self.planned(fewer), further),
+            self.weights,
+            required=self.required,
+            deadline=deadline,
+            prove=prove,
+        )
+
+    def _cheapest(self, further: Floats, spare: Floats, deadline: Deadline) -> Relaxation:
+        problem, offers = self.problem, self.offers
+        failures = np.append(problem.failures, problem.system_failures) + further
+        scale = -math.log(problem.alpha) / budget(failures, self.weights, problem.alpha)
+        weighted = replace(
+            offers,
+            in_hand=scale * self.weights * passed(problem),
+            worth=scale * self.weights * offers.worth,
+            most=offers.most - spare,
+        )
+        counted = replace(problem, timed=problem.under_test, system_trials=0)
+        return cheapest(counted, self.parts, weighted, self.required, deadline)

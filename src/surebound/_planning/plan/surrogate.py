@@ -1,0 +1,223 @@
+"""A quick estimate of whether a plan passes, by which to steer. No claim rests on it.
+
+Scores of parts in series add. The worst state mostly puts its hazard on a cut set of one part, and
+lets one other part fill the score that whole counts leave over. So each part is tried along its
+cut sets, with each share of the hazard from a half up, beside the best filler among the others.
+
+Scores here are counted from that of no failures.
+"""
+
+import math
+from functools import lru_cache
+
+import numpy as np
+from scipy import special
+
+from surebound._methods.exact.outcomes.count import Count, ranked_hazard
+from surebound._methods.exact.outcomes.ranking import system_weight
+from surebound._methods.problem import Flags, Floats, Problem
+from surebound._planning.plan.allowance import scores_of
+from surebound._planning.plan.parts import DEAD, Part, onto_requirement, perfect
+
+_STEPS = 20  # From no share of the hazard to a half.
+_CELLS = 1024  # Of score, up to twice the required hazard.
+_LEVELS = (48, 16, 8, 5)  # Of each count, by how many counts scatter.
+_MOST_CUTS = 150
+_SCREENED, _FOLLOWED = 16, 2  # Rays that are tried at all, and with every share.
+
+Sample = tuple[Floats, Floats]  # Scores in cells, and their chances, shaped (states, points).
+
+
+class Surrogate:
+    """The estimate for one system and one required hazard."""
+
+    def __init__(self, problem: Problem, parts: list[Part], required: float) -> None:
+        self._problem, self._required = problem, required
+        self.gain = required - math.fsum(part.least_hazard(problem) for part in parts)
+        tested = [part for part in parts if problem.under_test[part.rows].any()]
+        self.parts = [Weaknesses(part, problem, self.gain, len(tested) > 1) for part in tested]
+
+    def fillers(self, planned: Problem) -> list[Floats]:
+        """For each part, the chance that the rest score within each cell, for each share."""
+        own = np.array([part.filler(planned.size[part.rows]) for part in self.parts])
+        if len(own) == 1:
+            return [self._with_whole_tests(planned, np.ones((1, _CELLS)))]
+        best = own.argmax(axis=0)
+        first = own.max(axis=0)
+        np.put_along_axis(own, best[None], 0, axis=0)
+        second = own.max(axis=0)
+        others = (np.where(best == index, second, first) for index in range(len(own)))
+        return [self._with_whole_tests(planned, filler) for filler in others]
+
+    def passes(self, planned: Problem, score: float, fillers: list[Floats]) -> bool:
+        pairs = zip(self.parts, fillers, strict=True)
+        return all(part.passes(planned.size[part.rows], score, filler) for part, filler in pairs)
+
+    def _with_whole_tests(self, planned: Problem, filler: Floats) -> Floats:
+        if not planned.system_trials:
+            return filler
+        step = system_weight(planned) / (2 * self.gain) * _CELLS
+        counts = np.arange(min(_CELLS / max(step, 1), planned.system_trials + 1))
+        whole = Count(planned.system_trials, timed=False)
+        masses = np.diff(whole.at_most(counts, np.array([self._required]))[:, 0], prepend=0)
+        joined = np.zeros_like(filler)
+        for shift, mass in zip((counts * step).astype(int), masses, strict=True):
+            joined[:, shift:] += mass * filler[:, : _CELLS - shift]
+        return joined
+
+
+class Weaknesses:
+    """The states of one part that take the system to the requirement.
+
+    Attributes:
+        cuts: Those in which it does so alone, shaped (components, states).
+    """
+
+    def __init__(self, part: Part, problem: Problem, gain: float, shared: bool) -> None:
+        self.rows, self._gain = part.rows, gain
+        self._problem = own = part.problem(problem)
+        least = part.least_hazard(problem)
+        rays = _rays(own, gain, least)
+        shares = np.linspace(1, 0, 2 * _STEPS + 1) if shared else np.ones(1)
+        targets = np.tile(least + gain * shares, rays.shape[1])
+        states = onto_requirement(own, np.repeat(rays, len(shares), axis=1), targets)
+        self._reached = (own.system.hazard(states) >= targets * (1 - 1e-9)).reshape(-1, len(shares))
+        self._states = np.minimum(states, DEAD).reshape(len(states), -1, len(shares))
+        self._states[own.under_test] *= self._states[own.under_test] > 1e-30
+        self._alone = self._states[:, :, 0]
+        self.cuts = (self._alone * own.under_test[:, None])[:, self._reached[:, 0]]
+        self._slopes = own.system.gradient(self._alone)[1] * own.under_test[:, None]
+        self._scattering = int(np.clip((rays[own.under_test] > 0).sum(axis=0).max(), 1, 4))
+        self._sample = lru_cache(2048 if len(self.rows) == 1 else 24)(self._sampled)
+        self._filler = lru_cache(8)(self._as_filler)
+
+    def passes(self, sizes: Floats, score: float, filler: Floats) -> bool:
+        """Whether these sizes rule out the part's states, given the total score and the filler."""
+        key, cells = sizes.tobytes(), score / (2 * self._gain) * _CELLS
+        rays = self._by_danger(sizes, score)[:_SCREENED]
+
+        def chances(rays: tuple[int, ...], shares: int) -> Floats:
+            scores, masses = self._sample(key, rays, 0, shares)
+            left = np.floor(cells * (1 + 1e-9) - scores).astype(np.intp)
+            rows = np.tile(np.arange(shares), len(rays))[:, None]
+            passing = filler[rows, np.clip(left, 0, _CELLS - 1)] * (left >= 0)
+            return np.asarray((masses * passing).sum(axis=1))
+
+        if len(rays) > _FOLLOWED:
+            alone = chances(rays, 1)
+            if alone.max() > self._problem.alpha:
+                return False
+            rays = tuple(rays[index] for index in np.argsort(-alone, kind="stable")[:_FOLLOWED])
+        return bool(chances(rays, len(filler)).max() <= self._problem.alpha)
+
+    def filler(self, sizes: Floats) -> Floats:
+        """The part's greatest chance of scoring within each cell, for each share up to a half."""
+        return self._filler(sizes.tobytes())
+
+    def _as_filler(self, key: bytes) -> Floats:
+        if self._states.shape[2] == 1:
+            return np.ones((1, _CELLS))
+        sizes = np.frombuffer(key)
+        # The steadiest ray fills best, unless a scattered one happens to score nothing.
+        steadiest = int(self._deviations(sizes).argmin())
+        rays = tuple({steadiest, self._by_danger(sizes, 0.3 * self._gain)[0]})
+        scores, masses = self._sample(key, rays, _STEPS, 2 * _STEPS + 1)
+        cells = np.minimum(scores, _CELLS).astype(np.intp)
+        cells += (_CELLS + 1) * np.arange(len(cells))[:, None]
+        totals = np.bincount(cells.ravel(), masses.ravel(), (_CELLS + 1) * len(cells))
+        chances = totals.reshape(len(rays), -1, _CELLS + 1)[:, ::-1, :-1].cumsum(axis=2)
+        return np.asarray(chances.max(axis=0))
+
+    def _deviations(self, sizes: Floats) -> Floats:
+        spread = np.where(self._problem.timed[:, None], self._alone, np.expm1(self._alone))
+        variance = (self._slopes**2 * spread / np.maximum(sizes, 1e-3)[:, None]).sum(axis=0)
+        return np.asarray(np.sqrt(variance) + 1e-300)
+
+    def _by_danger(self, sizes: Floats, score: float) -> tuple[int, ...]:
+        """The rays, by how few standard deviations their mean score lies above this one."""
+        if self._alone.shape[1] == 1:
+            return (0,)
+        means = scores_of(self._problem, sizes[:, None], self._means(sizes, self._alone))
+        best = scores_of(self._problem, sizes, 0.0)
+        with np.errstate(invalid="ignore", over="ignore"):
+            distance = np.nan_to_num((means - best - score) / self._deviations(sizes))
+        return tuple(np.lexsort((distance, ~self._reached[:, 0])).tolist())
+
+    def _means(self, sizes: Floats, states: Floats) -> Floats:
+        rates = np.where(self._problem.timed[:, None], states, -np.expm1(-states))
+        return np.asarray(sizes[:, None] * rates)
+
+    def _sampled(self, key: bytes, rays: tuple[int, ...], start: int, stop: int) -> Sample:
+        """The fewest counts of each state scatter over a grid, and the rest stay at their means."""
+        problem, sizes = self._problem, np.frombuffer(key)
+        states = self._states[:, rays, start:stop].reshape(len(sizes), -1)
+        means = self._means(sizes, states)
+        scattered = np.argsort(np.where(means > 0, means, np.inf), axis=0)[: self._scattering]
+        columns = np.arange(states.shape[1])
+        counts, chances = _grids(
+            sizes[scattered], problem.timed[scattered], states[scattered, columns]
+        )
+        levels = ranked_hazard(sizes[scattered, None], problem.timed[scattered, None], counts)
+        grid = np.indices([counts.shape[2]] * len(counts)).reshape(len(counts), -1)
+        ranked = ranked_hazard(sizes[:, None], problem.timed[:, None], means)
+        ranked = np.repeat(ranked[:, :, None], grid.shape[1], axis=2)
+        masses = self._reached[rays, start:stop].reshape(-1, 1).astype(float)
+        for rows, own, chance, places in zip(scattered, levels, chances, grid, strict=True):
+            ranked[rows, columns] = own[:, places]
+            masses = masses * chance[:, places]
+        ranked[~problem.under_test] = problem.known[~problem.under_test, None, None]
+        with np.errstate(invalid="ignore"):
+            scores = problem.system.hazard(ranked) - scores_of(problem, sizes, 0.0)
+        cells = np.nan_to_num(scores / (2 * self._gain) * _CELLS, posinf=1e9)
+        return np.clip(cells, 0, 1e9), masses
+
+
+def _grids(sizes: Floats, timed: Flags, hazards: Floats) -> tuple[Floats, Floats]:
+    """Counts around each mean and their chances, shaped (counts that scatter, states, levels)."""
+    mean = sizes * np.where(timed, hazards, -np.expm1(-hazards))
+    deviation = np.sqrt(mean * np.where(timed, 1, np.exp(-hazards)))
+    low = np.floor(np.maximum(mean - 3.2 * deviation, 0))
+    span = np.ceil(mean + 2.4 * deviation) + 1 - low
+    levels = int(min(span.max(), _LEVELS[len(sizes) - 1]))
+    stride = np.ceil(span / levels)[:, :, None]
+    first = low[:, :, None] + stride * np.arange(levels)
+    tops, size, hazard, is_timed = np.broadcast_arrays(
+        first + stride - 1, sizes[:, :, None], hazards[:, :, None], timed[:, :, None]
+    )
+    chances = np.ones(tops.shape)
+    chances[is_timed] = special.gammaincc(tops[is_timed] + 1, (size * hazard)[is_timed])
+    own = ~is_timed & (tops < size)
+    chances[own] = special.betainc((size - tops)[own], tops[own] + 1, np.exp(-hazard[own]))
+    chances[:, :, -1] = 1
+    return first + (stride - 1) / 2, np.diff(chances, axis=2, prepend=0)
+
+
+def _rays(problem: Problem, gain: float, least: float) -> Floats:
+    """Far-out states along each cut set: with equal hazards, and with one member above or below."""
+    rays = [problem.under_test * 1.0]
+    for cut in _cut_sets(problem, least):
+        rays.append(cut * 1.0)
+        members = np.eye(len(cut), dtype=bool)[cut] if cut.sum() > 1 else ()
+        for one in members:
+            widest = max(3 / gain ** (1 / (len(members) - 1)), 3)
+            steps = 5 if len(members) == 2 else 3
+            rays += [cut * np.where(one, ratio, 1) for ratio in np.geomspace(1, widest, steps)[1:]]
+            if len(members) > 2:
+                rays += [cut * np.where(one, 1, ratio) for ratio in (4, max(1 / gain, 8))]
+    far = DEAD * np.unique(np.array(rays), axis=0).T
+    return np.where(problem.under_test[:, None], far, problem.known[:, None])
+
+
+def _cut_sets(problem: Problem, least: float) -> Flags:
+    """The smallest minimal cut sets that come from reviving dead components in random orders."""
+    rows = np.flatnonzero(problem.under_test)
+    draws = min(12 ** (len(rows) - 1), 2000)
+    orders = np.random.default_rng(0).permuted(np.tile(rows[:, None], draws), axis=0)
+    dead = np.tile(problem.under_test[:, None], draws)
+    for revived in orders:
+        fewer = dead.copy()
+        fewer[revived, np.arange(draws)] = False
+        hazards = problem.system.hazard(np.where(fewer, np.inf, perfect(problem)[:, None]))
+        dead = np.where(hazards > least * (1 + 1e-13), fewer, dead)
+    cuts = np.unique(dead, axis=1).T
+    return np.asarray(cuts[np.argsort(cuts.sum(axis=1), kind="stable")[:_MOST_CUTS]])
