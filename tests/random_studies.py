@@ -2,9 +2,12 @@
 
 import math
 import random
+from dataclasses import replace
 
 from structures import expression, random_tree
 from surebound import PassFail, Study, TimeOnTest
+from surebound._methods.exact.lower import lower_bound
+from surebound._methods.problem import Problem
 
 
 def small_system(seed, count=None, most_failures=15):
@@ -82,6 +85,18 @@ def nested(seed):
     rng = random.Random(seed)
     names = _names(rng)
     return _tested(rng, names, expression(random_tree(rng, names, shared=False)))
+
+
+def short_of_its_requirement(seed, family=modules_in_series):
+    """Such a system with prices over three decades, asked for 35 % to 80 % of its bound's hazard."""
+    rng, study = random.Random(seed), family(seed)
+    priced = {
+        name: replace(part, cost=round(10 ** rng.uniform(1, 4)))
+        for name, part in study.components.items()
+    }
+    study = replace(study, components=priced)
+    hazard = lower_bound(Problem.of(study), prove=False).hazard
+    return replace(study, reliability=float(f"{math.exp(-hazard * rng.uniform(0.35, 0.8)):.8g}"))
 
 
 def _names(rng):

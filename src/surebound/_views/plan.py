@@ -159,8 +159,8 @@ def _passing(plan: Plan) -> str:
 
 def _cheapness(plan: Plan) -> str:
     if plan.optimal:
-        divisible = any(plan._lines[name].timed for name in plan.additional)
-        return f"No cheaper plan passes{', to within 0.1%' * divisible}. {_saving(plan)}".strip()
+        within = f", to within {numbers.up(max(round(100 * plan.gap, 9), 0.1), 2)}%"
+        return f"No cheaper plan passes{within * (plan.gap > 0)}. {_saving(plan)}".strip()
     floor = (
         f"No plan that passes costs less than {numbers.down(plan.cost_lower_bound, 6)}, a gap of "
         f"{numbers.up(100 * plan.gap, 2)}%."

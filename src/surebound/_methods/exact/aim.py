@@ -29,6 +29,10 @@ class Aim:
     enough: float = 0.0
     steps: float = QUICK_STEPS
 
+    @property
+    def verdict_only(self) -> bool:
+        return not self.close and self.required is not None
+
     def near(self, found: float, sign: int = LOWER) -> float:
         """The hazard whose proof lets the state found stand as the bound."""
         if not self.close and self.required is not None:

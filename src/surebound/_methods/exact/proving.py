@@ -29,6 +29,9 @@ _LOOSER = (0.03, 0.1, 0.3, 1, 3)  # Targets for the boxes that are left when the
 _FEW_STEPS = 6e7  # Where boxes can finish the work.
 _GROWTH = 5  # About how many times more steps each fineness takes than the last.
 _FINEST = 4
+_PASSES = 3
+# After so many tables, finer ones seldom prove a verdict that still lacks this share.
+_HOPELESS = {3: 0.05, 4: 0.006}
 
 
 Target = Callable[[float, int], float]  # From the hazard found and the question's sign.
@@ -141,12 +144,21 @@ class _Proofs:
         while not self.shows(self._aim.printed):
             gap = (self.hazard or math.inf) / max(self.found.hazard, 1e-300) - 1
             most = next(worth for within, worth in _STEPS if not gap > within)
-            left = min(most, steps) - spent
+            left = (steps if self._aim.verdict_only else min(most, steps)) - spent
+            if (
+                self._aim.verdict_only
+                and self._fineness in _HOPELESS
+                and not self.shows(self._hopeful)
+            ):
+                return
             if (self._fineness and _GROWTH * self._last_steps > left) or not self._refine(
                 1.5 * left
             ):
                 return
             spent += self._last_steps
+
+    def _hopeful(self, found: float, sign: int) -> float:
+        return _beyond(_HOPELESS[self._fineness], self._aim.near(found, sign), sign)
 
     def settle_verdict(self) -> None:
         """Spend the time that is left on a requirement between the state found and the proof."""
@@ -185,12 +197,20 @@ class _Proofs:
             target = min([*self._shown, self._question.offset + 2 * self._question.threshold])
         try:
             self._tables.refine(target, self._fineness, work)
-            close = min(target, self._aim.printed(self.found.hazard)) if searched else target
-            if self._fineness and self._tables.hazard > close:
-                self._tables.narrow(close, work)
+            if self._fineness:
+                close = min(target, self._aim.printed(self.found.hazard)) if searched else target
+                self._narrow(self._tables, close, work)
         except (ExhaustedError, FloatingPointError):
             return False
         finally:
             self._shown.append(self._tables.hazard)
         self._fineness, self._last_steps = self._fineness + 1, work.steps
         return True
+
+    def _narrow(self, tables: ByTables, target: float, work: Work) -> None:
+        """One pass, and more for a verdict that it has nearly proved."""
+        for _ in range(_PASSES if self._aim.verdict_only else 1):
+            if tables.hazard > target:
+                tables.narrow(target, work)
+            if tables.hazard > target * (1 + TOLERANCE):
+                return

@@ -19,17 +19,18 @@ from surebound._model.progress import Deadline, report_progress
 from surebound._planning.least import least_count
 from surebound._planning.plan.allowance import scores_of
 from surebound._planning.plan.goal import Goal
-from surebound._planning.plan.surrogate import Surrogate, Weaknesses
+from surebound._planning.plan.surrogate import Filler, Surrogate, Weaknesses
 from surebound._planning.plan.trimming import of_rows, token_prices, trimmed
 
 # The total scores that are scanned, as logits of their share of the required hazard.
 _SCANNED = (-1.0, -0.25, -1.75, 0.5, -2.5, 1.25, -3.5, 2.25, -5.0)
 _FINEST = 0.02
 _LEADERS = 2  # Totals around which the scan goes on.
+_TRIMMED = 4
 _ROUNDS = 6
-_RUNG = 1.015  # Between the strengths that are tried.
-_TOOTH = 40  # Rungs. A single count can pass this far below a size at which it fails.
-_MOST_RUNGS = 1200
+_RUNG = 1.006  # Between the strengths that are tried.
+_TOOTH = 100  # Rungs. A single count can pass this far below a size at which it fails.
+_MOST_RUNGS = 3000
 _MOST_VARIABLES = 200
 _SLIGHT = 0.25  # Missions. The least size in the programme, which stands for none.
 
@@ -49,19 +50,24 @@ class Allocation:
         self._strengths: dict[float, Floats] = {}
         self.total = _SCANNED[0]
 
-    def cheapest(self, deadline: Deadline, near: float | None = None) -> Floats | None:
-        """The best plan of a scan over all totals, or over those near an earlier `total`."""
-        for total in _SCANNED if near is None else (near, near - 0.1):
+    def cheapest(
+        self, deadline: Deadline, near: float | None, *, widely: bool, finely: bool
+    ) -> Floats | None:
+        """The best plan of a scan of the totals: near an earlier `total`, or `widely` over all."""
+        nearby = () if near is None else (near, near - 0.1)
+        for total in (*nearby, *_SCANNED[: len(_SCANNED) * widely]):
             self._try(total, deadline)
-        step = 0.375 if near is None else 0.05
-        while step > _FINEST:
+        step = 0.375 if widely else 0.05
+        while step > _FINEST and finely:
             for total in sorted(self._plans, key=self._price)[: _LEADERS if step > 0.07 else 1]:
                 self._try(total - step, deadline)
                 self._try(total + step, deadline)
             step /= 2
+        for total in sorted(self._plans, key=self._price)[: _TRIMMED if finely else 1]:
+            if (amounts := self._plans[total]) is not None:
+                self._plans[total] = self.trimmed(amounts, deadline)
         self.total = min(self._plans, key=self._price)
-        amounts = self._plans[self.total]
-        return None if amounts is None else self.trimmed(amounts, deadline)
+        return self._plans[self.total]
 
     def trimmed(self, amounts: Floats, deadline: Deadline) -> Floats:
         fillers = self._surrogate.fillers(self._offers.applied(self._goal.problem, amounts))
@@ -129,7 +135,7 @@ class Allocation:
         part: Weaknesses,
         sizes: Floats,
         level: float,
-        filler: Floats,
+        filler: Filler,
         passed: bool,
         may_fall: bool,
     ) -> float:
@@ -156,7 +162,8 @@ class Allocation:
         else:
             rung = start + up
         if may_fall and len(part.rows) == 1:
-            rung = next(filter(passes, range(max(rung - _TOOTH, 0), rung)), rung)
+            lower = next(filter(passes, range(max(rung - _TOOTH, 0) // 4 * 4, rung, 4)), rung)
+            rung = next(filter(passes, range(lower - 3, lower)), lower)
         return _strength(part, scaled(rung))
 
     def _shared(self, amounts: Floats, strengths: Floats, most: float) -> Floats | None:
@@ -241,7 +248,7 @@ def _solved(
     if not len(free) or shortfall(high) > 1e-6:
         return None
     if len(free) > _MOST_VARIABLES:
-        multiples = (np.minimum(low * 1.02**power, high) for power in range(_MOST_RUNGS))
+        multiples = (np.minimum(low * _RUNG**power, high) for power in range(_MOST_RUNGS))
         return next((sizes for sizes in multiples if shortfall(sizes) <= 0), None)
     steps = 1e-6 * np.eye(len(free), len(free) + 1, 1)
     weights = prices[free] / (prices @ start)

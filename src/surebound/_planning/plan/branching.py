@@ -40,6 +40,7 @@ class Branching:
     Attributes:
         best: The cheapest plan that is known to pass.
         least_cost: No plan that passes costs less.
+        closed: Whether `best` is proved the cheapest, to within `TOLERANCE` with divisible tests.
     """
 
     def __init__(self, goal: Goal, best: Floats) -> None:
@@ -48,8 +49,9 @@ class Branching:
         self._witnesses = Witnesses(goal.problem, goal.required)
         self._cut_sets = self._along_cut_sets()
         self._failed: set[bytes] = set()
-        self._unsettled = math.inf
-        self.least_cost = 0.0
+        # The cost of the cheapest plan whose verdict is open, and that below which boxes are kept.
+        self._unsettled = self._reached = math.inf
+        self.least_cost, self.closed = 0.0, False
 
     def run(self, deadline: Deadline) -> None:
         offers, examined = self._offers, 0
@@ -57,7 +59,8 @@ class Branching:
         while True:
             low, high = self._affordable(low, high)
             costs = offers.price @ low
-            self.least_cost = min(costs.min(initial=self._unsettled), offers.cost(self.best))
+            self.least_cost = min(costs.min(initial=self._unsettled), self._reached)
+            self.closed = self.least_cost == self._reached
             spent = examined > _MOST_BOXES or len(self._failed) > _MOST_VERDICTS
             if not low.size or spent or deadline.passed:
                 return
@@ -73,14 +76,13 @@ class Branching:
     def _affordable(self, low: Floats, high: Floats) -> tuple[Floats, Floats]:
         """The boxes, cut down to the plans that could be cheaper than the best."""
         offers = self._offers
-        divisible = offers.cost(offers.sizes(self.best) / offers.worth * (offers.lot == 0))
-        goal = offers.cost(self.best) * (1 - 1e-12) - 0.99 * TOLERANCE * divisible
+        divisible = (offers.for_sale & (offers.lot == 0)).any()
+        goal = offers.cost(self.best) * (1 - (TOLERANCE if divisible else 1e-12))
         left = goal - offers.price @ low
         with np.errstate(divide="ignore", invalid="ignore"):
             more, lot = left / offers.price[:, None], offers.lot[:, None]
             more = np.where(lot > 0, np.floor(more / lot) * lot, more)
-        if divisible:
-            self._unsettled = min(self._unsettled, goal)
+        self._reached = goal if divisible else offers.cost(self.best)
         return low[:, left > 0], np.fmin(high, low + more)[:, left > 0]
 
     def _probed(self, low: Floats, high: Floats, deadline: Deadline) -> tuple[Floats, Floats]:
@@ -164,7 +166,8 @@ class Branching:
     ) -> Floats:
         """No more than the chance of passing, shaped (boxes, states).
 
-        Outcomes with no more failures than `sure` pass in any case.
+        Outcomes with no more failures than `sure` pass in any case. Each component's last count
+        stands for all that follow.
         """
         problem, boxes = self._goal.problem, len(thresholds)
         rates = np.where(problem.timed[:, None], np.minimum(states, 10), -np.expm1(-states))
@@ -175,14 +178,15 @@ class Branching:
             """The most failures of this row that pass beside the others', or −1."""
             passing = np.full(others.shape[1:], -1.0)
             for bit in reversed(range(int(reach[row] + 1).bit_length())):
-                others[row] = trial = np.minimum(passing + 2**bit, reach[row])
+                trial = np.minimum(passing + 2**bit, reach[row])
+                others[row] = np.where(trial < reach[row], trial, np.inf)
                 scores = scores_of(problem, small[:, :, None], others)
                 passes = (scores <= thresholds[:, None]) | (others <= sure[:, :, None]).all(axis=0)
                 passing = np.where(passes, trial, passing)
             return passing
 
         for row in self._rows:
-            reach[row] = max(most(row, np.zeros((len(small), boxes, 1))).max(), 0)
+            reach[row] = min(most(row, np.zeros((len(small), boxes, 1))).max() + 1, reach[row])
         *outer, last = sorted(self._rows, key=lambda row: reach[row])
         tops, cells = [], _MOST_CELLS
         for index, row in enumerate(outer):
@@ -190,7 +194,7 @@ class Branching:
             cells //= len(tops[-1])
         grid = np.zeros((len(small), boxes, math.prod(map(len, tops))))
         for row, counts in zip(outer, np.meshgrid(*tops, indexing="ij"), strict=True):
-            grid[row] = counts.ravel()
+            grid[row] = np.where(counts < reach[row], counts, np.inf).ravel()
 
         def at_most(row: int) -> Floats:
             return _at_most(large[row], bool(problem.timed[row]), states[row], reach[row])
@@ -212,7 +216,7 @@ def _ladder(most: int, count: int) -> np.typing.NDArray[np.intp]:
 
 
 def _at_most(sizes: Floats, timed: bool, hazards: Floats, most: int) -> Floats:
-    """P(count < k) for k from 0 to `most` + 1, shaped (sizes, k, hazards), term by term."""
+    """P(count < k) for k from 0 to `most`, and then 1, shaped (sizes, k, hazards)."""
     counts, hazards = np.arange(most), np.minimum(hazards, 600)
     ways = sizes[:, None] + 0 * counts if timed else np.maximum(sizes[:, None] - counts, 0)
     with np.errstate(divide="ignore"):
@@ -220,4 +224,4 @@ def _at_most(sizes: Floats, timed: bool, hazards: Floats, most: int) -> Floats:
         steps = np.log(ways / (counts + 1))[:, :, None] + odds
     first = -np.multiply.outer(sizes, hazards)[:, None]
     logs = np.concatenate([first, steps], axis=1).cumsum(axis=1)
-    return np.concatenate([0 * first, np.exp(logs).cumsum(axis=1)], axis=1)
+    return np.concatenate([0 * first, np.exp(logs[:, :-1]).cumsum(axis=1), 0 * first + 1], axis=1)

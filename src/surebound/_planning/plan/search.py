@@ -19,10 +19,10 @@ from surebound._planning.plan.goal import Goal
 from surebound._planning.plan.trimming import token_prices, trimmed
 from surebound._planning.plan.witnesses import Witnesses
 
-_PROPOSALS = 5
-_PROOF_STEPS = 3e9
-_FIRST_MARGIN = 0.006  # Of the hazard: about what the proof of a large system concedes at best.
-_CLOSE_ENOUGH = 0.004
+_PROPOSALS = 6
+_PROOF_STEPS, _ALL_STEPS = (2e9, 6e9), 8e9  # At most for one verdict, and granted to all.
+_NUDGE = 0.002  # Of the hazard.
+_WORTH_A_VERDICT = 0.003  # Of the cost.
 _ROOM = 1e-3  # Of the hazard. Nearer than this, a proof for more than three components is slow.
 _LEAST_SECONDS = 1.0  # For a verdict, even past the limit.
 _RUNG = 1.03
@@ -31,19 +31,23 @@ _RUNG = 1.03
 class Search:
     """Keeps the cheapest plan that has passed.
 
+    Args:
+        roughly: Whether a fair plan will do, because branch and bound follows.
+
     Attributes:
         best: That plan, if there is one.
         proof: Its proved bound, for a large system. A small one's plan has only been searched.
     """
 
-    def __init__(self, goal: Goal, deadline: Deadline) -> None:
-        self._goal, self._deadline = goal, deadline
+    def __init__(self, goal: Goal, deadline: Deadline, *, roughly: bool) -> None:
+        self._goal, self._deadline, self._roughly = goal, deadline, roughly
         self._prices = token_prices(goal.offers)
         self._known = known_hazard(goal.problem)
         self._witnesses = Witnesses(goal.problem, goal.required)
         self._judged: dict[bytes, Bound] = {}
         room = _ROOM * (goal.offers.for_sale.sum() > 3)
         self._most = goal.required - room * (goal.required - self._known) * goal.small
+        self._steps, self._granted = _PROOF_STEPS[0], 0.0
         self.best: Floats | None = None
         self.proof: Bound | None = None
 
@@ -53,33 +57,51 @@ class Search:
         if self.best is None or goal.offers.for_sale[-1]:
             for sizes in self._shapes(failure_free):
                 self._scaled(sizes)
-        if self.best is not None and goal.small:
+        if self.best is not None and goal.small and not self._roughly:
             trimmed(goal.offers, self.best, self._passes, self._deadline)
 
     def _by_surrogate(self) -> None:
-        """Lower the hazard that the surrogate aims at until its plan passes, then halve the way."""
+        """Move the hazard that the surrogate aims at, until its plan only just passes."""
         goal, near = self._goal, None
         gain = goal.required - self._known
-        margin, failed, passed = _FIRST_MARGIN * (not goal.small), -math.inf, math.inf
+        margin, failed, passed = 0.0, -math.inf, math.inf
         for attempt in range(_PROPOSALS):
-            blur = min(margin / 2, 0.01) * (not goal.small)
-            allocation = Allocation(goal, goal.required - margin * gain, blur)
-            amounts = allocation.cheapest(self._deadline.share(0.4), near)
-            if amounts is None or self._price(amounts) >= self._price(self.best):
-                return
-            near = allocation.total
-            over = (self._judge(amounts).claimed_hazard - self._most) / gain
-            if self._passes(amounts):
-                passed = margin
-            else:
-                failed = margin
-            if passed < math.inf:
-                if passed - failed < 2 * _CLOSE_ENOUGH or failed < 0 or self._deadline.passed:
+            allocation = Allocation(goal, goal.required - margin * gain, min(max(margin, 0), 0.01))
+            time = self._deadline.share(0.4)
+            widely = attempt == 0 or (self.best is None and margin - failed > 3 * _NUDGE)
+            plans = [allocation.cheapest(time, near, widely=widely, finely=not self._roughly)]
+            # A proof that is as close as the surrogate has only its mesh left to lose.
+            self._steps = _PROOF_STEPS[1 if margin < 0 else 0]
+            plans += [] if self.best is None else [allocation.trimmed(self.best, time)]
+            near, over = allocation.total, None
+            for amounts in sorted(plans, key=self._price):
+                if amounts is not None and self._worth_judging(amounts):
+                    over = (self._judge(amounts).claimed_hazard - self._most) / gain
+                    if self._passes(amounts) or self._spent:
+                        break
+            if self.best is None:
+                if over is None:
                     return
+                failed, margin = margin, 1 - (1 - margin) / (1 + min(over, 1) + _NUDGE * 3**attempt)
+                continue
+            failed, passed = (margin, passed) if over and over > 0 else (failed, margin)
+            if self._roughly or self._deadline.passed or self._spent:
+                return
+            if math.isinf(failed):
+                margin += min(over or 0, -_NUDGE * 2**attempt)
+            elif passed - failed > _NUDGE:
                 margin = (passed + failed) / 2
             else:
-                over = min(over, 1) + _CLOSE_ENOUGH / 2 * 3**attempt
-                margin = 1 - (1 - margin) / (1 + over)
+                return
+
+    @property
+    def _spent(self) -> bool:
+        """Whether there have been enough verdicts to keep a plan that has passed."""
+        return self.best is not None and self._granted >= _ALL_STEPS
+
+    def _worth_judging(self, amounts: Floats) -> bool:
+        late = self.best is not None and self._deadline.passed
+        return not late and self._price(amounts) < self._price(self.best) * (1 - _WORTH_A_VERDICT)
 
     def _shapes(self, failure_free: Floats) -> Iterator[Floats]:
         """Total sizes whose multiples are worth trying where the surrogate does not serve."""
@@ -121,10 +143,11 @@ class Search:
         if key not in self._judged:
             report_progress(f"Checking a plan that costs {goal.offers.cost(amounts):,.6g}")
             time = Deadline(max(0.5 * self._deadline.remaining, _LEAST_SECONDS))
+            self._granted += _PROOF_STEPS[0] if goal.small else self._steps
             if goal.small:
                 self._judged[key] = bound = goal.searched(amounts, time)
                 if bound.worst_case is not None:
                     self._witnesses.add(bound.worst_case)
             else:
-                self._judged[key] = goal.verdict(goal.outcome(amounts), time, _PROOF_STEPS)
+                self._judged[key] = goal.verdict(goal.outcome(amounts), time, self._steps)
         return self._judged[key]

@@ -64,7 +64,9 @@ def solved(goal: Goal, deadline: Deadline) -> Solved:
     boxes.run(time := deadline.share(0.5))
     better = plan if boxes.best is plan.amounts else _checked(goal, boxes.best, deadline)
     plan = min(plan, better, key=lambda each: goal.offers.cost(each.amounts))
-    return _rated(goal, plan, max(least, boxes.least_cost), late or time.passed)
+    plan = _rated(goal, plan, max(least, boxes.least_cost), late or time.passed)
+    closed = boxes.closed and plan.amounts is boxes.best
+    return replace(plan, optimal=True, cut_short=False) if closed else plan
 
 
 def on_frontier(goal: Goal, deadline: Deadline) -> Solved:
@@ -87,7 +89,7 @@ def _already_met(goal: Goal, deadline: Deadline) -> Solved | None:
 
 
 def _searched(goal: Goal, relaxation: Relaxation, time: Deadline, deadline: Deadline) -> Solved:
-    search = Search(goal, time)
+    search = Search(goal, time, roughly=branching.applies(goal))
     search.run(relaxation.amounts)
     if search.best is None:
         raise _none_found()
@@ -99,7 +101,9 @@ def _searched(goal: Goal, relaxation: Relaxation, time: Deadline, deadline: Dead
 def _rated(goal: Goal, plan: Solved, least: float, late: bool = False) -> Solved:
     offers, cost = goal.offers, goal.offers.cost(plan.amounts)
     inexact = offers.sizes(plan.amounts) / offers.worth * divisible(offers, plan.amounts)
-    slack = branching.TOLERANCE * offers.cost(inexact) + 1e-12 * least
+    # With failures, a share of all that is in hand could be much of the plan.
+    loose = min(offers.cost(inexact), cost if goal.has_failures else math.inf)
+    slack = branching.TOLERANCE * loose + 1e-12 * least
     optimal = plan.bound.guarantee == "proved" and cost <= least + slack
     least = cost if cost <= least * (1 + 1e-12) else least
     return replace(plan, least_cost=least, optimal=optimal, cut_short=late and not optimal)

@@ -9,6 +9,7 @@ Scores here are counted from that of no failures.
 
 import math
 from functools import lru_cache
+from typing import NamedTuple
 
 import numpy as np
 from scipy import special
@@ -22,6 +23,8 @@ from surebound._planning.plan.parts import DEAD, Part, onto_requirement, perfect
 _STEPS = 20  # From no share of the hazard to a half.
 _CELLS = 1024  # Of score, up to twice the required hazard.
 _LEVELS = (48, 16, 8, 5)  # Of each count, by how many counts scatter.
+# Two fillers together gain about this share of what a choice of filler for each score would.
+_TWO_FILLERS = 0.4
 _MOST_CUTS = 150
 _SCREENED, _FOLLOWED = 16, 2  # Rays that are tried at all, and with every share.
 
@@ -37,19 +40,19 @@ class Surrogate:
         tested = [part for part in parts if problem.under_test[part.rows].any()]
         self.parts = [Weaknesses(part, problem, self.gain, len(tested) > 1) for part in tested]
 
-    def fillers(self, planned: Problem) -> list[Floats]:
-        """For each part, the chance that the rest score within each cell, for each share."""
+    def fillers(self, planned: Problem) -> list["Filler"]:
+        """For each part, the other parts."""
         own = np.array([part.filler(planned.size[part.rows]) for part in self.parts])
+        own = self._with_whole_tests(planned, own)
         if len(own) == 1:
-            return [self._with_whole_tests(planned, np.ones((1, _CELLS)))]
-        best = own.argmax(axis=0)
-        first = own.max(axis=0)
-        np.put_along_axis(own, best[None], 0, axis=0)
-        second = own.max(axis=0)
-        others = (np.where(best == index, second, first) for index in range(len(own)))
-        return [self._with_whole_tests(planned, filler) for filler in others]
+            return [Filler(own, np.ones(1, dtype=bool), own[0])]
+        second, first = np.partition(own, -2, axis=0)[-2:]
+        return [
+            Filler(own, others, np.where(table == first, second, first))
+            for table, others in zip(own, ~np.eye(len(own), dtype=bool), strict=True)
+        ]
 
-    def passes(self, planned: Problem, score: float, fillers: list[Floats]) -> bool:
+    def passes(self, planned: Problem, score: float, fillers: list["Filler"]) -> bool:
         pairs = zip(self.parts, fillers, strict=True)
         return all(part.passes(planned.size[part.rows], score, filler) for part, filler in pairs)
 
@@ -62,8 +65,27 @@ class Surrogate:
         masses = np.diff(whole.at_most(counts, np.array([self._required]))[:, 0], prepend=0)
         joined = np.zeros_like(filler)
         for shift, mass in zip((counts * step).astype(int), masses, strict=True):
-            joined[:, shift:] += mass * filler[:, : _CELLS - shift]
+            joined[..., shift:] += mass * filler[..., : _CELLS - shift]
         return joined
+
+
+class Filler(NamedTuple):
+    """Chances of scoring within each cell, for each share of the hazard up to a half.
+
+    Attributes:
+        tables: Those of every part, of which `others` may fill.
+        best: The greatest of those, cell by cell.
+    """
+
+    tables: Floats
+    others: Flags
+    best: Floats
+
+    def chances(self, left: Floats) -> Floats:
+        """Of passing, from the chance of each cell left over, shaped (rays, shares, cells)."""
+        own = slice(left.shape[1]), slice(left.shape[2])
+        one = np.einsum("rsc,psc->prs", left, self.tables[:, *own])[self.others].max(axis=0)
+        return np.asarray(one + _TWO_FILLERS * ((left * self.best[own]).sum(axis=2) - one))
 
 
 class Weaknesses:
@@ -91,7 +113,7 @@ class Weaknesses:
         self._sample = lru_cache(2048 if len(self.rows) == 1 else 24)(self._sampled)
         self._filler = lru_cache(8)(self._as_filler)
 
-    def passes(self, sizes: Floats, score: float, filler: Floats) -> bool:
+    def passes(self, sizes: Floats, score: float, filler: Filler) -> bool:
         """Whether these sizes rule out the part's states, given the total score and the filler."""
         key, cells = sizes.tobytes(), score / (2 * self._gain) * _CELLS
         rays = self._by_danger(sizes, score)[:_SCREENED]
@@ -99,16 +121,17 @@ class Weaknesses:
         def chances(rays: tuple[int, ...], shares: int) -> Floats:
             scores, masses = self._sample(key, rays, 0, shares)
             left = np.floor(cells * (1 + 1e-9) - scores).astype(np.intp)
-            rows = np.tile(np.arange(shares), len(rays))[:, None]
-            passing = filler[rows, np.clip(left, 0, _CELLS - 1)] * (left >= 0)
-            return np.asarray((masses * passing).sum(axis=1))
+            width = min(int(cells * (1 + 1e-9)) + 1, _CELLS)
+            places = np.clip(left, 0, width - 1) + width * np.arange(len(left))[:, None]
+            totals = np.bincount(places.ravel(), (masses * (left >= 0)).ravel(), width * len(left))
+            return filler.chances(totals.reshape(len(rays), shares, width)).max(axis=1)
 
         if len(rays) > _FOLLOWED:
             alone = chances(rays, 1)
             if alone.max() > self._problem.alpha:
                 return False
             rays = tuple(rays[index] for index in np.argsort(-alone, kind="stable")[:_FOLLOWED])
-        return bool(chances(rays, len(filler)).max() <= self._problem.alpha)
+        return bool(chances(rays, len(filler.best)).max() <= self._problem.alpha)
 
     def filler(self, sizes: Floats) -> Floats:
         """The part's greatest chance of scoring within each cell, for each share up to a half."""

@@ -17,7 +17,7 @@ from surebound._methods.problem import Floats
 
 # A part is worked out more finely if by itself it could add this share of the hazard.
 _TELLING = (0.3, 0.6, 0.7, 0.8)
-_USED = (0.02, 0.1, 0.4, 0.6)  # Or if it adds this share in a state that narrowing leaves open.
+_USED = (0.02, 0.1, 0.2, 0.2)  # Or if it adds this share in a state that narrowing leaves open.
 _CHEAP = 1e7  # Or if it was narrowed, and its last table took fewer steps.
 _SAMPLES = 256
 

@@ -59,7 +59,7 @@ def search_sparse(question: Question, deadline: Deadline, *, thorough: bool = Tr
         found.append(_explore(question, proposal, len(found), deadline))
     found.sort(key=lambda each: -question.sign * each.hazard)
     if question.sign == LOWER:
-        for leader in [each for each in found[: _LEADERS if thorough else 1] if each.listed]:
+        for leader in [each for each in found[: _LEADERS if thorough else 2] if each.listed]:
             best = max(each.hazard for each in found)
             found.append(spread(question, leader, deadline))
             found.append(filled(question, leader, best, rays, leading, deadline))
