@@ -88,7 +88,7 @@ def nested(seed):
 
 
 def short_of_its_requirement(seed, family=modules_in_series):
-    """Such a system with prices over three decades, asked for 35 % to 80 % of its bound's hazard."""
+    """Such a system, with prices of 10 to 10,000, asked for 35 to 80 % of its bound's hazard."""
     rng, study = random.Random(seed), family(seed)
     priced = {
         name: replace(part, cost=round(10 ** rng.uniform(1, 4)))

@@ -82,10 +82,11 @@ class Filler(NamedTuple):
     best: Floats
 
     def chances(self, left: Floats) -> Floats:
-        """Of passing, from the chance of each cell left over, shaped (rays, shares, cells)."""
+        """Each ray's greatest chance of passing, from those of the cells left: (rays, shares, cells)."""
         own = slice(left.shape[1]), slice(left.shape[2])
         one = np.einsum("rsc,psc->prs", left, self.tables[:, *own])[self.others].max(axis=0)
-        return np.asarray(one + _TWO_FILLERS * ((left * self.best[own]).sum(axis=2) - one))
+        any_one = (left * self.best[own]).sum(axis=2)
+        return np.asarray((one + _TWO_FILLERS * (any_one - one)).max(axis=1))
 
 
 class Weaknesses:
@@ -124,7 +125,7 @@ class Weaknesses:
             width = min(int(cells * (1 + 1e-9)) + 1, _CELLS)
             places = np.clip(left, 0, width - 1) + width * np.arange(len(left))[:, None]
             totals = np.bincount(places.ravel(), (masses * (left >= 0)).ravel(), width * len(left))
-            return filler.chances(totals.reshape(len(rays), shares, width)).max(axis=1)
+            return filler.chances(totals.astype(float).reshape(len(rays), shares, width))
 
         if len(rays) > _FOLLOWED:
             alone = chances(rays, 1)
