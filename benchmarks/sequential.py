@@ -141,7 +141,7 @@ def _cost(start: Study, design: dict[str, tuple[float, float]]) -> str:
 
 def risks() -> Iterator[Row]:
     study = Study({"a": PassFail(0, 0), "b": PassFail(0, 0)}, reliability=0.9)
-    for method, found in audit(study, rounds=10, time_limit=120).accepted.items():
+    for method, found in audit(study, rounds=10, time_limit=90).accepted.items():
         measured = f"{found.share:.1%} ± {found.standard_error:.1%}, {found.campaigns:,} campaigns"
         target = "10% at most" if method == "sequential" else ""
         yield (

@@ -7,6 +7,7 @@ import pytest
 from studies import pass_fail
 from surebound import InputError, PassFail, Study, TimeOnTest, audit
 from surebound._planning.audit import campaigns
+from surebound._planning.top_up import top_up_risk
 
 
 @pytest.fixture
@@ -14,28 +15,35 @@ def few(monkeypatch):
     return lambda count: monkeypatch.setattr(campaigns, "CAMPAIGNS", count)
 
 
-def test_topping_up_breaks_the_exact_bound_and_not_the_sequential(few):
-    few(400)
-    result = audit(pass_fail([(0, 9), (1, 9)], reliability=0.7), rounds=3)
+def test_two_rounds_of_one_item_have_the_risk_of_one_top_up():
+    found = audit(pass_fail([(0, 9)], reliability=0.5), method="exact", rounds=2).accepted["exact"]
+    # Four trials, then 7, 9, 12 or 14 in all after one to four failures.
+    expected = (1 + 4 / 2**3 + 6 / 2**5 + 4 / 2**8 + 1 / 2**10) / 16
+    assert top_up_risk(0.5, 0.1) == pytest.approx(expected)
+    assert found.by_round[0] == pytest.approx(found.true_reliability**4)
+    assert found.share == pytest.approx(expected, abs=3 * found.standard_error)
+    assert found.standard_error < 0.005
+
+
+def test_topping_up_a_series_breaks_the_exact_bound_and_not_the_sequential(few):
+    few(50)
+    result = audit(pass_fail([(0, 9), (1, 9)], reliability=0.44, confidence=0.8), rounds=2)
     exact, sequential = result.accepted["exact"], result.accepted["sequential"]
-    assert exact.share > 0.1 + 3 * exact.standard_error
-    assert 0.02 < sequential.share <= 0.1
-    # The first round passes only with no failure, in 7 and in 9 trials of each.
-    for found, trials in ((exact, 7), (sequential, 9)):
-        assert found.by_round[0] == pytest.approx(0.7**trials, abs=0.03)
-        assert 0.699 < found.true_reliability < 0.7
-    assert "too often" in repr(result)
+    assert exact.by_round[0] <= 0.2 < exact.share - 5 * exact.standard_error
+    assert sequential.by_round[0] < sequential.share < 0.2 - 3 * sequential.standard_error
+    assert 0.439 < exact.true_reliability < 0.44
+    assert [word in repr(result) for word in ("too often", "holds")] == [True, True]
     assert result.plot().get_label().startswith("How often a system")
 
 
 def test_an_executor_has_no_effect_on_time_on_test_and_whole_system_tests(few):
-    few(16)
+    few(8)
     parts = {"a": TimeOnTest(failures=1, units=3, duration=2, shape=2), "b": PassFail(0, 0, cost=9)}
     study = Study(parts, reliability=0.7, confidence=0.6, mission_time=1, system_cost=5)
     with ThreadPoolExecutor(2) as executor:
         pooled = audit(study, method="sequential", rounds=2, executor=executor)
     assert pooled == audit(study, method="sequential", rounds=2)
-    assert pooled.accepted["sequential"].campaigns == 16
+    assert pooled.accepted["sequential"].campaigns == 8
 
 
 @pytest.mark.parametrize(

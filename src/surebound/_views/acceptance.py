@@ -7,13 +7,14 @@ from surebound._model import checks
 from surebound._views import numbers
 from surebound._views.summary import Table
 
-_LEAST_CAMPAIGNS = 200  # With fewer, even a risk well above the one allowed could pass.
+# With fewer campaigns, a standard error is too rough to condemn a method by, or to clear it.
+_TO_CONDEMN, _TO_CLEAR = 10, 50
 
 
 def verdict(found: Acceptance, confidence: float) -> str:
-    if found._exceeds(checks.complement(confidence)):
+    if found.campaigns >= _TO_CONDEMN and found._exceeds(checks.complement(confidence)):
         return "too often"
-    return "too few campaigns" if found.campaigns < _LEAST_CAMPAIGNS else "holds"
+    return "too few campaigns" if found.campaigns < _TO_CLEAR else "holds"
 
 
 def share(value: float | None) -> str:
@@ -22,7 +23,7 @@ def share(value: float | None) -> str:
 
 def headline(result: Audit, accepted: Mapping[str, Acceptance]) -> str:
     shares = [
-        f"{share(f.share)} of the time by {name}" for name, f in accepted.items() if f.campaigns
+        f"{share(f.share)} of the time by {name}" for name, f in accepted.items() if f.by_round
     ]
     if not shares:
         return "No campaign could be played in the time allowed."

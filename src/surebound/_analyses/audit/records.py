@@ -1,6 +1,5 @@
 """The answer of `audit`."""
 
-import math
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Any
@@ -47,7 +46,7 @@ class Acceptance(Record):
     """How often campaigns by one method accept a system that is just short of the requirement.
 
     Attributes:
-        share: Of the campaigns, within all the rounds. None where there was time for none.
+        share: Of the campaigns, within all the rounds. None where there was no time for two.
         standard_error: Of that share.
         by_round: The share that has accepted it by the end of each round.
         at: Each component's true reliability.
@@ -63,12 +62,12 @@ class Acceptance(Record):
     true_reliability: float
     campaigns: int
     complete: bool
+    _errors: tuple[float, ...] = field(default=(), repr=False)  # Of `by_round`.
 
     def _exceeds(self, alpha: float) -> bool:
-        """Whether the share is above α by more than chance would explain."""
-        if self.share is None:
-            return False
-        return self.share > alpha + 3 * math.sqrt(alpha * (1 - alpha) / self.campaigns)
+        """Whether some round's share is above α by more than chance would explain."""
+        pairs = zip(self.by_round, self._errors, strict=True)
+        return any(share - 3 * error > alpha + 1e-9 for share, error in pairs)
 
 
 @dataclass(frozen=True, kw_only=True, repr=False)

@@ -2,19 +2,26 @@
 
 A campaign starts with no results. In each round it runs the tests that `plan` asks for, and it ends
 when `assess` finds the requirement met. Every such acceptance is a wrong one.
+
+A plan can take seconds, so two devices get more from each, and neither biases the share. The chance
+that a round has no failure is counted exactly, and only its other results are drawn. And a campaign
+whose top-ups have grown far beyond its first round, which will hardly ever pass, goes on only by
+lot, and then counts for as many more (Russian roulette).
 """
 
 import math
 import time
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from concurrent.futures import Executor
+from contextlib import contextmanager, suppress
 from dataclasses import dataclass, field, replace
 
 import numpy as np
+from numpy.typing import NDArray
 
 from surebound._analyses.assess import assess
 from surebound._analyses.audit.records import Acceptance
-from surebound._analyses.audit.search import each_piece, standard_error
+from surebound._analyses.audit.search import each_piece
 from surebound._analyses.audit.states import rays_for
 from surebound._analyses.audit.trial import NUDGE
 from surebound._methods.problem import Floats, Problem
@@ -25,10 +32,12 @@ from surebound._model.progress import Deadline, listening, report_progress
 from surebound._model.study import Study, missing_requirement
 from surebound._planning.plan import plan
 from surebound._planning.plan.offers import with_tests
+from surebound._planning.plan.parts import DEAD
 
-CAMPAIGNS = 2_000
+CAMPAIGNS = 200
 _PIECES = 8
-_CALL_SHARE = 1 / 20  # Of the method's time, for one plan or one assessment.
+_NEARLY_SURE = 0.99  # Beyond this chance of no failure, a round is simply drawn.
+_CALL_SHARE = 1 / 4  # Of the method's time, for one plan or one assessment.
 
 Tests = tuple[Mapping[str, float], int]  # Further tests of the components, and of the whole system.
 
@@ -49,17 +58,21 @@ def accepted(
     count = 1 if executor is None else _PIECES
     pieces = [(game, seed, range(first, CAMPAIGNS, count)) for first in range(count)]
     results = each_piece(executor, _played, pieces, f"Auditing {method}: playing campaigns")
-    ends = [end for some, _ in results for end in some]
-    shares = [sum(0 < end <= r for end in ends) / max(len(ends), 1) for r in range(1, rounds + 1)]
-    system = game.problem.system
+    played = dict(sorted((number, row) for some, _ in results for number, row in some.items()))
+    shares = np.cumsum(np.reshape(list(played.values()), (-1, rounds)), axis=1)
+    means, errors, system = [], [], game.problem.system
+    if len(played) > 1:
+        means = np.minimum(shares.mean(axis=0), 1).tolist()
+        errors = (shares.std(axis=0, ddof=1) / math.sqrt(len(played))).tolist()
     return Acceptance(
-        share=shares[-1] if ends else None,
-        standard_error=standard_error(shares[-1], len(ends)) if ends else None,
-        by_round=tuple(shares) if ends else (),
+        share=means[-1] if means else None,
+        standard_error=errors[-1] if errors else None,
+        by_round=tuple(means),
         at=dict(zip(system.components, np.exp(-game.truth).tolist(), strict=True)),
         true_reliability=math.exp(-float(system.hazard(game.truth))),
-        campaigns=len(ends),
-        complete=len(ends) == CAMPAIGNS and not any(hurried for _, hurried in results),
+        campaigns=len(played),
+        complete=len(played) == CAMPAIGNS and not any(hurried for _, hurried in results),
+        _errors=tuple(errors),
     )
 
 
@@ -81,7 +94,8 @@ class Game:
     hurried: bool = False
     problem: Problem = field(init=False)
     truth: Floats = field(init=False)
-    _steps: dict[bytes, Tests | bool] = field(default_factory=dict)
+    _verdicts: dict[bytes, bool] = field(default_factory=dict)
+    _plans: dict[bytes, Tests | None] = field(default_factory=dict)
 
     def choose_truth(self, hazard: float) -> None:
         """The state of this hazard that is likeliest to pass the first plan with no failure."""
@@ -98,72 +112,90 @@ class Game:
             raise InputError("no true state falls short of the requirement", remedy)
         self.truth = states[:, 0]
 
-    def play(self, rng: np.random.Generator) -> int | None:
-        """The round that ends in acceptance, or 0. None if the time ran out."""
-        study = self.start
-        problem = Problem.of(study, self.problem.system)
-        for done in range(self.rounds + 1):
+    def play(self, rng: np.random.Generator) -> Floats | None:
+        """What one campaign adds to the share accepted in each round. None if the time ran out."""
+        study, shares = self.start, np.zeros(self.rounds)
+        weight, odds, first = 1.0, 1.0, 0.0
+        for done in range(self.rounds):
             if time.time() > self.until:
                 return None
-            step = self._step(study, problem, may_plan=done < self.rounds)
-            if isinstance(step, bool):
-                return done if step else 0
-            study = self._tested(study, problem, step, rng)
-            problem = Problem.of(study, problem.system)
-        return 0
+            if (tests := self._planned(study)) is None:
+                break
+            clean = _after(study, tests, {}, 0)
+            more = np.maximum(self._results(clean)[0] - self._results(study)[0], 0)
+            expected = float(more @ self._hazards)
+            first, chance = first or expected, math.exp(-expected)
+            counted = chance < _NEARLY_SURE and self._met(clean)
+            if counted:
+                shares[done] += weight * odds * chance
+                weight *= 1 - chance
+            if (longer := (expected / first) ** 2 if first else 0.0) > odds:
+                if rng.random() > odds / longer:
+                    break
+                odds = longer
+            while not (failures := self._drawn(more, rng)).any() and counted:
+                pass
+            names = self.problem.system.components
+            study = _after(
+                study, tests, dict(zip(names, failures.tolist(), strict=False)), int(failures[-1])
+            )
+            if self._met(study):
+                shares[done] += weight * odds
+                break
+        return shares
 
-    def _step(self, study: Study, problem: Problem, *, may_plan: bool) -> Tests | bool:
-        """True for acceptance, False for the end of the campaign, or else the further tests."""
-        whole = [problem.system_trials, problem.system_failures, may_plan]
-        key = np.concatenate([problem.size, problem.failures, whole]).tobytes()
-        if key not in self._steps:
-            with listening(None):
-                self._steps[key] = self._met(study) or (may_plan and self._planned(study))
-        return self._steps[key]
+    @property
+    def _hazards(self) -> Floats:
+        """The true ones, with the system's last. A stated component's is never tested."""
+        return np.minimum(np.append(self.truth, self.problem.system.hazard(self.truth)), DEAD)
+
+    def _drawn(self, sizes: Floats, rng: np.random.Generator) -> NDArray[np.int64]:
+        """The failures in further tests of these sizes."""
+        timed, hazards = np.append(self.problem.timed, False), self._hazards
+        trials = np.where(timed, 0, np.round(sizes)).astype(np.int64)
+        in_time = rng.poisson(sizes * timed * hazards)
+        return np.asarray(in_time + rng.binomial(trials, -np.expm1(-hazards)))
+
+    def _results(self, study: Study) -> Floats:
+        """A row of sizes and a row of failures, with the whole system's last."""
+        problem = Problem.of(study, self.problem.system)
+        whole = [[problem.system_trials], [problem.system_failures]]
+        return np.hstack([[problem.size, problem.failures], whole])
 
     def _met(self, study: Study) -> bool:
-        nearly = Deadline(self.call_seconds / 2)
-        met = assess(study, method=self.method, time_limit=self.call_seconds).met
+        if (key := self._results(study).tobytes()) not in self._verdicts:
+            with self._watched():
+                found = assess(study, method=self.method, time_limit=self.call_seconds)
+            self._verdicts[key] = bool(found.met)
+        return self._verdicts[key]
+
+    def _planned(self, study: Study) -> Tests | None:
+        """None where the limits on the tests leave no plan."""
+        if (key := self._results(study).tobytes()) not in self._plans:
+            tests = None
+            with self._watched(), suppress(InputError):
+                found = plan(study, method=self.method, time_limit=self.call_seconds)
+                tests = dict(found.additional), found.system_trials
+            self._plans[key] = tests
+        return self._plans[key]
+
+    @contextmanager
+    def _watched(self) -> Iterator[None]:
+        nearly = Deadline(self.call_seconds / 3)
+        with listening(None):
+            yield
         self.hurried |= nearly.passed
-        return bool(met)
-
-    def _planned(self, study: Study) -> Tests | bool:
-        nearly = Deadline(self.call_seconds / 2)
-        try:
-            found = plan(study, method=self.method, time_limit=self.call_seconds)
-        except InputError:  # The limits on the tests leave no plan.
-            return False
-        finally:
-            self.hurried |= nearly.passed
-        return dict(found.additional), found.system_trials
-
-    def _tested(
-        self, study: Study, problem: Problem, tests: Tests, rng: np.random.Generator
-    ) -> Study:
-        """The study after these tests of the true system."""
-        system = problem.system
-        more = np.maximum(Problem.of(_after(study, tests, {}, 0), system).size - problem.size, 0)
-        failures = {
-            system.components[row]: int(
-                rng.poisson(more[row] * self.truth[row])
-                if problem.timed[row]
-                else rng.binomial(round(more[row]), -math.expm1(-self.truth[row]))
-            )
-            for row in np.flatnonzero(more)
-        }
-        fails = float(system.probabilities(self.truth)[1]) if tests[1] else 0.0
-        return _after(study, tests, failures, int(rng.binomial(tests[1], fails)))
 
 
-def _played(game: Game, seed: int, numbers: range) -> tuple[list[int], bool]:
-    """How each campaign ended, for as many as there is time, and whether a limit cut in."""
-    ends = []
+def _played(game: Game, seed: int, numbers: range) -> tuple[dict[int, Floats], bool]:
+    """Each campaign's shares, for as many as there is time, and whether a limit cut in."""
+    played = {}
     for number in numbers:
         report_progress(f"Auditing {game.method}: campaign {number + 1:,} of {CAMPAIGNS:,}")
-        if (end := game.play(np.random.default_rng([seed, 3, number]))) is None:
+        if (shares := game.play(np.random.default_rng([seed, 3, number]))) is None:
             break
-        ends.append(end)
-    return ends, game.hurried
+        played[number] = shares
+    return played, game.hurried
 
 
 def _after(study: Study, tests: Tests, failures: Mapping[str, int], system_failures: int) -> Study:

@@ -109,7 +109,7 @@ def _accepted(
     # The sequential method's plans are the quicker, and it hands on the time that it leaves.
     found = {}
     for left, name in reversed(list(enumerate(names, 1))):
-        deadline = request.deadline.share(1 / left)
+        deadline = request.deadline.share(1 if left == 1 else 1 / 3)
         found[name] = accepted(request.study, name, rounds, seed, executor, deadline)
     return {name: found[name] for name in names}
 
