@@ -35,15 +35,14 @@ FAMILIES = {
     "redundant modules, 7 to 25 failures": (_REDUNDANT, (7, 25), "under 2 times"),
 }
 _SEEDS = 12
-# The structure, each component's cost and true reliability, and the requirement.
+_PAIR = "series(a, parallel(b, c))", {"a": (10, 0.998), "b": (1, 0.97), "c": (4, 0.97)}, 0.99
+# The structure, each component's cost and true reliability, the requirement, and how many times the
+# cheapest fixed plan's tests are planned for all components but the first.
 _DESIGNS = {
-    "one item at 0.985, to show 0.95": (None, {"a": (1, 0.985)}, 0.95),
-    "a series of three at 0.995 each, to show 0.95": (None, dict.fromkeys("abc", (1, 0.995)), 0.95),
-    "one element and a pair at 0.997, to show 0.99": (
-        "series(a, parallel(b, c))",
-        {"a": (10, 0.998), "b": (1, 0.97), "c": (4, 0.97)},
-        0.99,
-    ),
+    "one item at 0.985, to show 0.95": (None, {"a": (1, 0.985)}, 0.95, 1),
+    "a series of three at 0.995, to show 0.95": (None, dict.fromkeys("abc", (1, 0.995)), 0.95, 1),
+    "an element at 0.998 and a pair at 0.97 each, to show 0.99": (*_PAIR, 1),
+    "the same, with five times the tests planned for the pair": (*_PAIR, 5),
 }
 _CAMPAIGNS, _ROUNDS = 400, 4
 
@@ -89,11 +88,12 @@ def prices() -> Iterator[Row]:
 
 
 def costs() -> Iterator[Row]:
-    """The planned sizes are those of the cheapest fixed plan, and the fixed plan is a multiple."""
-    for title, (structure, design, required) in _DESIGNS.items():
+    """The fixed plan is the least multiple of the planned sizes that passes as often."""
+    for title, (structure, design, required, spare) in _DESIGNS.items():
         parts = {name: PassFail(0, 0, cost=cost) for name, (cost, _) in design.items()}
         least = plan(Study(parts, structure, reliability=required)).additional
-        parts = {name: replace(part, planned=least[name]) for name, part in parts.items()}
+        sizes = {name: least[name] * (1 if name == "a" else spare) for name in parts}
+        parts = {name: replace(part, planned=sizes[name]) for name, part in parts.items()}
         yield (
             f"Expected cost in up to {_ROUNDS} rounds: {title}",
             "",

@@ -172,3 +172,10 @@ def test_choosing_the_next_component_by_the_results_keeps_the_confidence():
                 accepted += 1
                 break
     assert 0.02 < accepted / 400 <= 0.1
+
+
+def test_pooled_failures_keep_the_bound_of_redundant_modules_below_the_truth():
+    structure = "series({})".format(", ".join(f"parallel({name} * 2)" for name in "abcde"))
+    found = sequential(pass_fail([(3000, 100_000)] * 5, structure)).lower_bound
+    assert found == pytest.approx(1 - math.expm1(-one_item(15_000) / 97_000) ** 2)
+    assert 0.978 < found < 0.979
