@@ -98,7 +98,7 @@ class Game:
     _plans: dict[bytes, Tests | None] = field(default_factory=dict)
 
     def choose_truth(self, hazard: float) -> None:
-        """The state of this hazard that is likeliest to pass the first plan with no failure."""
+        """The worst case of the first plan's bound, scaled to this hazard."""
         first = plan(self.start, method=self.method, time_limit=self.call_seconds)
         passed = _after(self.start, (first.additional, first.system_trials), {}, 0)
         self.problem = problem = Problem.of(passed)
