@@ -104,7 +104,7 @@ def review(
                 outcome = "there would be no one MTBF, and a bound would need a mission time"
             else:
                 scale = study.mission_time if as_mtbf else None
-                outcome = _otherwise(problem, raised, deadline.share(0.2), scale)
+                outcome = _otherwise(study, problem, raised, deadline.share(0.2), scale)
                 outcome += " for a mission as long as the life" * (life is not None)
             advice = remedy.format(name=_key(raised[0].name))
             warnings.append(f"{sentence(raised)} {otherwise}, {outcome}. {advice}")
@@ -151,10 +151,16 @@ def _notes(study: Study, problem: Problem, planned: Mapping[str, float]) -> tupl
 
 
 def _otherwise(
-    problem: Problem, alarms: Sequence[Finding], deadline: Deadline, mtbf_scale: float | None
+    study: Study,
+    problem: Problem,
+    alarms: Sequence[Finding],
+    deadline: Deadline,
+    mtbf_scale: float | None,
 ) -> str:
     """The bound with all these components' results replaced: one quick proof, however many."""
     from surebound._methods.exact.lower import lower_bound
+    from surebound._methods.sequential.budget import failure_free
+    from surebound._methods.sequential.weights import weights_of
 
     rows = {name: row for row, name in enumerate(problem.system.components)}
     size, failures = problem.size.copy(), problem.failures.copy()
@@ -166,6 +172,8 @@ def _otherwise(
         return "the bound would be no lower"
     with listening(None):
         other = replace(problem, size=size, failures=failures)
+        if study.sequential:
+            other = failure_free(other, weights_of(study, problem.system))
         bound = lower_bound(other, deadline=deadline, close=False)
     hazard = bound.claimed_hazard
     if bound.cut_short or (bound.guarantee != "proved" and deadline.passed):
