@@ -2,6 +2,8 @@
 
 import math
 import random
+from collections.abc import Mapping
+from dataclasses import replace
 from importlib.resources import files
 
 import numpy as np
@@ -51,30 +53,82 @@ def random_programme(seed):
     )
 
 
-def requirement(programme, name):
+def detailed_programme(seed):
+    """The same with values for single pairs, a budget, and a fix that other types may verify."""
+    given, draw = random_programme(seed), random.Random(-seed)
+    types = {}
+    for name, kind in given.test_types.items():
+        each = {p: kind.significance * draw.choice([1, 1, 0.9]) for p in kind.parameters}
+        types[name] = replace(
+            kind,
+            significance=draw.choice([each, kind.significance]),
+            duration=draw.choice([0.1, 1, 2, 3, 0 if types else 7]),
+            cost=kind.cost if types else kind.cost * draw.choice([1, 30]),
+        )
+
+    def some(values):
+        measuring = [name for name, kind in types.items() if "a" in kind.parameters]
+        return {name: draw.choice(values) for name in measuring if draw.random() < 0.7}
+
+    def verifiable(entry):
+        able = [n for n, kind in types.items() if entry.failures.keys() & set(kind.parameters)]
+        named = [name for name in able if entry.fixed and draw.random() < 0.7]
+        return replace(entry, verify_with=named)
+
+    failures = {p: 1 for p in types["type_0"].parameters if p == "a" or draw.random() < 0.5}
+    log, fix = list(given.log), LogEntry("type_0", 12, failures=failures, fixed=True)
+    log.insert(max(len(log) - draw.randint(0, 2), 0), fix)
+    own = Parameter(confidence=some([0.6, 0.8, 0.95]), ceiling=some([0.5, 0.85, 1]))
+    spent = sum(types[entry.test_type].cost * entry.tests for entry in log)
+    return replace(
+        given,
+        test_types=types,
+        parameters={"a": own},
+        log=[verifiable(entry) for entry in log],
+        max_duration=draw.choice([None, None, 120]),
+        budget=draw.choice([None, round(spent + 15), round(spent + 50)]),
+    )
+
+
+def pick(stated, key, default=None):
+    return stated.get(key, default) if isinstance(stated, Mapping) else stated or default
+
+
+def requirement(programme, name, type_name=None):
+    """R, α and B, in one type or else with the least α of all that measure the parameter."""
     own = programme.parameters.get(name, Parameter())
     reliability = own.reliability or programme.reliability
-    return reliability, 1 - (own.confidence or programme.confidence), own.ceiling or reliability
+    measuring = [n for n, kind in programme.test_types.items() if name in kind.parameters]
+    among = [type_name] if type_name else measuring
+    confidence = max(pick(own.confidence, n, programme.confidence) for n in among)
+    return reliability, 1 - confidence, pick(own.ceiling, type_name, reliability)
 
 
 def significance_bound(programme, name, runs):
     """`runs` maps each type to its further runs, as numbers or as arrays."""
-    _, alpha, ceiling = requirement(programme, name)
 
-    def level(n, m, h):
+    def level(n, m, h, verified):
         f = np.where(n > m, stats.beta.ppf(alpha, np.maximum(n - m, 1), m + 1), 0)
-        return f if h is None else np.where(n > 0, np.maximum(h + f * max(ceiling - h, 0), f), 0)
+        if h is None:
+            return f
+        return np.where(n > 0, np.maximum(h + f * max(ceiling - h, 0), f), h * verified)
 
     product = 1.0
-    for type_name, kind in programme.test_types.items():
-        if name in kind.parameters:
-            n, m, h = 0, 0, None
-            for entry in programme.log:
-                if entry.test_type == type_name:
-                    n, m = n + entry.tests, m + entry.failures.get(name, 0)
-                    if entry.fixed and entry.failures.get(name):
-                        n, m, h = 0, 0, float(level(n, m, h))
-            product = product * (1 - kind.significance * level(n + runs[type_name], m, h))
+    measuring = {n: kind for n, kind in programme.test_types.items() if name in kind.parameters}
+    for type_name, kind in measuring.items():
+        _, alpha, ceiling = requirement(programme, name, type_name)
+        n, m, h, verifiers, passed = 0, 0, None, set(), 0
+        for entry in programme.log:
+            failures = entry.failures.get(name, 0)
+            passed += (entry.tests - failures) * (entry.test_type in verifiers)
+            if entry.test_type == type_name:
+                n, m = n + entry.tests, m + failures
+                if entry.fixed and failures:
+                    n, m, h, passed = 0, 0, float(level(n, m, h, False)), 0
+                    verifiers = measuring.keys() & entry.verify_with
+        verified = passed + sum(runs[other] for other in verifiers) > 0
+        weight = pick(kind.significance, name)
+        product = product * (1 - weight * level(n + runs[type_name], m, h, verified))
     return 1 - product
 
 
@@ -87,22 +141,26 @@ def risk(programme, name, runs, reliability=None):
     for type_name, kind in programme.test_types.items():
         if name in kind.parameters:
             n = runs[type_name] + sum(e.tests for e in recent if e.test_type == type_name)
-            mass = [stats.binom.pmf(k, n, kind.significance * (1 - reliability)) for k in counts]
+            chance = pick(kind.significance, name) * (1 - reliability)
+            mass = [stats.binom.pmf(k, n, chance) for k in counts]
             at_most = [sum(mass[i] * at_most[k - i] for i in range(k + 1)) for k in counts]
     return at_most[-1]
 
 
-def brute_force(programme, rule, most):
-    """The cost and runs of the first cheapest plan with at most `most` runs of a type, or None."""
+def brute_force(programme, rule, most, minimise="cost"):
+    """The least total, and the first plan that has it within `most` runs of a type, or None."""
     types = programme.test_types
     runs = dict(zip(types, np.ix_(*[np.arange(most + 1)] * len(types)), strict=True))
-    valid, cost, time, used = np.ones([most + 1] * len(types), bool), 0, 0, 0
+    valid, cost, time, used, spent = np.ones([most + 1] * len(types), bool), 0, 0, 0, 0
     for name, kind in types.items():
         done = sum(entry.tests for entry in programme.log if entry.test_type == name)
         valid &= done + runs[name] >= kind.min_tests
         valid &= (done + runs[name] <= (kind.max_tests or math.inf)) | (runs[name] == 0)
         cost = cost + kind.cost * runs[name] + kind.setup_cost * (runs[name] > 0) * (done == 0)
         time, used = time + kind.duration * runs[name], used + kind.duration * done
+        spent += kind.cost * done + kind.setup_cost * (done > 0)
+    if minimise == "duration":
+        valid &= (spent + cost <= (programme.budget or math.inf) + 1e-9) | (cost == 0)
     valid &= (used + time <= (programme.max_duration or math.inf) + 1e-9) | (time == 0)
     for name in {name for kind in types.values() for name in kind.parameters}:
         reliability, alpha, _ = requirement(programme, name)
@@ -112,7 +170,11 @@ def brute_force(programme, rule, most):
             valid &= risk(programme, name, runs) <= alpha
     if not valid.any():
         return None
-    least = cost[valid].min()
+    least = (cost if minimise == "cost" else time)[valid].min()
+    if minimise == "duration":
+        valid &= time < least + 1e-9
     order = sorted(range(len(types)), key=lambda j: -list(types.values())[j].cost)
-    plan = min(np.argwhere(valid & (cost < least + 1e-9)), key=lambda n: tuple(n[order]))
+    plan = min(
+        np.argwhere(valid & (cost < cost[valid].min() + 1e-9)), key=lambda n: tuple(n[order])
+    )
     return least, dict(zip(types, plan.tolist(), strict=True))

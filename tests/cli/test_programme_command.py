@@ -19,9 +19,9 @@ def test_json_has_the_documented_keys(run):
     answer = run("programme", AFTER_FIX, "--json", *QUICK).json
     assert (answer["cost"], answer["spent"], answer["restart_cost"]) == (37, 64, 95)
     assert " ".join(answer) == (
-        "title rule requirements additional cost duration spent restart_cost budget within_budget "
-        "current_bounds bounds consumer_risk met optimal cost_lower_bound gap optimum sensitivity "
-        "notes warnings"
+        "title rule minimise requirements additional cost duration spent restart_cost budget "
+        "within_budget current_bounds bounds upper_bounds consumer_risk met optimal "
+        "cost_lower_bound duration_lower_bound gap optimum sensitivity notes warnings"
     )
 
 

@@ -4,7 +4,7 @@ import argparse
 
 from surebound._cli.flags import add_requirement, add_time_limit, count, positive
 from surebound._model.errors import shown
-from surebound._model.programme import DEFAULT_SENSITIVITY_TIME, RULES
+from surebound._model.programme import DEFAULT_SENSITIVITY_TIME, OBJECTIVES, RULES
 from surebound._model.result import Result
 
 
@@ -16,6 +16,12 @@ def add_flags(parser: argparse.ArgumentParser) -> None:
         choices=RULES,
         default=RULES[0],
         help="detection holds the consumer's risk to 1 - confidence (default %(default)s)",
+    )
+    add(
+        "--minimise",
+        choices=OBJECTIVES,
+        default=OBJECTIVES[0],
+        help="duration finds the shortest plan that keeps to the budget (default %(default)s)",
     )
     add(
         "--evaluate",
@@ -42,6 +48,7 @@ def run(flags: argparse.Namespace) -> Result:
     return programme(
         load_programme(flags.file),
         rule=flags.rule,
+        minimise=flags.minimise,
         evaluate=flags.evaluate,
         reliability=flags.reliability,
         confidence=flags.confidence,

@@ -1,21 +1,31 @@
 """A programme: types of test, the parameters that they measure, and a log of what has been run."""
 
 from collections import Counter
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import KW_ONLY, dataclass, field
-from typing import Any
 
 from surebound._model import checks
 from surebound._model.display import views
 from surebound._model.errors import InputError, located, shown, suggestion
 from surebound._model.frozen import FrozenMap, settle
 from surebound._model.origin import Origin
-from surebound._model.study import DEFAULT_CONFIDENCE
+from surebound._model.programme_checks import (
+    amount,
+    check_each_measured,
+    check_fields,
+    check_kind,
+    failure_counts,
+    name_list,
+    one_or_each,
+    up_to_one,
+    verifiers,
+)
+from surebound._model.study import DEFAULT_CONFIDENCE, listed
 
 RULES = ("significance", "detection")
+OBJECTIVES = ("cost", "duration")
 DEFAULT_SENSITIVITY_TIME = 2.0
 MAX_FAILURES = 1000  # Of one parameter. The work on its risk grows as the square of this.
-MAX_AMOUNT = 1e18  # Of money or time, so that no total overflows.
 
 
 @dataclass(frozen=True)
@@ -24,7 +34,8 @@ class TestType:
 
     Attributes:
         cost: The price of one run.
-        significance: The chance that a run reveals a fault that would show in service.
+        significance: The chance that a run reveals a fault that would show in service. One
+            number, or a table with one for each of its parameters.
         parameters: The parameters that every run measures.
         min_tests: The fewest runs allowed, logged ones included.
         max_tests: The most runs allowed, logged ones included.
@@ -35,7 +46,7 @@ class TestType:
     __test__ = False  # Keeps pytest from collecting it in users' test files.
 
     cost: float
-    significance: float
+    significance: float | Mapping[str, float]
     parameters: Sequence[str]
     _: KW_ONLY
     min_tests: int = 0
@@ -44,11 +55,13 @@ class TestType:
     setup_cost: float = 0.0
 
     def __post_init__(self) -> None:
-        _check(self, _amount, "cost", "duration", "setup_cost")
-        _check(self, _up_to_one, "significance")
-        _check(self, _names, "parameters")
-        _check(self, checks.count, "min_tests")
-        _check(self, checks.count, "max_tests", optional=True)
+        check_fields(self, amount, "cost", "duration", "setup_cost")
+        check_fields(self, one_or_each(up_to_one), "significance")
+        check_fields(self, name_list, "parameters")
+        if isinstance(self.significance, Mapping):
+            check_each_measured(self.significance, self.parameters)
+        check_fields(self, checks.count, "min_tests")
+        check_fields(self, checks.count, "max_tests", optional=True)
         if self.max_tests is None and self.cost == 0:
             remedy = "Give it a cost, or set max_tests."
             raise InputError("a free type could be run without end", remedy, "cost")
@@ -61,6 +74,9 @@ class TestType:
 class Parameter:
     """What one parameter has of its own. The rest comes from the programme.
 
+    The confidence and the ceiling are each one number, or a table by type of test. A type that the
+    table leaves out has the default.
+
     Attributes:
         reliability: Its required reliability.
         confidence: Its one-sided confidence.
@@ -68,12 +84,13 @@ class Parameter:
     """
 
     reliability: float | None = None
-    confidence: float | None = None
-    ceiling: float | None = None
+    confidence: float | Mapping[str, float] | None = None
+    ceiling: float | Mapping[str, float] | None = None
 
     def __post_init__(self) -> None:
-        _check(self, checks.probability, "reliability", "confidence", optional=True)
-        _check(self, _up_to_one, "ceiling", optional=True)
+        check_fields(self, checks.probability, "reliability", optional=True)
+        check_fields(self, one_or_each(checks.probability), "confidence", optional=True)
+        check_fields(self, one_or_each(up_to_one), "ceiling", optional=True)
 
 
 @dataclass(frozen=True)
@@ -85,6 +102,7 @@ class LogEntry:
         tests: How many runs, failed ones included.
         failures: For each parameter that failed, in how many of these runs it did.
         fixed: Whether the failed parameters were fixed after the last of these runs.
+        verify_with: Other types, of which one passed run verifies that fix.
     """
 
     test_type: str
@@ -92,12 +110,13 @@ class LogEntry:
     _: KW_ONLY
     failures: Mapping[str, int] = field(default_factory=FrozenMap)
     fixed: bool = False
+    verify_with: Sequence[str] = ()
 
     def __post_init__(self) -> None:
         checks.text(self.test_type, "test_type")
         checks.boolean(self.fixed, "fixed")
-        _check(self, checks.count, "tests")
-        _check(self, _failures, "failures")
+        check_fields(self, checks.count, "tests")
+        check_fields(self, failure_counts, "failures")
         for name, failures in self.failures.items():
             if failures > self.tests:
                 problem = f"there are more failures ({failures}) than runs ({self.tests})"
@@ -108,6 +127,10 @@ class LogEntry:
                 "that were made before the fix."
             )
             raise InputError("this entry has a fix but no failure", remedy, "fixed")
+        check_fields(self, verifiers, "verify_with")
+        if self.verify_with and not self.fixed:
+            remedy = "Put verify_with in the entry that has the failure and fixed = true."
+            raise InputError("this entry has no fix to verify", remedy, "verify_with")
 
 
 @dataclass(frozen=True)
@@ -145,20 +168,34 @@ class Programme:
         with located(file=self._origin.file):
             checks.text(self.title, "title")
             with located(key="requirement"):
-                _check(self, checks.probability, "confidence")
-                _check(self, checks.probability, "reliability", optional=True)
-                _check(self, _amount, "max_duration", "budget", optional=True)
+                check_fields(self, checks.probability, "confidence")
+                check_fields(self, checks.probability, "reliability", optional=True)
+                check_fields(self, amount, "max_duration", "budget", optional=True)
             self._check_tables()
+            self._check_pairs()
             self._check_log()
 
     def _check_tables(self) -> None:
         for section, kind in (("test_types", TestType), ("parameters", Parameter)):
-            _check(self, lambda value, place: FrozenMap(checks.table(value, place)), section)
+            check_fields(self, lambda value, place: FrozenMap(checks.table(value, place)), section)
             for name, part in getattr(self, section).items():
-                _check_kind(part, kind, f"{section}.{name}")
+                check_kind(part, kind, f"{section}.{name}")
         if not self.test_types:
             remedy = "Add one, with its cost, significance and parameters."
             raise InputError("there are no types of test", remedy, "test_types")
+
+    def _check_pairs(self) -> None:
+        for name, own in self.parameters.items():
+            for key, stated in (("confidence", own.confidence), ("ceiling", own.ceiling)):
+                for kind in stated if isinstance(stated, Mapping) else ():
+                    self._check_measures(kind, [name], f"parameters.{name}.{key}.{kind}")
+
+    def _check_measures(self, kind: str, names: list[str], place: str) -> None:
+        """That there is such a type, and that it measures one of these parameters."""
+        checks.choice(kind, place, self.test_types)
+        if set(names).isdisjoint(self.test_types[kind].parameters):
+            remedy = "Leave this type out, or add the parameter to those that it measures."
+            raise InputError(f"{kind} does not measure {listed(names)}", remedy, place)
 
     def _check_log(self) -> None:
         if not isinstance(self.log, list | tuple):
@@ -167,7 +204,7 @@ class Programme:
         failures: Counter[str] = Counter()
         for number, entry in enumerate(self.log, 1):
             with located(key=log_place(number)):
-                _check_kind(entry, LogEntry, "")
+                check_kind(entry, LogEntry, "")
                 checks.choice(entry.test_type, "test_type", self.test_types)
                 failures.update(entry.failures)
                 measured = self.test_types[entry.test_type].parameters
@@ -178,6 +215,9 @@ class Programme:
                     if failures[name] > MAX_FAILURES:
                         problem = f"the log has over {MAX_FAILURES:,} failures of this parameter"
                         raise InputError(problem, "Check the counts.", f"failures.{name}")
+                for kind in entry.verify_with:
+                    fixed = [name for name, count in entry.failures.items() if count]
+                    self._check_measures(kind, fixed, "verify_with")
 
     def _repr_html_(self) -> str:
         return str(views().shown(self, "html"))
@@ -202,56 +242,6 @@ def logged_runs(programme: Programme) -> dict[str, int]:
     return runs
 
 
-def _check(
-    instance: object, check: Callable[[Any, str], object], *names: str, optional: bool = False
-) -> None:
-    for name in names:
-        value = getattr(instance, name)
-        if value is not None or not optional:
-            settle(instance, **{name: check(value, name)})
-
-
-def _check_kind(value: object, kind: type, place: str) -> None:
-    if not isinstance(value, kind):
-        raise InputError(f"{shown(value)} does not fit", f"Use {kind.__name__}.", place)
-
-
-def _amount(value: object, place: str) -> float:
-    amount = checks.non_negative(value, place)
-    if amount and not 1 / MAX_AMOUNT <= amount <= MAX_AMOUNT:
-        raise InputError(f"{shown(value)} is not from 1e-18 to 1e18", "Use another unit.", place)
-    return amount
-
-
-def _up_to_one(value: object, place: str) -> float:
-    try:
-        share = checks.probability(value, place, ends=True)
-    except InputError:
-        share = 0.0
-    if share == 0:
-        remedy = 'Write a number above 0 and at most 1, such as 0.67 or "67%".'
-        raise InputError(f"{shown(value)} is not a valid {place}", remedy, place)
-    return share
-
-
-def _names(value: object, place: str) -> tuple[str, ...]:
-    if not isinstance(value, list | tuple) or not value:
-        remedy = 'List what a run measures, such as ["thrust", "burn_time"].'
-        raise InputError(f"{shown(value)} is not a list of names", remedy, place)
-    names = tuple(checks.text(name, place) for name in value)
-    for name, times in Counter(names).items():
-        if not name.strip():
-            raise InputError("a name is empty", "Name the parameter.", place)
-        if times > 1:
-            raise InputError(f"{shown(name)} is listed twice", "List it once.", place)
-    return names
-
-
-def _failures(value: object, place: str) -> Mapping[str, int]:
-    if value == 0 and not isinstance(value, bool):
-        return FrozenMap()
-    if not isinstance(value, Mapping):
-        remedy = "Name the parameter that failed, as in failures = { thrust = 1 }."
-        raise InputError(f"{shown(value)} is not a table", remedy, place)
-    counts = checks.table(value, place)
-    return FrozenMap((name, checks.count(counts[name], f"{place}.{name}")) for name in counts)
+def stated_for(name: str, stated: float | Mapping[str, float] | None, default: float = 0) -> float:
+    """What holds for one name, where a file may give one number for all or a table."""
+    return stated.get(name, default) if isinstance(stated, Mapping) else stated or default

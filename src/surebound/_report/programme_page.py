@@ -1,5 +1,6 @@
 """The report on a programme, section by section."""
 
+from collections.abc import Mapping
 from copy import copy
 from pathlib import PurePath
 
@@ -40,7 +41,11 @@ def programme_page(plan: ProgrammePlan) -> Page:
     ]
     assumptions = programme_assumptions(programme, plan.rule)
     measures = Markup(f'<div class="matrix">{joined(matrix(programme))}</div>')
-    key = small("● marks a parameter that every run of that type measures.")
+    tables = any(isinstance(kind.significance, Mapping) for kind in programme.test_types.values())
+    key = small(
+        "● marks a parameter that every run of that type measures."
+        + " A number does too, and is that pair's own significance." * tables
+    )
     log = log_table(programme) if programme.log else "Nothing has been run yet."
     page.sections = [
         Section("Parameters and types of test", [measures, key, types_table(programme)]),
@@ -49,7 +54,7 @@ def programme_page(plan: ProgrammePlan) -> Page:
         Section("Bounds and consumer's risks", _risks(plan)),
         Section("Growth", _growth(page, plan)),
         Section("If a judgement is off", words.sensitivity(plan)),
-        *closing(page, plan.warnings, assumptions, plan.notes),
+        *closing(page, plan.warnings, assumptions, origin.notes),
     ]
     return page
 
@@ -79,13 +84,16 @@ def _verdict(plan: ProgrammePlan, tone: Tone, title: str) -> Block:
     figures = {}
     if not plan._evaluated:
         figures["Further cost"] = numbers.plain(plan.cost)
+        if plan.minimise == "duration":
+            figures["Further duration"] = numbers.plain(plan.duration)
         figures["Further runs"] = numbers.plain(sum(plan.additional.values()))
     if plan._programme.log:
         figures["Spent"] = numbers.plain(plan.spent)
     figures["Parameters met now"] = f"{met:,} of {len(plan.requirements):,}"
     when = " after the plan" * any(plan.additional.values())
     figures[f"Worst consumer's risk{when}"] = numbers.up(max(plan.consumer_risk.values()), 3)
-    return verdict(tone, title, figures, [lead(_headline(plan)), words.guarantee(plan)])
+    text: list[Block] = [lead(_headline(plan)), words.guarantee(plan), plan._disagreement]
+    return verdict(tone, title, figures, text)
 
 
 def _plan(plan: ProgrammePlan) -> list[Block]:
@@ -115,7 +123,10 @@ def _risks(plan: ProgrammePlan) -> list[Block]:
         f"The bounds follow the {plan.rule} rule. Each risk is {when}, and the nominal risk is "
         "1 − confidence."
     )
-    return [bounds, risks, small(meaning)]
+    if len({(pair.parameter, pair.confidence) for pair in plan._pairs}) > len(plan.requirements):
+        meaning += " Where a parameter's types differ in confidence, the highest counts for that."
+    run = [pair for pair in plan._pairs if pair.runs or pair.fix]
+    return [bounds, risks, small(meaning), *words.pairs(plan, run)]
 
 
 def _growth(page: Page, plan: ProgrammePlan) -> list[Block]:

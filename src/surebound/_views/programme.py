@@ -1,13 +1,16 @@
 """A programme's plan in words and tables."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 
 from surebound._model.programme import logged_runs
 from surebound._model.study import listed
+from surebound._planning.programme.pairs import PairResult
 from surebound._planning.programme.result import ProgrammePlan, Variation
 from surebound._views.numbers import bound, counted, percent, plain, up
 from surebound._views.summary import Summary, Table
+
+_MOST_PAIR_JUDGEMENTS = 20
 
 
 def summarise(plan: ProgrammePlan) -> Summary:
@@ -17,38 +20,44 @@ def summarise(plan: ProgrammePlan) -> Summary:
             " ".join(money(plan)),
             runs_table(plan),
             parameters_table(plan),
+            *pairs(plan, [pair for pair in plan._pairs if pair.failures or pair.fix]),
             guarantee(plan),
-            *sensitivity(plan),
             *plan.notes,
+            *sensitivity(plan),
         ],
     )
 
 
 def headline(plan: ProgrammePlan) -> str:
-    cost = plain(plan.cost) + (" more" if plan._programme.log else "")
+    more = " more" if plan._programme.log else ""
+    best, amount = "cheapest", f"costs {plain(plan.cost)}{more}"
+    if plan.minimise == "duration":
+        best, amount = "shortest", f"takes {plain(plan.duration)}{more} and {amount}"
     over = " It is over budget." if plan.within_budget is False else ""
     if plan._evaluated:
+        amount = amount.replace(" and ", ", ")
         if short := [name for name, need in plan.requirements.items() if not need._met]:
-            return f"This plan costs {cost} and falls short for {listed(short)}.{over}"
+            return f"This plan {amount} and falls short for {listed(short)}.{over}"
         but = ", but it breaks a limit" if plan.gap is None else ""
-        return f"This plan costs {cost} and meets every requirement{but}.{over}"
+        return f"This plan {amount} and meets every requirement{but}.{over}"
     runs = sum(plan.additional.values())
     if not runs:
         return f"The log already meets every requirement.{over}"
-    size = f"{cost}, in {counted(runs, 'run')}"
+    size = f"{amount}, in {counted(runs, 'run')}"
     if plan.optimal:
-        return f"The cheapest plan costs {size} (proved optimal).{over}"
-    return f"The best plan found costs {size} (not proved optimal).{over}"
+        return f"The {best} plan {size} (proved optimal).{over}"
+    return f"The best plan found {size} (not proved optimal).{over}"
 
 
 def money(plan: ProgrammePlan) -> Iterator[str]:
-    yield from _against_optimum(plan)
+    yield from (_against_cheapest if plan.minimise == "cost" else _against_shortest)(plan)
     whole = plain(plan.spent + plan.cost)
     if plan._programme.log:
         yield f"The log has cost {plain(plan.spent)}, which makes {whole} in all."
         if plan.restart_cost is not None:
             restart = _span(plan._restart_floor, plan.restart_cost)
-            yield f"A restart from nothing would cost {restart}."
+            which = "A" if plan.minimise == "cost" else "The cheapest"
+            yield f"{which} restart from nothing would cost {restart}."
         elif plan._restart_floor == math.inf:
             yield "A restart from nothing could not meet the requirements."
     if plan.budget is not None:
@@ -65,7 +74,7 @@ def money(plan: ProgrammePlan) -> Iterator[str]:
         yield f"The total duration is {plain(duration)}{allowed}."
 
 
-def _against_optimum(plan: ProgrammePlan) -> Iterator[str]:
+def _against_cheapest(plan: ProgrammePlan) -> Iterator[str]:
     floor, best = plan.cost_lower_bound, plan.optimum
     if best and plan.optimal:
         yield "No plan costs less."
@@ -77,6 +86,18 @@ def _against_optimum(plan: ProgrammePlan) -> Iterator[str]:
         yield f"No plan costs less than {plain(floor)}, a gap of {up(100 * plan.gap, 2)}%."
 
 
+def _against_shortest(plan: ProgrammePlan) -> Iterator[str]:
+    floor, best = plan.duration_lower_bound or 0.0, plan.optimum
+    if best and plan.optimal:
+        cheaper = f", but one as short costs {plain(best.cost)}" if best.saving > 0 else ""
+        yield f"No plan takes less{cheaper}."
+    elif best:
+        name = "The optimum" if best.duration <= floor else "The best plan found"
+        yield f"{name} takes {plain(best.duration)} and costs {plain(best.cost)}."
+    if plan.gap and (best.duration if best else plan.duration) > floor:
+        yield f"No plan takes less than {plain(floor)}, a gap of {up(100 * plan.gap, 2)}%."
+
+
 def runs_table(plan: ProgrammePlan) -> Table:
     kinds, logged = plan._programme.test_types, bool(plan._programme.log)
     columns = {"test type": list(kinds), "cost a run": [plain(k.cost) for k in kinds.values()]}
@@ -85,6 +106,8 @@ def runs_table(plan: ProgrammePlan) -> Table:
     columns["more runs" if logged else "runs"] = [plain(n) for n in plan.additional.values()]
     with_setup = any(kind.setup_cost for kind in kinds.values())
     columns["cost with set-up" if with_setup else "cost"] = [plain(c) for c in plan._costs.values()]
+    if plan.minimise == "duration":
+        columns["duration"] = [plain(kinds[n].duration * plan.additional[n]) for n in kinds]
     if plan.optimum:
         columns["best runs"] = [plain(runs) for runs in plan.optimum.additional.values()]
     return _table(columns)
@@ -95,7 +118,7 @@ def parameters_table(plan: ProgrammePlan) -> Table:
     columns = {
         "parameter": list(plan.requirements),
         "required": [plain(need.reliability) for need in needs],
-        "confidence": [percent(need.confidence) for need in needs],
+        "confidence": [_confidence(plan, name) for name in plan.requirements],
     }
     if plan._programme.log:
         columns["bound now"] = [bound(value) for value in plan.current_bounds.values()]
@@ -105,6 +128,40 @@ def parameters_table(plan: ProgrammePlan) -> Table:
         columns["met"] = ["yes" if need._met else "no" for need in needs]
     columns["consumer's risk"] = [up(risk, 3) for risk in plan.consumer_risk.values()]
     return _table(columns)
+
+
+def _confidence(plan: ProgrammePlan, name: str) -> str:
+    """The significance rule takes each pair at its own confidence, and detection the highest."""
+    highest = percent(plan.requirements[name].confidence)
+    levels = {pair.confidence for pair in plan._pairs if pair.parameter == name}
+    if plan.rule == "significance" and len(levels) > 1:
+        return f"{percent(min(levels))} to {highest}"
+    return highest
+
+
+def pairs(plan: ProgrammePlan, shown: Sequence[PairResult]) -> list[str | Table]:
+    """A sentence, and both limits of each of these pairs. Nothing if there are none."""
+    if not shown:
+        return []
+    columns = {
+        "parameter": [pair.parameter for pair in shown],
+        "test type": [pair.test_type for pair in shown],
+        "runs": [plain(pair.runs) for pair in shown],
+        "failures": [plain(pair.failures) for pair in shown],
+        "confidence": [percent(pair.confidence) for pair in shown],
+        "lower": [bound(pair.lower_bound) for pair in shown],
+        "upper": [up(pair.upper_bound) for pair in shown],
+    }
+    fixes = any(pair.fix for pair in shown)
+    if fixes and plan.rule == "significance":
+        columns["fix"] = [pair.fix or "-" for pair in shown]
+        columns["ceiling"] = [plain(pair.ceiling) if pair.ceiling else "-" for pair in shown]
+        columns["credited"] = [bound(pair.credited or 0) for pair in shown]
+    lead = (
+        f"One-sided Clopper-Pearson limits{' after the plan' * any(plan.additional.values())}, "
+        f"from each type's own runs{' since its last fix' * fixes}:"
+    )
+    return [lead, _table(columns, "ll")]
 
 
 def guarantee(plan: ProgrammePlan) -> str:
@@ -124,6 +181,13 @@ def guarantee(plan: ProgrammePlan) -> str:
         sentences.append(
             "The significance rule is an engineering convention, not a confidence bound."
         )
+        verified = [pair for pair in plan._pairs if pair.fix == "verified" and pair.credited]
+        if verified:
+            where = listed([f"{pair.parameter} in {pair.test_type}" for pair in verified])
+            sentences.append(
+                f"Through verify_with it credits {where} with runs made before the fix, though "
+                "that type has not been run since. The consumer's risk gives no such credit."
+            )
         needs = plan.requirements.items()
         if risky := [n for n, need in needs if need._met and plan.consumer_risk[n] > need._alpha]:
             sentences.append(
@@ -135,35 +199,58 @@ def guarantee(plan: ProgrammePlan) -> str:
 
 def sensitivity(plan: ProgrammePlan) -> list[str | Table]:
     """A sentence, and a row for each judgement. Nothing where no runs are needed either way."""
-    if all(variation.cost == 0 for variation in plan.sensitivity):
+    if all(variation._range[1] == 0 for variation in plan.sensitivity):
         return []
-    rows: dict[tuple[str, str], list[str]] = {}
-    for variation in plan.sensitivity:
-        label = f"{variation.quantity} of {variation.name}"
-        blank = [label, plain(variation.stated), "", "", "", ""]
-        row = rows.setdefault((variation.quantity, variation.name), blank)
-        column = 2 if variation.value < variation.stated else 4
-        row[column : column + 2] = plain(variation.value), _varied_cost(variation)
-    further = " further" if plan._programme.log else ""
-    lead = f"The least{further} cost if one judgement is a little lower or higher:"
+    judgements: dict[tuple[str, str, str | None], list[Variation]] = {}
+    for v in plan.sensitivity:
+        judgements.setdefault((v.quantity, v.name, v.applies_to), []).append(v)
+    of_pairs = [key for key in judgements if key[2] is not None]
+    of_pairs.sort(key=lambda key: -_proved_effect(plan, judgements[key]))
+    left_out = set(of_pairs[_MOST_PAIR_JUDGEMENTS:])
+    rows = [_judgement_row(sides) for key, sides in judgements.items() if key not in left_out]
+    least = "further " * bool(plan._programme.log) + plan.minimise
     parts: list[str | Table] = [
-        lead,
-        Table(("judgement", "stated", "lower", "cost", "higher", "cost"), list(rows.values())),
+        f"The least {least} if one judgement is a little lower or higher:",
+        Table(("judgement", "stated", "lower", plan.minimise, "higher", plan.minimise), rows),
     ]
+    if left_out:
+        parts.append(
+            f"Of {len(of_pairs):,} judgements of single pairs, these are the "
+            f"{_MOST_PAIR_JUDGEMENTS} with the most effect proved. The JSON has them all."
+        )
     if not all(variation.optimal for variation in plan.sensitivity):
         parts.append("Each range is proved. A longer --sensitivity-time narrows them.")
     return parts
 
 
-def _varied_cost(variation: Variation) -> str:
-    if variation.cost is not None:
-        return _span(variation.cost_lower_bound, variation.cost)
-    return "no plan" if variation.optimal else f"{plain(variation.cost_lower_bound)} or more"
+def _proved_effect(plan: ProgrammePlan, sides: list[Variation]) -> float:
+    base: float = getattr(plan.optimum or plan, plan.minimise)
+    ranges = [variation._range for variation in sides]
+    return sum(
+        max(floor - base, 0 if found is None else base - found, 0) for floor, found in ranges
+    )
+
+
+def _judgement_row(sides: list[Variation]) -> list[str]:
+    first = sides[0]
+    where = "" if first.applies_to is None else f" for {first.applies_to}"
+    row = [f"{first.quantity} of {first.name}{where}", plain(first.stated), "", "", "", ""]
+    for variation in sides:
+        column = 2 if variation.value < variation.stated else 4
+        row[column : column + 2] = plain(variation.value), _varied(variation)
+    return row
+
+
+def _varied(variation: Variation) -> str:
+    floor, found = variation._range
+    if found is not None:
+        return _span(floor, found)
+    return "no plan" if variation.optimal else f"{plain(floor)} or more"
 
 
 def _span(floor: float, cost: float) -> str:
     return plain(cost) if floor >= cost else f"{plain(floor)} to {plain(cost)}"
 
 
-def _table(columns: dict[str, list[str]]) -> Table:
-    return Table(list(columns), list(zip(*columns.values(), strict=True)))
+def _table(columns: dict[str, list[str]], align: str = "") -> Table:
+    return Table(list(columns), list(zip(*columns.values(), strict=True)), align)

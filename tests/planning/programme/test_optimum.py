@@ -7,12 +7,19 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from programmes import FRESH, brute_force, random_programme, risk, significance_bound
+from programmes import (
+    FRESH,
+    brute_force,
+    detailed_programme,
+    random_programme,
+    risk,
+    significance_bound,
+)
 from surebound import InputError, LogEntry, Programme, TestType, load_programme, programme
 from surebound._model.progress import Deadline
 from surebound._planning.programme import detection, relaxation, significance
 from surebound._planning.programme.problem import pose
-from surebound._planning.programme.search import cheapest
+from surebound._planning.programme.search import best_plan
 from surebound._planning.programme.standing import standings
 from surebound._planning.solver import Solution
 
@@ -24,20 +31,22 @@ def solved(given, rule="significance", **options):
     return programme(given, rule=rule, sensitivity_time=0, **options)
 
 
-def check_against_brute_force(given, rule, box=BOX):
-    expected = brute_force(given, rule, box)
+def check_against_brute_force(given, rule, box=BOX, minimise="cost"):
+    expected = brute_force(given, rule, box, minimise)
     try:
-        plan = solved(given, rule)
+        plan = solved(given, rule, minimise=minimise)
     except InputError:
         assert expected is None
         return
     assert plan.optimal
-    assert plan.met
+    assert plan.met == (plan.within_budget is not False)
+    assert plan.met or minimise == "cost" or plan.cost == 0
+    least = getattr(plan, minimise)
     assert not any("stopped" in warning for warning in plan.warnings)
     if max(plan.additional.values()) <= box:
-        assert (plan.cost, plan.additional) == (pytest.approx(expected[0]), expected[1])
+        assert (least, plan.additional) == (pytest.approx(expected[0]), expected[1])
     else:
-        assert expected is None or plan.cost <= expected[0] + 1e-9
+        assert expected is None or least <= expected[0] + 1e-9
     for name, need in plan.requirements.items():
         assert plan.bounds[name] >= need.reliability
         assert plan.consumer_risk[name] == pytest.approx(risk(given, name, plan.additional))
@@ -53,6 +62,13 @@ def check_against_brute_force(given, rule, box=BOX):
 @pytest.mark.parametrize("seed", range(40))
 def test_small_programmes_with_logs_agree_with_brute_force(seed, rule):
     check_against_brute_force(random_programme(seed), rule)
+
+
+@pytest.mark.parametrize("minimise", ["cost", "duration"])
+@pytest.mark.parametrize("seed", range(24))
+def test_pairs_verified_fixes_and_durations_agree_with_brute_force(seed, minimise):
+    rule = "significance" if seed % 4 else "detection"
+    check_against_brute_force(detailed_programme(seed), rule, box=40, minimise=minimise)
 
 
 @pytest.mark.parametrize("rule", RULES)
@@ -136,7 +152,7 @@ def test_a_solver_that_is_cut_short_leaves_a_true_floor(monkeypatch):
     given = replace(load_programme(FRESH), reliability=0.95)
     plan = solved(given)
     monkeypatch.undo()
-    least = cheapest(pose(given, "significance"), Deadline()).floor
+    least = best_plan(pose(given, "significance"), Deadline()).floor
     assert 0.95 * least < plan.cost_lower_bound <= least <= plan.cost
 
 

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Iterator, Mapping
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from decimal import Decimal
 
 from surebound._model.programme import LogEntry, Programme, parameter_names
@@ -44,7 +44,7 @@ def growth(programme: Programme, rule: str, additional: Mapping[str, int]) -> tu
     entries = [*programme.log, *plan]
     stride = math.ceil(sum(entry.tests for entry in entries) / _MOST_STEPS) or 1
     now = {name: at_start(programme, name) for name in parameter_names(programme)}
-    position, no_more = {name: j for j, name in enumerate(kinds)}, [0] * len(kinds)
+    no_more = [0] * len(kinds)
     runs, cost, set_up = 0, Decimal(0), set()
     steps = [Step(runs=0, cost=0.0, test_type="", planned=False, bounds=dict.fromkeys(now, 0.0))]
     for number, entry in enumerate(entries):
@@ -54,7 +54,7 @@ def growth(programme: Programme, rule: str, additional: Mapping[str, int]) -> tu
             cost += exact(kind.setup_cost)
         before = now
         for part in _beginnings(entry, stride):
-            after = {n: before[n].after(position[part.test_type], part) for n in kind.parameters}
+            after = {n: before[n].after(part) for n in kind.parameters}
             bounds = {name: RULES[rule].bound(after[name], no_more) for name in after}
             failed = tuple(name for name, failures in part.failures.items() if failures)
             steps.append(
@@ -80,6 +80,6 @@ def _beginnings(entry: LogEntry, stride: int) -> Iterator[LogEntry]:
     for tests in sorted(shown):
         to_come = entry.tests - tests
         failures = {name: max(count - to_come, 0) for name, count in entry.failures.items()}
-        yield replace(entry, tests=tests, failures=failures, fixed=False)
+        yield LogEntry(entry.test_type, tests, failures=failures)
     if entry.fixed:
         yield entry

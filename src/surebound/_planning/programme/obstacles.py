@@ -9,9 +9,9 @@ from surebound._model.programme import Programme, logged_runs
 from surebound._model.progress import Deadline
 from surebound._model.study import listed
 from surebound._planning.programme import significance
-from surebound._planning.programme.problem import Problem, exact, time_spent, total
+from surebound._planning.programme.problem import Problem, exact, money_spent, time_spent
 from surebound._planning.programme.repair import MAX_RUNS
-from surebound._planning.programme.search import Search, cheapest
+from surebound._planning.programme.search import best_plan
 from surebound._planning.programme.standing import Runs, Standing
 
 _EXPLAINING_SECONDS = 5.0
@@ -47,20 +47,48 @@ def _reason(programme: Programme, problem: Problem, standing: Standing) -> Input
     if problem.rule.passes(standing, [MAX_RUNS] * len(names)):
         binding = [names[kind] for kind in standing.pairs if problem.most[kind] < MAX_RUNS]
         best = math.floor(problem.rule.bound(standing, problem.most) * 1e8) / 1e8
+        remedy = "Allow more runs, or measure it in a further type."
+        if problem.rule is significance and _stranded(problem, standing):
+            remedy += " If another type can verify its fix, name that in the fix's verify_with."
         return InputError(
             f"{short}: the max_tests of {listed(binding)} holds its bound to {best:.8g}",
-            "Allow more runs, or measure it in a further type.",
+            remedy,
             f"test_types.{binding[0]}.max_tests",
         )
     remedy = "Lower the requirement, or measure it in a more significant type."
     return InputError(f"{short} in {MAX_RUNS:,} runs of each type", remedy, "test_types")
 
 
-def out_of_time(programme: Programme, problem: Problem, deadline: Deadline) -> InputError:
-    """For a programme that only max_duration makes impossible: what does not fit in it."""
+def _stranded(problem: Problem, standing: Standing) -> bool:
+    """Whether a fix waits for a type that may not be run again."""
+    return any(
+        pair.before_fix is not None and not (pair.runs or problem.most[kind] or pair.verifiers)
+        for kind, pair in standing.pairs.items()
+    )
+
+
+def over_limit(programme: Programme, problem: Problem, deadline: Deadline) -> InputError:
+    """For a programme that only max_duration or the budget makes impossible."""
+    unlimited = replace(problem, cost_limit=None, minimise="cost")
+    if problem.cost_limit is None:
+        return _out_of_time(programme, unlimited, deadline)
+    least = best_plan(unlimited, Deadline(min(deadline.remaining, _EXPLAINING_SECONDS))).floor
+    if least == math.inf:
+        return _out_of_time(programme, unlimited, deadline)
+    fault = f"no plan meets the requirements within a budget of {programme.budget:.15g}"
+    if spent := float(money_spent(programme)):
+        fault += f", of which the log has used {spent:.15g}"
+    if problem.time_left is not None:
+        fault += f", and a duration of {programme.max_duration:.15g}"
+    enough = f" to at least {spent + least:.15g}" if least > float(problem.cost_limit) else ""
+    return InputError(fault, f"Raise the budget{enough}.", "requirement.budget")
+
+
+def _out_of_time(programme: Programme, problem: Problem, deadline: Deadline) -> InputError:
+    """What does not fit in max_duration."""
     limit, spent = f"{programme.max_duration:.15g}", float(time_spent(programme))
     if not problem.in_time(problem.fewest):
-        least = spent + float(total(problem.durations, problem.fewest))
+        least = spent + float(problem.duration(problem.fewest))
         fault = f"the runs that min_tests asks for bring the duration to {least:.15g}, over {limit}"
         return InputError(fault, "Raise max_duration, or lower min_tests.", _DURATION)
     deadline = Deadline(min(deadline.remaining, _EXPLAINING_SECONDS))
@@ -82,18 +110,14 @@ def _conflict(problem: Problem, deadline: Deadline) -> list[Standing]:
         if deadline.passed:
             break
         rest = [other for other in kept if other is not standing]
-        if cheapest(replace(problem, standings=tuple(rest)), deadline).floor == math.inf:
+        if best_plan(replace(problem, standings=tuple(rest)), deadline).floor == math.inf:
             kept = rest
     return kept
 
 
 def _shortest(problem: Problem, deadline: Deadline) -> float:
     """A floor under the further duration of any plan."""
-    search = Search(
-        replace(problem, time_left=None), problem.durations, [exact(0)] * len(problem.prices)
-    )
-    search.prove(deadline)
-    floor = search.found().floor
+    floor = best_plan(replace(problem, time_left=None, minimise="duration"), deadline).floor
     return floor if math.isfinite(floor) else 0.0
 
 
@@ -106,6 +130,8 @@ def breaches(programme: Programme, problem: Problem, runs: Runs) -> Iterator[str
             yield f"The plan has more runs of {name} than its max_tests."
     if not problem.in_time(runs):
         yield "The plan takes longer than max_duration."
+    if not problem.in_cost(runs):
+        yield "The plan costs more than the budget allows."
 
 
 def log_overruns(programme: Programme) -> Iterator[str]:

@@ -33,7 +33,9 @@ class Problem:
         setups: The set-up costs that have not been paid yet.
         fewest, most: The further runs that min_tests and max_tests allow.
         time_left: What the log has left of max_duration.
-        cost_limit: A cost that no plan may exceed, set while ties are broken.
+        cost_limit: A cost that no plan may exceed: what the log has left of the budget where the
+            duration is minimised, or the least cost while ties are broken.
+        minimise: "cost" or "duration".
     """
 
     rule: Rule
@@ -45,14 +47,23 @@ class Problem:
     most: tuple[int, ...]
     time_left: Decimal | None
     cost_limit: Decimal | None = None
+    minimise: str = "cost"
 
     @property
     def types(self) -> range:
         return range(len(self.prices))
 
+    @property
+    def objective(self) -> tuple[tuple[Decimal, ...], tuple[Decimal, ...]]:
+        """What each run of a type adds to the total that is minimised, and what its first does."""
+        if self.minimise == "cost":
+            return self.prices, self.setups
+        return self.durations, (Decimal(0),) * len(self.durations)
+
     @cached_property
     def dearest_first(self) -> list[int]:
-        return sorted(self.types, key=lambda kind: -self.prices[kind])
+        """The types by what a run adds to the objective, and then by price."""
+        return sorted(self.types, key=lambda kind: (-self.objective[0][kind], -self.prices[kind]))
 
     @cached_property
     def rows(self) -> list[Row]:
@@ -61,13 +72,22 @@ class Problem:
     def cost(self, runs: Runs) -> Decimal:
         return total(self.prices, runs) + total(self.setups, (count > 0 for count in runs))
 
+    def duration(self, runs: Runs) -> Decimal:
+        return total(self.durations, runs)
+
+    def value(self, runs: Runs) -> Decimal:
+        """The total that is minimised."""
+        return self.cost(runs) if self.minimise == "cost" else self.duration(runs)
+
     def in_time(self, runs: Runs) -> bool:
-        return self.time_left is None or total(self.durations, runs) <= self.time_left
+        return self.time_left is None or self.duration(runs) <= self.time_left
+
+    def in_cost(self, runs: Runs) -> bool:
+        return self.cost_limit is None or self.cost(runs) <= self.cost_limit
 
     def affordable(self, runs: Runs) -> bool:
         """Whether the runs keep to the limits on time and cost."""
-        in_cost = self.cost_limit is None or self.cost(runs) <= self.cost_limit
-        return in_cost and self.in_time(runs)
+        return self.in_cost(runs) and self.in_time(runs)
 
     def failing(self, runs: Runs) -> list[Standing]:
         return [standing for standing in self.standings if not self.rule.passes(standing, runs)]
@@ -84,10 +104,14 @@ class Problem:
         """The most runs of each type in any plan that keeps to the limits."""
         caps: Runs = self.most
         if self.time_left is not None:
-            spare = self.time_left - total(self.durations, self.fewest)
+            spare = self.time_left - self.duration(self.fewest)
             caps = self.capped(caps, self.durations, spare)
         if self.cost_limit is not None:
-            caps = self.capped(caps, self.prices, self.cost_limit - self.cost(self.fewest))
+            spare = self.cost_limit - self.cost(self.fewest)
+            caps = [
+                0 if self.setups[j] > spare and not self.fewest[j] else caps[j] for j in self.types
+            ]
+            caps = self.capped(caps, self.prices, spare)
         return caps
 
     def capped(self, caps: Runs, rates: Sequence[Decimal], spare: Decimal) -> Runs:
@@ -98,10 +122,12 @@ class Problem:
         )
 
 
-def pose(programme: Programme, rule: str) -> Problem:
+def pose(programme: Programme, rule: str, minimise: str = "cost") -> Problem:
     kinds = list(programme.test_types.values())
     logged = list(zip(kinds, logged_runs(programme).values(), strict=True))
-    time_left = None
+    time_left = cost_limit = None
+    if programme.budget is not None and minimise == "duration":
+        cost_limit = max(exact(programme.budget) - money_spent(programme), Decimal(0))
     if programme.max_duration is not None:
         time_left = max(exact(programme.max_duration) - time_spent(programme), Decimal(0))
     return Problem(
@@ -116,6 +142,8 @@ def pose(programme: Programme, rule: str) -> Problem:
             for kind, done in logged
         ),
         time_left=time_left,
+        cost_limit=cost_limit,
+        minimise=minimise,
     )
 
 

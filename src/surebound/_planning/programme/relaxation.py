@@ -15,7 +15,7 @@ from scipy import sparse
 
 from surebound._model.progress import Deadline
 from surebound._planning.programme.problem import Problem
-from surebound._planning.programme.rule import Gain
+from surebound._planning.programme.rule import Forfeit, Gain
 from surebound._planning.programme.standing import Runs
 from surebound._planning.solver import solve
 
@@ -98,11 +98,12 @@ class Relaxation:
         self._ranges = [self._split(j, caps[j], grid.edges[j]) for j in problem.types]
         for row in problem.rows:
             terms = {self._gain_column(kind, gain): 1.0 for kind, gain in row.gains.items()}
+            terms |= {self._forfeit_column(f): -f.amount * _GAIN_SCALE for f in row.forfeits}
             self._rows.append((terms, (row.need - _ROUNDING) * _GAIN_SCALE, math.inf))
         self._limit(problem.time_left, problem.durations, [Decimal(0)] * len(caps))
         self._limit(problem.cost_limit, problem.prices, problem.setups)
         for cut in grid.cuts:
-            self._add_cut(cut)
+            self._rows.append((self._meeting(cut), 1, math.inf))
 
     def minimise(
         self,
@@ -180,6 +181,13 @@ class Relaxation:
             self._rows.append((terms, 0, math.inf))
         return self._gains[kind, gain]
 
+    def _forfeit_column(self, forfeit: Forfeit) -> int:
+        """A variable that is 1 where none of the types is run."""
+        column = self._column(1, whole=False)
+        run = self._meeting(Cut(dict.fromkeys(forfeit.types, 0), more=True))
+        self._rows.append(({column: 1.0, **run}, 1, math.inf))
+        return column
+
     def _total(self, rates: Sequence[Decimal], setups: Sequence[Decimal]) -> Terms:
         terms: Terms = {}
         for ranges, rate, setup in zip(self._ranges, rates, setups, strict=True):
@@ -196,14 +204,14 @@ class Relaxation:
             terms = {j: value / unit for j, value in self._total(rates, setups).items()}
             self._rows.append((terms, -math.inf, float(limit) / unit))
 
-    def _add_cut(self, cut: Cut) -> None:
-        terms = {
+    def _meeting(self, cut: Cut) -> Terms:
+        """The binaries of the ranges that can meet the cut."""
+        return {
             part.chosen: 1.0
             for kind, count in cut.runs.items()
             for part in self._ranges[kind]
             if (part.last > count if cut.more else part.first < count)
         }
-        self._rows.append((terms, 1, math.inf))
 
 
 def _runs(part: _Range) -> dict[int, int]:

@@ -20,7 +20,7 @@ def repaired(problem: Problem, start: Runs) -> Runs | None:
             fitting = [option for option in options if option and problem.in_time(option)]
             if not fitting:
                 return None
-            runs = min(fitting, key=problem.cost)
+            runs = min(fitting, key=lambda n: (not problem.in_cost(n), problem.value(n)))
     runs = _trimmed(problem, runs)
     return runs if problem.affordable(runs) else None
 

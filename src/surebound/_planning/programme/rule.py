@@ -1,6 +1,6 @@
 """What the planner needs from a rule."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Protocol
 
@@ -17,11 +17,20 @@ class Gain(Protocol):
 
 
 @dataclass(frozen=True)
+class Forfeit:
+    """A part of the gains that is lost unless one of these types is run."""
+
+    amount: float
+    types: frozenset[int]
+
+
+@dataclass(frozen=True)
 class Row:
-    """In every plan that passes, the types' gains add up to `need` or more."""
+    """In every plan that passes, the types' gains less any forfeits add up to `need` or more."""
 
     need: float
     gains: Mapping[int, Gain]
+    forfeits: Sequence[Forfeit] = ()
 
 
 class Rule(Protocol):

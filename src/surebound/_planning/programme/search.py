@@ -1,4 +1,4 @@
-"""The cheapest plan: solve, recheck with the rule itself, and tighten until the two agree."""
+"""The best plan: solve, recheck with the rule itself, and tighten until the two agree."""
 
 import math
 from collections.abc import Sequence
@@ -25,13 +25,13 @@ class Found:
     optimal: bool = False
 
 
-def cheapest(
+def best_plan(
     problem: Problem, deadline: Deadline, *, start: Runs | None = None, prove: bool = True
 ) -> Found:
-    """A least-cost plan, whichever comes first. Without `prove`, only the first sketch of one."""
-    if not problem.in_time(problem.fewest) or problem.failing(problem.caps()):
+    """An optimal plan, whichever comes first. Without `prove`, only the first sketch of one."""
+    if not problem.affordable(problem.fewest) or problem.failing(problem.caps()):
         return Found(None, math.inf)
-    search = Search(problem, problem.prices, problem.setups)
+    search = Search(problem, *problem.objective)
     search.offer(repaired(problem, start or problem.fewest))
     if not search.done and not deadline.passed:
         search.sketch(deadline)

@@ -1,7 +1,7 @@
-"""How the least cost moves when one judgement, a significance or a ceiling, is a little off."""
+"""How the optimum moves when one judgement, a significance or a ceiling, is a little off."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, replace
 
 from surebound._model.programme import Parameter, Programme
@@ -9,7 +9,7 @@ from surebound._model.progress import Deadline, report_progress
 from surebound._planning.programme.obstacles import out_of_reach
 from surebound._planning.programme.problem import Problem, exact, pose
 from surebound._planning.programme.result import Variation
-from surebound._planning.programme.search import Found, cheapest
+from surebound._planning.programme.search import Found, best_plan
 
 _STEP = exact(0.05)
 
@@ -18,21 +18,29 @@ _STEP = exact(0.05)
 class _Change:
     quantity: str
     name: str
+    applies_to: str | None
     stated: float
     value: float
 
     def applied(self, programme: Programme) -> Programme:
         if self.quantity == "significance":
-            kind = replace(programme.test_types[self.name], significance=self.value)
+            kind = programme.test_types[self.name]
+            kind = replace(kind, significance=self._in_place_of(kind.significance))
             return replace(programme, test_types={**programme.test_types, self.name: kind})
-        own = replace(programme.parameters.get(self.name, Parameter()), ceiling=self.value)
+        own = programme.parameters.get(self.name, Parameter())
+        own = replace(own, ceiling=self._in_place_of(own.ceiling))
         return replace(programme, parameters={**programme.parameters, self.name: own})
+
+    def _in_place_of(self, old: float | Mapping[str, float] | None) -> float | Mapping[str, float]:
+        if isinstance(old, Mapping) and self.applies_to is not None:
+            return {**old, self.applies_to: self.value}
+        return self.value
 
 
 def variations(
     programme: Programme, rule: str, problem: Problem, base: Found, deadline: Deadline
 ) -> list[Variation]:
-    """Each change's least cost, or what is known of it by the deadline."""
+    """Each change's optimum, or what is known of it by the deadline."""
     changes = list(_changes(programme, rule, problem))
     known = {change: _implied(change, problem, base) for change in changes}
     # Every change gets a quick estimate before any gets a proof.
@@ -42,53 +50,68 @@ def variations(
                 continue
             report_progress(f"Varying the judgements: {number} of {len(changes)}")
             varied = change.applied(programme)
-            known[change] = _improved(varied, rule, known[change], base, deadline, prove)
-    return [
-        Variation(
-            **vars(change),
-            cost=None if found.runs is None else float(problem.cost(found.runs)),
-            cost_lower_bound=found.floor,
-            optimal=found.optimal,
-        )
-        for change, found in known.items()
-    ]
+            posed = pose(varied, rule, problem.minimise)
+            known[change] = _improved(varied, posed, known[change], base, deadline, prove)
+    return [_variation(change, problem, found) for change, found in known.items()]
+
+
+def _variation(change: _Change, problem: Problem, found: Found) -> Variation:
+    least = None if found.runs is None else float(problem.value(found.runs))
+    known = Variation(**vars(change), optimal=found.optimal)
+    if problem.minimise == "cost":
+        return replace(known, cost=least, cost_lower_bound=found.floor)
+    return replace(known, duration=least, duration_lower_bound=found.floor)
 
 
 def _changes(programme: Programme, rule: str, problem: Problem) -> Iterator[_Change]:
     # A ceiling plays a part only after a fix, and only under the significance rule.
     for standing in problem.standings if rule == "significance" else ():
-        if any(pair.before_fix is not None for pair in standing.pairs.values()):
-            room = min(standing.ceiling, float(1 - exact(standing.ceiling)) or 1)
-            yield from _either_side("ceiling", standing.name, standing.ceiling, room)
-    for name, kind in programme.test_types.items():
-        yield from _either_side("significance", name, kind.significance, kind.significance)
+        each = isinstance(programme.parameters.get(standing.name, Parameter()).ceiling, Mapping)
+        in_use = {
+            name if each else None: standing.ceilings[kind]
+            for name, kind in standing.types.items()
+            if standing.pairs[kind].before_fix is not None
+        }
+        for key, ceiling in in_use.items():
+            room = min(ceiling, float(1 - exact(ceiling)) or 1)
+            yield from _either_side("ceiling", standing.name, key, ceiling, room)
+    for name, test_type in programme.test_types.items():
+        stated = test_type.significance
+        for key, value in stated.items() if isinstance(stated, Mapping) else [(None, stated)]:
+            yield from _either_side("significance", name, key, value, value)
 
 
-def _either_side(quantity: str, name: str, stated: float, room: float) -> Iterator[_Change]:
+def _either_side(
+    quantity: str, name: str, key: str | None, stated: float, room: float
+) -> Iterator[_Change]:
     step = min(_STEP, exact(room) / 2)
     for value in (float(exact(stated) - step), min(float(exact(stated) + step), 1.0)):
         if value not in (0, stated):
-            yield _Change(quantity, name, stated, value)
+            yield _Change(quantity, name, key, stated, value)
 
 
 def _implied(change: _Change, problem: Problem, base: Found) -> Found:
     """What is known with no work, since a higher value never lowers a bound."""
     if change.value < change.stated:
         return Found(None, base.floor)
-    floor = float(problem.cost(problem.fewest))
+    floor = float(problem.value(problem.fewest))
     return Found(base.runs, floor, optimal=base.optimal and base.floor == floor)
 
 
 def _improved(
-    programme: Programme, rule: str, known: Found, base: Found, deadline: Deadline, prove: bool
+    programme: Programme,
+    problem: Problem,
+    known: Found,
+    base: Found,
+    deadline: Deadline,
+    prove: bool,
 ) -> Found:
-    problem = pose(programme, rule)
     if out_of_reach(programme, problem):
         return Found(None, math.inf, optimal=True)
     if base.runs and base.optimal and known.floor == base.floor and not problem.failing(base.runs):
         return base
-    found = cheapest(problem, deadline, start=known.runs or base.runs, prove=prove)
+    found = best_plan(problem, deadline, start=known.runs or base.runs, prove=prove)
     floor = max(found.floor, known.floor)
-    runs = min(filter(None, (found.runs, known.runs)), key=problem.cost, default=None)
-    cost = math.inf if runs is None else float(problem.cost(runs))
-    return Found(runs, min(floor, cost), optimal=floor >= cost)
+    runs = min(filter(None, (found.runs, known.runs)), key=problem.value, default=None)
+    least = math.inf if runs is None else float(problem.value(runs))
+    return Found(runs, min(floor, least), optimal=floor >= least)

@@ -1,15 +1,15 @@
 """The significance rule of Tsarev and others (2019), doi:10.21515/1990-4665-146-002.
 
-A parameter's bound is 1 − Π (1 − w·L) over the types that measure it, where w is a type's
+A parameter's bound is 1 − Π (1 − w·L) over the types that measure it, where w is the pair's
 significance and L is the bound from that type's runs alone.
 """
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import lru_cache
 from itertools import pairwise
 
-from surebound._planning.programme.rule import Row
+from surebound._planning.programme.rule import Forfeit, Row
 from surebound._planning.programme.standing import Pair, Runs, Standing
 
 CURVED = True
@@ -19,7 +19,7 @@ _factor = lru_cache(maxsize=100_000)(Pair.factor)
 
 
 def unreliability(standing: Standing, runs: Runs) -> float:
-    return math.prod(_factor(pair, runs[kind]) for kind, pair in standing.pairs.items())
+    return math.prod(_factor(pair.given(runs), runs[kind]) for kind, pair in standing.pairs.items())
 
 
 def passes(standing: Standing, runs: Runs) -> bool:
@@ -31,9 +31,14 @@ def bound(standing: Standing, runs: Runs) -> float:
 
 
 def row(standing: Standing) -> Row:
-    """The rule in logarithms."""
-    gains = {kind: _Curve(pair) for kind, pair in standing.pairs.items()}
-    return Row(-math.log(standing.allowed), gains)
+    """The rule in logarithms. A fix that is yet to be verified counts as verified, at a forfeit."""
+    gains, forfeits = {}, []
+    for kind, pair in standing.pairs.items():
+        gains[kind] = _Curve(pair)
+        if pair.verifiers and not pair.verified:
+            gains[kind] = _Curve(replace(pair, verified=True))
+            forfeits.append(Forfeit(gains[kind].at(0), pair.verifiers | {kind}))
+    return Row(-math.log(standing.allowed), gains, forfeits)
 
 
 @dataclass(frozen=True)

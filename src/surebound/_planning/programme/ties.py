@@ -13,7 +13,7 @@ from fractions import Fraction
 from surebound._model.progress import Deadline
 from surebound._planning.programme.problem import Problem, total
 from surebound._planning.programme.relaxation import Grid, Relaxation
-from surebound._planning.programme.search import Found, Search, cheapest, common_step
+from surebound._planning.programme.search import Found, Search, best_plan, common_step
 from surebound._planning.programme.standing import Runs
 
 _LARGEST_OBJECTIVE = 10**9  # HiGHS tells whole numbers apart well up to here.
@@ -29,11 +29,37 @@ class _Group:
     size: int
 
 
-def first_cheapest(problem: Problem, deadline: Deadline) -> tuple[Found, bool]:
-    """The least-cost plan, and whether there was time to break every tie."""
-    found = cheapest(problem, deadline, prove=False)
+@dataclass(frozen=True)
+class Choice:
+    """The plan to give, a floor under the cost of any that is as good, and whether there was time
+    to break every tie."""
+
+    best: Found
+    cost_floor: float
+    ties_broken: bool
+
+
+def first_best(problem: Problem, deadline: Deadline) -> Choice:
+    """The cheapest plan or, where the duration is minimised, the cheapest of the shortest."""
+    if problem.minimise == "cost":
+        found, ties_broken = _first_cheapest(problem, deadline)
+        return Choice(found, found.floor, ties_broken)
+    shortest = best_plan(problem, deadline.share(0.75))
+    if shortest.runs is None:
+        return Choice(shortest, math.inf if shortest.floor == math.inf else 0.0, ties_broken=True)
+    as_short = replace(problem, minimise="cost", time_left=problem.duration(shortest.runs))
+    found, ties_broken = _first_cheapest(as_short, deadline, shortest.runs)
+    runs = found.runs or shortest.runs
+    optimal = float(problem.duration(runs)) <= shortest.floor
+    return Choice(Found(runs, shortest.floor, optimal), found.floor, ties_broken)
+
+
+def _first_cheapest(
+    problem: Problem, deadline: Deadline, start: Runs | None = None
+) -> tuple[Found, bool]:
+    found = best_plan(problem, deadline, start=start, prove=False)
     if found.runs is None:
-        found = cheapest(problem, deadline)
+        found = best_plan(problem, deadline)
     while found.runs is not None and not deadline.passed:
         if found.optimal and problem.fewest == problem.most:
             return found, True
