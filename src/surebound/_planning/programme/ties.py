@@ -80,7 +80,7 @@ def _settle_cost(
     room = int(_LARGEST_OBJECTIVE * step / Fraction(problem.cost(runs)))
     group = _next_group(problem, runs, min(room, _LARGEST_GROUP), deadline)
     # One step of cost outweighs any difference in runs.
-    scale = Decimal(group.size * step.denominator) / step.numerator
+    scale = group.size / step
     # The known plan's cost goes into the caps. As a row it would only slow the solver.
     best, narrower = _solve(replace(group.problem, cost_limit=None), group, scale, runs, deadline)
     runs = best.runs or runs
@@ -98,17 +98,22 @@ def _settle_runs(
 ) -> tuple[Found, Problem | None]:
     """Settle more types. Every plan left costs the same, but the cost still guides the solver."""
     group = _next_group(problem, runs, _LARGEST_GROUP, deadline, cost_known=True)
-    scale = Decimal(10) ** (7 - problem.cost(runs).adjusted())
+    scale = Fraction(10) ** (7 - problem.cost(runs).adjusted())
     best, narrower = _solve(group.problem, group, scale, runs, deadline)
     return replace(found, runs=best.runs), narrower
 
 
 def _solve(
-    problem: Problem, group: _Group, scale: Decimal, runs: Runs, deadline: Deadline
+    problem: Problem, group: _Group, scale: Fraction, runs: Runs, deadline: Deadline
 ) -> tuple[Found, Problem | None]:
     """The best plan and, if it is proved best, the problem with the group's runs fixed at it."""
-    rates = [scale * price + w for price, w in zip(problem.prices, group.weights, strict=True)]
-    search = Search(problem, rates, [scale * setup for setup in problem.setups])
+
+    def scaled(amount: Decimal) -> Decimal:
+        # Dividing last keeps it exact. A rounded rate could cap a type below the known plan.
+        return amount * scale.numerator / scale.denominator
+
+    rates = [scaled(price) + w for price, w in zip(problem.prices, group.weights, strict=True)]
+    search = Search(problem, rates, [scaled(setup) for setup in problem.setups])
     search.offer(runs)
     search.focus(runs)
     search.prove(deadline)
