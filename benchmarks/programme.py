@@ -32,6 +32,33 @@ def random_programme(parameters: int, types: int, seed: int) -> Programme:
     return Programme(kinds, parameters=own)
 
 
+def with_durations(given: Programme, seed: int) -> Programme:
+    """Durations that have little to do with the prices, and a budget that binds."""
+    random = np.random.default_rng(seed)
+    kinds = {
+        name: replace(kind, duration=30 if name == "flight" else int(random.integers(1, 10)))
+        for name, kind in given.test_types.items()
+    }
+    cheapest = programme(given, sensitivity_time=0).cost
+    return replace(given, test_types=kinds, budget=round(1.1 * cheapest))
+
+
+def by_pairs(given: Programme, seed: int) -> Programme:
+    """A significance for each pair, and five fixes after flights that other types may verify."""
+    random = np.random.default_rng(seed)
+    kinds = dict(given.test_types)
+    others = [name for name in kinds if name != "flight"]
+    for name in others:
+        kind = kinds[name]
+        each = {p: round(kind.significance * random.uniform(0.8, 1), 2) for p in kind.parameters}
+        kinds[name] = replace(kind, significance=each)
+    log = []
+    for failed in list(given.parameters)[:5]:
+        able = [name for name in others if failed in kinds[name].parameters]
+        log.append(LogEntry("flight", 3, failures={failed: 1}, fixed=True, verify_with=able[:2]))
+    return replace(given, test_types=kinds, log=log)
+
+
 def _timed(given: Programme, **options) -> tuple[float, ProgrammePlan]:
     start = time.perf_counter()
     plan = programme(given, **options)
@@ -56,6 +83,10 @@ def rows(options) -> Iterator[tuple[str, str, str]]:
     yield f"{size}, detection", "about 5 s", _spread(fresh, rule="detection")
     after_fix = [replace(given, log=log) for given in fresh]
     yield f"{size}, after a fix (the plan and a restart)", "about 10 s", _spread(after_fix)
+    paired = [by_pairs(given, seed) for seed, given in zip(SEEDS, fresh, strict=True)]
+    yield f"{size}, by pairs, after five fixes with verify_with", "about 10 s", _spread(paired)
+    timed = [with_durations(given, seed) for seed, given in zip(SEEDS, fresh, strict=True)]
+    yield f"{size}, shortest within a budget", "about 10 s", _spread(timed, minimise="duration")
     seconds, plan = _timed(random_programme(200, 40, 0), time_limit=TIME_LIMIT)
     yield (
         f"programme, 200 × 40, --time-limit {TIME_LIMIT}",

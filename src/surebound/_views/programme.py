@@ -181,18 +181,18 @@ def guarantee(plan: ProgrammePlan) -> str:
         sentences.append(
             "The significance rule is an engineering convention, not a confidence bound."
         )
-        verified = [pair for pair in plan._pairs if pair.fix == "verified" and pair.credited]
-        if verified:
-            where = listed([f"{pair.parameter} in {pair.test_type}" for pair in verified])
-            sentences.append(
-                f"Through verify_with it credits {where} with runs made before the fix, though "
-                "that type has not been run since. The consumer's risk gives no such credit."
-            )
         needs = plan.requirements.items()
         if risky := [n for n, need in needs if need._met and plan.consumer_risk[n] > need._alpha]:
             sentences.append(
                 f"It passes {listed(risky)} at more than the nominal risk, which --rule "
                 "detection does not allow."
+            )
+        verified = [pair for pair in plan._pairs if pair.fix == "verified" and pair.credited]
+        if verified:
+            where = listed([f"{pair.parameter} in {pair.test_type}" for pair in verified])
+            sentences.append(
+                f"By verify_with, {where} keeps the credit for runs made before the fix, with no "
+                "run of that type since. The consumer's risk gives no such credit."
             )
     return " ".join(filter(None, sentences))
 
@@ -205,7 +205,7 @@ def sensitivity(plan: ProgrammePlan) -> list[str | Table]:
     for v in plan.sensitivity:
         judgements.setdefault((v.quantity, v.name, v.applies_to), []).append(v)
     of_pairs = [key for key in judgements if key[2] is not None]
-    of_pairs.sort(key=lambda key: -_proved_effect(plan, judgements[key]))
+    of_pairs.sort(key=lambda key: _effect(plan, judgements[key]), reverse=True)
     left_out = set(of_pairs[_MOST_PAIR_JUDGEMENTS:])
     rows = [_judgement_row(sides) for key, sides in judgements.items() if key not in left_out]
     least = "further " * bool(plan._programme.log) + plan.minimise
@@ -216,19 +216,20 @@ def sensitivity(plan: ProgrammePlan) -> list[str | Table]:
     if left_out:
         parts.append(
             f"Of {len(of_pairs):,} judgements of single pairs, these are the "
-            f"{_MOST_PAIR_JUDGEMENTS} with the most effect proved. The JSON has them all."
+            f"{_MOST_PAIR_JUDGEMENTS} with the most effect found. The JSON has them all."
         )
     if not all(variation.optimal for variation in plan.sensitivity):
         parts.append("Each range is proved. A longer --sensitivity-time narrows them.")
     return parts
 
 
-def _proved_effect(plan: ProgrammePlan, sides: list[Variation]) -> float:
+def _effect(plan: ProgrammePlan, sides: list[Variation]) -> tuple[float, float]:
+    """How far a judgement is proved to move the optimum, and how far it moved the plans found."""
     base: float = getattr(plan.optimum or plan, plan.minimise)
     ranges = [variation._range for variation in sides]
-    return sum(
-        max(floor - base, 0 if found is None else base - found, 0) for floor, found in ranges
-    )
+    rise = sum(max(floor - base, 0) for floor, _ in ranges)
+    moves = [found - base for _, found in ranges if found is not None]
+    return rise - sum(min(move, 0) for move in moves), sum(map(abs, moves))
 
 
 def _judgement_row(sides: list[Variation]) -> list[str]:

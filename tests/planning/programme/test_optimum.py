@@ -71,6 +71,10 @@ def test_pairs_verified_fixes_and_durations_agree_with_brute_force(seed, minimis
     check_against_brute_force(detailed_programme(seed), rule, box=40, minimise=minimise)
 
 
+def test_ties_are_broken_where_the_step_of_cost_has_no_decimal_inverse():
+    check_against_brute_force(detailed_programme(98), "significance", 10, "duration")
+
+
 @pytest.mark.parametrize("rule", RULES)
 def test_hundreds_of_runs_agree_with_brute_force(rule):
     types = {"ground": TestType(2, 0.67, ["a"]), "flight": TestType(3, 1, ["a"], max_tests=400)}

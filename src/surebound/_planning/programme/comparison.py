@@ -10,7 +10,7 @@ from surebound._planning.programme.problem import RULES, Problem
 from surebound._planning.programme.search import Found, best_plan
 
 _NOTABLE = 1.25  # The least ratio of the two optima that is worth a remark.
-_SECONDS = 1.0
+_PROVING_SECONDS = 0.5
 _NATURE = {
     "significance": "is an engineering convention, and does not limit the consumer's risk",
     "detection": "holds the consumer's risk to 1 - confidence",
@@ -21,16 +21,17 @@ def disagreement(programme: Programme, problem: Problem, own: Found, deadline: D
     """A remark on the other rule. Empty unless the two are proved to disagree."""
     name = next(name for name, rule in RULES.items() if rule is not problem.rule)
     rival = replace(problem, rule=RULES[name])
-    deadline = Deadline(min(deadline.remaining, _SECONDS))
     other = Found(None, math.inf)
     if out_of_reach(programme, rival) is None:
         other = best_plan(rival, deadline, prove=False)
-    # A sketch mostly brackets the optimum well enough to show that the rules agree.
+    # Where the rules agree, a sketch is mostly enough to show it.
     unsettled = not other.optimal and other.floor < math.inf
     if unsettled and (
         _far_above(_best(rival, other), own.floor) or _far_above(_best(problem, own), other.floor)
     ):
-        other = best_plan(rival, deadline, start=other.runs)
+        deadline = Deadline(min(deadline.remaining, _PROVING_SECONDS))
+        closer = best_plan(rival, deadline, start=other.runs)
+        other = replace(closer, floor=max(closer.floor, other.floor))
     least = _best(rival, other)
     if not (_far_above(other.floor, _best(problem, own)) or _far_above(own.floor, least)):
         return ""
@@ -48,7 +49,7 @@ def _far_above(high: float, low: float) -> bool:
 
 def _outcome(problem: Problem, floor: float, least: float, *, further: bool) -> str:
     if floor == math.inf:
-        return "no plan can pass"
+        return "there is no plan"
     amount = f"{floor:,.15g}"
     if least > floor:
         amount = f"at least {amount}" if least == math.inf else f"{amount} to {least:,.15g}"
