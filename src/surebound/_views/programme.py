@@ -107,7 +107,7 @@ def runs_table(plan: ProgrammePlan) -> Table:
     with_setup = any(kind.setup_cost for kind in kinds.values())
     columns["cost with set-up" if with_setup else "cost"] = [plain(c) for c in plan._costs.values()]
     if plan.minimise == "duration":
-        columns["duration"] = [plain(kinds[n].duration * plan.additional[n]) for n in kinds]
+        columns["duration"] = [plain(duration) for duration in plan._durations.values()]
     if plan.optimum:
         columns["best runs"] = [plain(runs) for runs in plan.optimum.additional.values()]
     return _table(columns)

@@ -163,6 +163,7 @@ def _answer(
             name: float(problem.prices[j] * runs[j] + (problem.setups[j] if runs[j] else 0))
             for j, name in enumerate(names)
         },
+        _durations={name: float(problem.durations[j] * runs[j]) for j, name in enumerate(names)},
         _pairs=pairs,
         _disagreement=work.disagreement,
         _time_spent=float(time_spent(programme)),

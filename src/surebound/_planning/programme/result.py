@@ -129,6 +129,7 @@ class ProgrammePlan(Plottable, Tabular):
     _programme: Programme
     _evaluated: bool
     _costs: Mapping[str, float]  # Each type's part of `cost`.
+    _durations: Mapping[str, float]  # And of `duration`.
     _pairs: tuple[PairResult, ...]
     _disagreement: str  # The one of `notes` that is about the other rule, if any.
     _time_spent: float
