@@ -75,7 +75,7 @@ def over_limit(programme: Programme, problem: Problem, deadline: Deadline) -> In
     least = best_plan(unlimited, Deadline(min(deadline.remaining, _EXPLAINING_SECONDS))).floor
     if least == math.inf:
         return _out_of_time(programme, unlimited, deadline)
-    fault = f"no plan meets the requirements within a budget of {programme.budget:.15g}"
+    fault = f"the requirements cannot be met within a budget of {programme.budget:.15g}"
     if spent := float(money_spent(programme)):
         fault += f", of which the log has used {spent:.15g}"
     if problem.time_left is not None:
