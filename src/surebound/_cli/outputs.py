@@ -17,6 +17,7 @@ _FIGURES = {
     "growth": "the stages, their curves and the floor",
     "plan": "the reliability shown and the chance of passing against the cost",
     "life": "the bound against the mission's length",
+    "programme": "each parameter's bound run by run",
     "audit": "each method's coverage, or its acceptances round by round",
 }
 _TABLES = {

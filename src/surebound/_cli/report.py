@@ -7,7 +7,7 @@ from surebound._cli.assess import add_prior, time_left
 from surebound._cli.flags import add_time_limit
 from surebound._cli.inputs import add_study_flags, read_study, table_settings
 from surebound._model.errors import InputError
-from surebound._model.programme import RULES, Programme
+from surebound._model.programme import OBJECTIVES, RULES, Programme
 from surebound._model.progress import Deadline
 from surebound._model.result import Result
 
@@ -26,6 +26,7 @@ def add_flags(parser: argparse.ArgumentParser) -> None:
     )
     add_prior(parser)
     add("--rule", choices=RULES, help=f"a programme's rule (default {RULES[0]})")
+    add("--minimise", choices=OBJECTIVES, help=f"a programme's aim (default {OBJECTIVES[0]})")
     add_time_limit(parser)
 
 
@@ -41,6 +42,7 @@ def run(flags: argparse.Namespace) -> Result:
         flags.output,
         prior=flags.prior,
         rule=flags.rule,
+        minimise=flags.minimise,
         time_limit=time_left(deadline),
         **{name: getattr(flags, name) for name in given},
     )

@@ -108,4 +108,9 @@ def programme_assumptions(programme: Programme, rule: str) -> dict[str, str]:
             "detection": "Only the runs since a parameter's last fix count for it.",
         }
         assumptions["Fixes"] = f"A fix harms no other parameter. {credit[rule]}"
+    if rule == "significance" and any(entry.verify_with for entry in programme.log):
+        assumptions["Verified fixes"] = (
+            "A type named to verify a fix would show the fault if it were still there. One passed "
+            "run of it restores the credit for the runs made before the fix."
+        )
     return {key: f"{text}\n{_UNCHECKED}" for key, text in assumptions.items()}

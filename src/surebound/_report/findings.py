@@ -128,16 +128,18 @@ def gather(study: Study, prior: str | None, deadline: Deadline) -> Findings:
 def gather_programme(
     subject: Programme,
     rule: str,
+    minimise: str,
     reliability: float | str | None,
     confidence: float | str | None,
     deadline: Deadline,
 ) -> ProgrammePlan:
-    """The cheapest plan or, where there is none, the log alone with a warning of why."""
+    """The best plan or, where there is none, the log alone with a warning of why."""
 
     def solved(share: float, evaluate: dict[str, int] | None) -> ProgrammePlan:
         return programme(
             subject,
             rule=rule,
+            minimise=minimise,
             evaluate=evaluate,
             reliability=reliability,
             confidence=confidence,

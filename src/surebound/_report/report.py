@@ -11,7 +11,7 @@ from typing import TYPE_CHECKING
 from surebound._files.output import check_writable, write_whole
 from surebound._model import checks
 from surebound._model.errors import InputError, shown
-from surebound._model.programme import RULES, Programme
+from surebound._model.programme import OBJECTIVES, RULES, Programme
 from surebound._model.progress import DEFAULT_TIME_LIMIT, Deadline, report_progress
 from surebound._model.result import Result
 from surebound._model.study import Study, overridden
@@ -75,6 +75,7 @@ def report(
     *,
     prior: str | None = None,
     rule: str | None = None,
+    minimise: str | None = None,
     reliability: float | str | None = None,
     confidence: float | str | None = None,
     mission_time: float | None = None,
@@ -87,6 +88,7 @@ def report(
         path: The file to write, ending in .html. Without it, nothing is written.
         prior: For a study's posterior: "uniform" (the default) or "jeffreys".
         rule: For a programme: "significance" (the default) or "detection".
+        minimise: For a programme: "cost" (the default) or "duration".
         reliability: The required reliability, in place of the subject's.
         confidence: The one-sided confidence, in place of the subject's.
         mission_time: The length of the mission, in place of a study's.
@@ -99,7 +101,7 @@ def report(
         (True, ['intervals', 'confidence', 'posterior'])
     """
     deadline = Deadline(checks.positive(time_limit, "time_limit"))
-    _check_subject(subject, prior=prior, rule=rule, mission_time=mission_time)
+    _check_subject(subject, prior=prior, rule=rule, minimise=minimise, mission_time=mission_time)
     inputs = [source.path for source in subject._origin.sources]
     name = None if path is None else _checked_name(path, inputs)
     from surebound._report import findings, programme_page, study_page
@@ -107,7 +109,8 @@ def report(
     plan: Plan | ProgrammePlan | None
     if isinstance(subject, Programme):
         rule = RULES[0] if rule is None else rule
-        plan = findings.gather_programme(subject, rule, reliability, confidence, deadline)
+        minimise = OBJECTIVES[0] if minimise is None else minimise
+        plan = findings.gather_programme(subject, rule, minimise, reliability, confidence, deadline)
         report_progress("Drawing the page")
         page = programme_page.programme_page(plan)
         assessment, life, warnings = None, None, plan.warnings
@@ -140,7 +143,7 @@ def _check_subject(subject: object, **given: object) -> None:
         remedy = "Read a file with surebound.load or surebound.load_programme first."
         raise InputError(f"{shown(subject)} is not a study or a programme", remedy)
     kind = "study" if isinstance(subject, Study) else "programme"
-    for name in ("rule",) if kind == "study" else ("prior", "mission_time"):
+    for name in ("rule", "minimise") if kind == "study" else ("prior", "mission_time"):
         if given[name] is not None:
             raise InputError(f"a {kind} has no use for this", "Leave it out.", name)
 

@@ -123,6 +123,7 @@ def of_programme(plan: ProgrammePlan) -> Tables:
             "additional": plan.additional[name],
             "cost": plan._costs[name],
             **({"optimum": plan.optimum.additional[name]} if plan.optimum else {}),
+            **({"duration": plan._durations[name]} if plan.minimise == "duration" else {}),
         }
         for name, kind in plan._programme.test_types.items()
     ]
@@ -139,7 +140,13 @@ def of_programme(plan: ProgrammePlan) -> Tables:
         for name, need in plan.requirements.items()
     ]
     sensitivity = [variation.to_dict() for variation in plan.sensitivity]
-    return {"runs": runs, "parameters": parameters, "sensitivity": sensitivity}
+    return {
+        "runs": runs,
+        "parameters": parameters,
+        "sensitivity": sensitivity,
+        "pairs": [pair.to_dict() for pair in plan._pairs],
+        "notes": [{"note": note} for note in plan.notes],
+    }
 
 
 def _summary(result: Tabular) -> list[Row]:

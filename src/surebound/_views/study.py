@@ -1,9 +1,10 @@
 """A study or a programme as it was given, before any analysis: for notebooks and reports."""
 
 from collections import Counter
+from collections.abc import Mapping
 
 from surebound._model.logic import Node
-from surebound._model.programme import Programme, parameter_names
+from surebound._model.programme import Programme, TestType, parameter_names
 from surebound._model.study import Study, listed
 from surebound._views import numbers
 from surebound._views.diagram import block_diagram, drawable
@@ -79,7 +80,7 @@ def tree_summary(study: Study) -> list[str | Table]:
 def types_table(programme: Programme) -> Table:
     """Each type of test. A column that no type uses is left out."""
     kinds = list(programme.test_types.values())
-    columns: dict[str, list[float | None]] = {
+    columns: dict[str, list[float | Mapping[str, float] | None]] = {
         "cost a run": [kind.cost for kind in kinds],
         "significance": [kind.significance for kind in kinds],
         "set-up cost": [kind.setup_cost or None for kind in kinds],
@@ -88,24 +89,39 @@ def types_table(programme: Programme) -> Table:
         "most runs": [kind.max_tests for kind in kinds],
     }
     used = {
-        heading: ["-" if value is None else numbers.plain(value) for value in values]
+        heading: [_stated(value) for value in values]
         for heading, values in columns.items()
         if any(value is not None for value in values)
     }
     return Table(("test type", *used), list(zip(programme.test_types, *used.values(), strict=True)))
 
 
+def _stated(value: float | Mapping[str, float] | None) -> str:
+    if isinstance(value, Mapping):
+        return " to ".join(map(numbers.plain, sorted({min(value.values()), max(value.values())})))
+    return "-" if value is None else numbers.plain(value)
+
+
+def _measured(kind: TestType, name: str) -> str:
+    if name not in kind.parameters:
+        return "·"
+    return numbers.plain(kind.significance[name]) if isinstance(kind.significance, Mapping) else "●"
+
+
 def matrix(programme: Programme) -> list[Table]:
-    """Parameters against types, with ● where one is measured. A wide one comes in slices."""
+    """Parameters against types, with ● or the pair's own significance where one is measured.
+
+    A wide one comes in slices.
+    """
     kinds, tables = list(programme.test_types.items()), []
     for start in range(0, len(kinds), _MATRIX_COLUMNS):
         some = dict(kinds[start : start + _MATRIX_COLUMNS])
         rows = [
-            (name, *("●" if name in kind.parameters else "·" for kind in some.values()))
+            (name, *(_measured(kind, name) for kind in some.values()))
             for name in parameter_names(programme)
         ]
         if len(kinds) > _MATRIX_COLUMNS:
-            rows = [row for row in rows if "●" in row[1:]]
+            rows = [row for row in rows if set(row[1:]) != {"·"}]
         tables.append(Table(("parameter", *some), rows))
     return tables
 
@@ -117,6 +133,8 @@ def log_table(programme: Programme) -> Table:
         failed = {name: count for name, count in entry.failures.items() if count}
         failures = ", ".join(f"{count:,} of {name}" for name, count in failed.items())
         fix = f"fixed {listed(list(failed))}" if entry.fixed else "not fixed" if failed else ""
+        if entry.verify_with:
+            fix += f", to be verified by {' or '.join(entry.verify_with)}"
         rows.append((str(number), entry.test_type, f"{entry.tests:,}", failures or "none", fix))
     return Table(("entry", "test type", "runs", "failures", "afterwards"), rows, "llrll")
 
