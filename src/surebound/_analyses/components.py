@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from surebound._analyses.component_result import ComponentResult
+from surebound._analyses.wear import for_estimates, wear_fields
 from surebound._methods.estimates import (
     likeliest_hazards,
     own_hazards,
@@ -21,15 +22,16 @@ from surebound._model.study import Study, listed
 def component_results(
     study: Study, problem: Problem, posteriors: Mapping[str, Distribution]
 ) -> dict[str, ComponentResult]:
-    estimates = likeliest_hazards(problem, problem.failures[:, None])[:, 0]
+    estimates = likeliest_hazards(for_estimates(study, problem), problem.failures[:, None])[:, 0]
     bounds = own_hazards(problem)
     untested = problem.under_test & (problem.size == 0)
     return {
         name: ComponentResult(
-            **_counts(study.components[name]),
+            **_counts(study, study.components[name], problem.alpha),
             estimate=None if untested[row] else math.exp(-estimates[row]),
             lower_bound=math.exp(-bounds[row]),
             posterior=posteriors.get(name),
+            _subject=(name, study.components[name], study.confidence, study.mission_time),
             _unreliability=-math.expm1(-estimates[row]),
             _unreliability_bound=-math.expm1(-bounds[row]),
             _relevant=bool(problem.system.relevant[row]),
@@ -38,11 +40,12 @@ def component_results(
     }
 
 
-def _counts(component: Component) -> dict[str, Any]:
+def _counts(study: Study, component: Component, alpha: float) -> dict[str, Any]:
     if isinstance(component, PassFail):
         return {"trials": component.trials, "failures": component.failures}
     if isinstance(component, TimeOnTest):
-        return {"exposure": float(component._total()), "failures": component.failures}
+        counts = {"exposure": float(component._total()), "failures": component.failures}
+        return counts | wear_fields(study, component, alpha)
     return {}
 
 

@@ -9,7 +9,7 @@ from surebound._model.result import Result
 
 def add_flags(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument
-    add("file", metavar="TABLE", help="a table of stage, trials and failures, earliest first")
+    add("file", metavar="TABLE", help="stages with trials or hours and failures, or failure times")
     add("--confidence", type=probability, metavar="C", help="one-sided confidence (default 0.9)")
     add_table_flags(parser)
 

@@ -9,6 +9,7 @@ from surebound._model.result import Result
 _ARGUMENTS = (
     *("reliability", "confidence", "mission_time", "mtbf", "failures", "floor", "sequential"),
     *("good_reliability", "good_mtbf", "producer_risk", "shape", "lifetimes", "units"),
+    "acceleration",
 )
 
 
@@ -18,6 +19,7 @@ def add_flags(parser: argparse.ArgumentParser) -> None:
     add("--mtbf", type=positive, metavar="T", help="required MTBF, in place of --reliability")
     add("--failures", type=count, metavar="K", help="failures that the test allows (default 0)")
     add("--floor", type=_floor, metavar="R", help="a reliability assumed at the least")
+    add("--acceleration", type=positive, metavar="A", help="service time that 1 on test is worth")
     add = parser.add_argument_group("so that a good item passes").add_argument
     add("--good-reliability", type=probability, metavar="R", help="reliability that ought to pass")
     add("--good-mtbf", type=positive, metavar="T", help="MTBF that ought to pass")
@@ -26,7 +28,7 @@ def add_flags(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument_group("with a known Weibull shape").add_argument
     add("--shape", type=positive, metavar="K", help="the shape; give one of the next two with it")
     add("--lifetimes", type=positive, metavar="L", help="each unit's run, in missions")
-    add("--units", type=count, metavar="N", help="how many units there are")
+    add("--units", type=count, metavar="N", help="how many units there are; also with --mtbf")
 
 
 def run(flags: argparse.Namespace) -> Result:

@@ -13,11 +13,12 @@ from surebound._model import checks
 from surebound._model.errors import InputError, located, shown, suggestion
 from surebound._model.evidence import Component, Known, PassFail, TimeOnTest, missing_failures
 from surebound._model.study import listed
+from surebound._model.wear import FIT, checked_shape, shape_limits
 
 # Each kind of evidence, its name in messages, and the keys that mark a component as of that kind.
 _KINDS: tuple[tuple[type[Component], str, tuple[str, ...]], ...] = (
     (PassFail, "pass/fail results", ("trials",)),
-    (TimeOnTest, "time on test", ("exposure", "units", "duration", "times")),
+    (TimeOnTest, "time on test", ("exposure", "units", "duration", "times", "failure_times")),
     (Known, "a known value", ("reliability", "unreliability", "failure_rate", "mtbf")),
 )
 _KEYS = tuple(f.name for kind, _, _ in _KINDS for f in fields(kind) if not f.name.startswith("_"))
@@ -111,7 +112,7 @@ def shape_warnings(results: Results, components: Mapping[str, Component]) -> Ite
     repaired = [
         name
         for name, tally in results.tallies.items()
-        if tally.repaired and getattr(components[name], "shape", 1) > 1
+        if tally.repaired and shape_limits(getattr(components[name], "shape", 1))[1] > 1
     ]
     if repaired:
         yield (
@@ -137,9 +138,10 @@ def _joined(keys: Mapping[str, Any], name: str, results: Results) -> dict[str, A
         if keys.get(key, value) != value:
             raise InputError(f"{table} gives {value:g} for this", "Keep one of the two.", key)
     found: dict[str, Any]
+    shape = checked_shape(keys.get("shape", 1), "shape")
     if tally.trials or not tally.timed:
         found = {"trials": tally.trials}
-    elif tally.late and checks.positive(keys.get("shape", 1), "shape") < 1:
+    elif tally.late and shape != FIT and shape_limits(shape)[0] < 1:  # A fit has the true ages.
         raise InputError(
             f"with a shape below 1 an old unit's time is worth less, and {table} has late starts",
             "Leave out the units that were not watched from new, or the shape.",
@@ -147,7 +149,7 @@ def _joined(keys: Mapping[str, Any], name: str, results: Results) -> dict[str, A
         )
     elif "shape" in keys and results.by_unit:
         found = {"times": sorted(tally.runs.items())}
-    elif keys.get("shape", 1) != 1 and tally.runs:
+    elif shape != 1 and tally.runs:
         raise InputError(
             f"a Weibull shape needs each unit's own time, and {table} gives totals",
             "Give it a row a unit, with a status column of failed or running.",

@@ -13,6 +13,8 @@ MAX_COUNT = 10**15  # A float holds every whole number up to here.
 
 def number(value: object, place: str) -> float:
     """A finite real number."""
+    if type(value) is float and math.isfinite(value):  # Quick, for long lists of times.
+        return value
     if isinstance(value, bool) or not isinstance(value, Real | Decimal):
         remedy = "Write the number alone, unquoted, with any decimals after a point."
         raise InputError(f"{shown(value)} is not a number", remedy, place)
@@ -41,6 +43,14 @@ def positive(value: object, place: str) -> float:
     real = number(value, place)
     if real <= 0:
         raise InputError(f"{shown(value)} is not above 0", "Write a positive number.", place)
+    return real
+
+
+def factor(value: object, place: str) -> float:
+    """A ratio of two times, within all sense."""
+    real = positive(value, place)
+    if not 1e-12 <= real <= 1e12:
+        raise InputError(f"{real:g} is out of range", "Write a factor from 1e-12 to 1e12.", place)
     return real
 
 

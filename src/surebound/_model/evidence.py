@@ -1,15 +1,19 @@
 """What is known of one component: pass/fail results, time on test, or a stated value."""
 
 import math
+from collections import Counter
 from collections.abc import Callable, Sequence
 from dataclasses import KW_ONLY, dataclass, field
+from typing import Any
 
 from surebound._model import checks
 from surebound._model.errors import InputError, shown
 from surebound._model.frozen import settle
-from surebound._model.log import Log
+from surebound._model.log import Ages, Log
+from surebound._model.wear import FIT, Shape, check_fit, checked_shape
 
 Prior = str | tuple[float, float]
+Times = Sequence[float | tuple[float, int]]
 NAMED_PRIORS = ("uniform", "jeffreys")
 
 
@@ -66,8 +70,13 @@ class TimeOnTest:
         units: How many units each ran for `duration`.
         duration: How long each of the `units` ran.
         times: Each unit's own running time, or pairs of a time and how many units ran for it.
-        shape: The known Weibull shape. 1 is a constant failure rate. Left out, it is 1 too, but
-            an answer is `assumed` where the results put that in doubt.
+        failure_times: When units failed, in the form of `times`. Each is one of the `times`, or
+            cuts one of the `units` short. Given alone, they are all the units.
+        shape: The known Weibull shape; a range (low, high) that holds it; "rising", for any
+            failure rate that never falls; or "fit", which is approximate. 1 is a constant failure
+            rate. Left out, it is 1 too, but an answer is `assumed` where the results put that in
+            doubt.
+        acceleration: The time in service that one unit of time on test is worth.
         operating_time: How long it works in a mission. Default: the mission time.
         cost: The price of one more unit of exposure.
         max_exposure: The most exposure that a plan may reach, that already run included.
@@ -84,8 +93,10 @@ class TimeOnTest:
     _: KW_ONLY
     units: int | None = None
     duration: float | None = None
-    times: Sequence[float | tuple[float, int]] | None = None
-    shape: float = _UNSTATED_SHAPE
+    times: Times | None = None
+    failure_times: Times | None = None
+    shape: Shape = _UNSTATED_SHAPE
+    acceleration: float = 1.0
     operating_time: float | None = None
     cost: float = 1.0
     max_exposure: float | None = None
@@ -94,18 +105,20 @@ class TimeOnTest:
     planned: float | None = None
     expected: float | None = None
     _log: Log | None = field(default=None, repr=False, compare=False)
+    # What the methods have worked out from these results, such as a fit.
+    _kept: dict[str, Any] = field(default_factory=dict, init=False, repr=False, compare=False)
 
     def __post_init__(self) -> None:
         if self._states_shape:
-            _check(self, shape=checks.positive)
-        _check(self, cost=checks.non_negative)
+            _check(self, shape=checked_shape)
+        _check(self, cost=checks.non_negative, acceleration=checks.factor)
         _check_given(self, exposure=checks.non_negative, failures=checks.count, times=_times)
         _check_given(self, units=checks.count, duration=checks.non_negative, prior=_prior)
         _check_given(self, operating_time=checks.positive, batch=checks.positive)
-        _check_given(self, max_exposure=checks.non_negative)
+        _check_given(self, max_exposure=checks.non_negative, failure_times=_times)
         _check_given(self, planned=checks.positive, expected=checks.probability)
-        ways = [self.exposure, self.units, self.times]
-        if sum(way is not None for way in ways) != 1 or (
+        ways = sum(way is not None for way in (self.exposure, self.units, self.times))
+        if (ways or bool(self.failure_times)) != 1 or (
             (self.units is None) != (self.duration is None)
         ):
             remedy = "Give exactly one of: exposure; units and duration; times."
@@ -116,6 +129,8 @@ class TimeOnTest:
                 "Give units and duration, or each unit's time in times.",
                 "shape",
             )
+        if self.failure_times is not None:
+            self._check_failure_times(_counted(self.failure_times))
         tested = self._total() > 0
         if self.failures is None:
             if tested:
@@ -124,6 +139,29 @@ class TimeOnTest:
         if self.failures and not tested:
             remedy = "Give the running time in which they happened."
             raise InputError("there are failures but no running time", remedy, "failures")
+        if self.shape == FIT:
+            check_fit(ages_of(self), self.failures or 0)
+
+    def _check_failure_times(self, failed: Counter[float]) -> None:
+        place, count = "failure_times", failed.total()
+        if self.exposure is not None:
+            problem = "a total exposure does not say how long the other units ran"
+            raise InputError(problem, "Give times, or units and duration, in its place.", place)
+        if self.failures not in (None, count):
+            problem = f"there are {count:,} of them, but failures is {self.failures:,}"
+            raise InputError(problem, "Give the time of every failure.", place)
+        if self.times is not None and (strays := failed - _counted(self.times)):
+            problem = f"more units failed at {min(strays):.15g} than ran for that long in times"
+            remedy = "List every unit in times, the failed ones too."
+            raise InputError(problem, remedy, place)
+        if self.units is not None and self.duration is not None:
+            if count > self.units:
+                problem = f"{count:,} failures are more than the {self.units:,} units"
+                raise InputError(problem, "Give repairs in a table that names the units.", place)
+            if max(failed, default=0.0) > self.duration:
+                problem = f"{max(failed):.15g} is after the duration of {self.duration:.15g}"
+                raise InputError(problem, "Correct one of the two.", place)
+        settle(self, failures=count)
 
     @property
     def _states_shape(self) -> bool:
@@ -132,19 +170,22 @@ class TimeOnTest:
     def _runs(self) -> list[tuple[float, int]]:
         """Pairs of a running time and how many units ran for it."""
         if self.times is not None:
-            return [time if isinstance(time, tuple) else (time, 1) for time in self.times]
+            return _pairs(self.times)
+        failed = _pairs(self.failure_times or ())
         if self.units is not None and self.duration is not None:
-            return [(self.duration, self.units)]
-        return [(self.exposure or 0.0, 1)]
+            return [*failed, (self.duration, self.units - sum(count for _, count in failed))]
+        return failed or [(self.exposure or 0.0, 1)]
 
     def _total(self) -> float:
-        """The running time of all units, however it was given."""
+        """The time on test of all units, however it was given, with no acceleration."""
         return sum(time * units for time, units in self._runs())
 
     def _missions(self, operating_time: float) -> float:
-        """What the test is worth in missions: Σ tᵏ / τᵏ."""
+        """What the test is worth in missions at a known shape: Σ tᵏ / τᵏ."""
+        assert isinstance(self.shape, float)
+        mission = operating_time / self.acceleration
         try:
-            worth = sum(n * (time / operating_time) ** self.shape for time, n in self._runs())
+            worth = sum(n * (time / mission) ** self.shape for time, n in self._runs())
         except OverflowError:
             worth = math.inf
         if worth > 1e100:
@@ -204,6 +245,18 @@ def log_of(component: PassFail | TimeOnTest) -> Log:
     return log if log and is_current else Log()
 
 
+def ages_of(component: TimeOnTest) -> Ages | None:
+    """When its units were watched and when they failed, where every failure's age is known."""
+    if component.failure_times is None:
+        return log_of(component).ages
+    if "ages" not in component._kept:
+        component._kept["ages"] = Ages(
+            _counted(component._runs()), _counted(component.failure_times)
+        )
+    ages: Ages = component._kept["ages"]
+    return ages
+
+
 def check_failures(failures: int, trials: int, place: str = "failures") -> None:
     """Refuse more failures than trials."""
     if failures > trials:
@@ -239,6 +292,18 @@ def _prior(value: object, place: str) -> Prior:
         return checks.choice(value, place, NAMED_PRIORS)
     remedy = 'Write "uniform", "jeffreys" or two numbers, such as [9, 1].'
     raise InputError(f"{shown(value)} is not a prior", remedy, place)
+
+
+def _pairs(times: Times) -> list[tuple[float, int]]:
+    return [time if isinstance(time, tuple) else (time, 1) for time in times]
+
+
+def _counted(times: Times) -> Counter[float]:
+    counts: dict[float, int] = {}
+    for time, count in _pairs(times):
+        if count:
+            counts[time] = counts.get(time, 0) + count
+    return Counter(counts)
 
 
 def _times(value: object, place: str) -> tuple[float | tuple[float, int], ...]:

@@ -49,15 +49,18 @@ class Runs:
 
     units: int
     shape: float
+    acceleration: float = 1.0
 
     def passing(self, size: float, failures: int, hazard: float) -> float:
-        return _binomial_passing(self.units, failures, hazard * power(size, self.shape))
+        missions = power(size * self.acceleration, self.shape)
+        return _binomial_passing(self.units, failures, hazard * missions)
 
     def least_size(self, failures: int, hazard: float, alpha: float) -> float:
         if failures >= self.units:
             problem = f"{self.units} are too few for a test that allows {failures} to fail"
             raise InputError(problem, "Use more units, or allow fewer failures.", "units")
-        return power(binomial_hazard(self.units, failures, alpha) / hazard, 1 / self.shape)
+        missions = binomial_hazard(self.units, failures, alpha) / hazard
+        return power(missions, 1 / self.shape) / self.acceleration
 
 
 @dataclass(frozen=True)

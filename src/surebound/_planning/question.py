@@ -25,7 +25,7 @@ _CONFLICTS = (
     ("lifetimes", "units", "Give one, and the plan finds the other."),
     ("sequential", "failures", "The two risks set the failures: leave them out."),
     ("sequential", "floor", "Leave one out."),
-    ("sequential", "units", "Give lifetimes: the test takes units until it decides."),
+    ("mtbf", "lifetimes", "Give the units, and the plan finds how long each runs."),
 )
 
 
@@ -55,6 +55,7 @@ class Question:
         self.lifetimes = read("lifetimes", checks.positive)
         self.units = read("units", lambda value, place: checks.count(value, place, least=1))
         self.mission_time = read("mission_time", _time)
+        self.acceleration = read("acceleration", checks.factor)
         self.good = read("good_reliability", checks.probability) or read("good_mtbf", _time)
         self.alpha = checks.complement(self.confidence)
         self.beta = read("producer_risk", checks.probability) or DEFAULT_PRODUCER_RISK
@@ -71,7 +72,7 @@ class Question:
     def hazard(self, value: float) -> float:
         """A reliability or an MTBF as the hazard that `kind` judges."""
         if self.mtbf is not None:
-            return 1 / value
+            return 1 / (value * self._unit_of_time)
         return checks.hazard_of(value) / self._unit_of_time
 
     @property
@@ -87,14 +88,17 @@ class Question:
 
     @property
     def _unit_of_time(self) -> float:
-        return (self.mission_time or 1.0) if isinstance(self.kind, Exposure) else 1.0
+        """The time on test that stands for a mission, or for one unit of time in service."""
+        if not isinstance(self.kind, Exposure):
+            return 1.0
+        return (self.mission_time or 1.0) / (self.acceleration or 1.0)
 
     def _kind(self) -> Kind:
         if self.shape is None:
             return Exposure() if self.mtbf or self.mission_time else Trials()
         if self.units is not None:
-            return Runs(self.units, self.shape)
-        return Trials(power(self.lifetimes or 1.0, self.shape))
+            return Runs(self.units, self.shape, self.acceleration or 1.0)
+        return Trials(power((self.lifetimes or 1.0) * (self.acceleration or 1.0), self.shape))
 
 
 def _floor(value: object, place: str) -> float:
@@ -122,12 +126,16 @@ def _check_together(given: set[str]) -> None:
     for first, second, remedy in _CONFLICTS:
         if {first, second} <= given:
             raise InputError(f"{_flag(first)} and {_flag(second)} do not go together", remedy)
+    if {"sequential", "units"} <= given and "mtbf" not in given:
+        remedy = "Give lifetimes: the test takes units until it decides."
+        raise InputError("--sequential and --units do not go together", remedy)
     good = "good_mtbf" if "mtbf" in given else "good_reliability"
     for name, needed, reason in (
         ("producer_risk", [good], "It says which item ought to pass."),
         ("sequential", [good], "It says which item ought to pass."),
         ("lifetimes", ["shape"], "Give the Weibull shape, or 1 for a constant failure rate."),
-        ("units", ["shape"], "Give the Weibull shape, or 1 for a constant failure rate."),
+        ("acceleration", ["mtbf", "mission_time", "shape"], "It multiplies a running time."),
+        ("units", ["shape", "mtbf"], "Give the Weibull shape, or 1 for a constant failure rate."),
         ("shape", ["lifetimes", "units"], "Give one, and the plan finds the other."),
     ):
         if name in given and not given.intersection(needed):

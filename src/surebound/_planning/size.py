@@ -4,12 +4,13 @@ import math
 from collections.abc import Callable
 from dataclasses import dataclass, field
 from decimal import Decimal
+from typing import Any
 
 import numpy as np
 
 from surebound._methods.problem import within
 from surebound._model import checks
-from surebound._model.result import Guarantee, Plottable, Record, Result
+from surebound._model.result import Guarantee, Plottable, Record, Result, without_absent
 from surebound._planning.cautions import floor_warning
 from surebound._planning.fixed import Exposure, Runs, Trials, two_risk_plan
 from surebound._planning.question import Question
@@ -55,8 +56,10 @@ class Sizing(Plottable, Result):
     Attributes:
         trials: The trials, or units, to run. For a sequential test, the most it can take.
         exposure: The total running time, in place of `trials`.
+        units: With an MTBF, the units that share that time, where they were given.
+        duration: How long each of those runs.
         failures: The most failures with which the test passes.
-        lifetimes: With a Weibull shape, how many missions long each unit's run is.
+        lifetimes: With a Weibull shape, how many missions long each unit's run on test is.
         consumer_risk: The true chance that an item at just the requirement passes.
         producer_risk: The true chance that the good item fails, where one was named.
         guarantee: "proved", or "assumed" with a floor.
@@ -66,6 +69,8 @@ class Sizing(Plottable, Result):
 
     trials: int | None
     exposure: float | None
+    units: int | None = None
+    duration: float | None = None
     failures: int
     lifetimes: float | None
     consumer_risk: float
@@ -81,9 +86,13 @@ class Sizing(Plottable, Result):
     good_mtbf: float | None
     shape: float | None
     floor: float | None
+    acceleration: float | None = None
     # For plots: the operating characteristic, from worse to better, and a sequential test's lines.
     _curve: tuple[Chance, ...] = field(default=(), compare=False)
     _lines: Lines | None = None
+
+    def to_dict(self) -> dict[str, Any]:
+        return without_absent(self, super().to_dict())
 
 
 def size(
@@ -101,6 +110,7 @@ def size(
     mtbf: float | None = None,
     good_mtbf: float | None = None,
     sequential: bool = False,
+    acceleration: float | None = None,
 ) -> Sizing:
     """The smallest test that shows one item's reliability, or its MTBF.
 
@@ -113,11 +123,13 @@ def size(
         producer_risk: The greatest chance that the good item may fail. Default 0.2.
         shape: A known Weibull shape. Give `lifetimes` or `units` with it.
         lifetimes: How many missions long each unit's run is. The units are then found.
-        units: How many units there are. The length of the run is then found.
+        units: How many units there are, with a shape or an MTBF. Each one's run is then found.
         mission_time: The length of a mission. With no shape, the answer is an exposure.
         mtbf: The mean time between failures to show, at a constant failure rate.
         good_mtbf: The MTBF of an item that ought to pass.
         sequential: Use Wald's test, which stops as soon as the results are clear.
+        acceleration: The time in service that one unit of time on test is worth. Exposures and
+            runs are then in time on test.
 
     Raises:
         InputError: If a value is out of range, or the arguments do not go together.
@@ -142,6 +154,7 @@ def size(
         mtbf=mtbf,
         good_mtbf=good_mtbf,
         sequential=sequential,
+        acceleration=acceleration,
     )
     return _sequential(question) if question.sequential else _fixed(question)
 
@@ -188,9 +201,12 @@ def _sizing(
         trials = kind.units if amount else 0
     consumer_risk = chance(question.required).passing
     producer_risk = None if question.good is None else 1 - chance(question.good).passing
+    units = question.units if trials is None else None
     return Sizing(
         trials=trials,
         exposure=amount if trials is None else None,
+        units=units,
+        duration=amount / units if units else None,
         failures=failures,
         lifetimes=amount if isinstance(kind, Runs) else question.lifetimes,
         consumer_risk=consumer_risk,
@@ -206,6 +222,7 @@ def _sizing(
         good_mtbf=None if question.mtbf is None else question.good,
         shape=question.shape,
         floor=question.floor,
+        acceleration=question.acceleration,
         warnings=_warnings(question, consumer_risk, producer_risk),
         _curve=tuple(map(chance, _curve_values(question, chance))),
         _lines=None if test is None else test.lines,

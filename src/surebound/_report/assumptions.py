@@ -4,6 +4,7 @@ from surebound._analyses.diagnostics.review import Review, sentence
 from surebound._model.evidence import Known, TimeOnTest, log_of
 from surebound._model.programme import Programme
 from surebound._model.study import Study, listed
+from surebound._model.wear import FIT, RISING
 from surebound._views import numbers
 
 _FIXED_SIZES = (
@@ -11,7 +12,17 @@ _FIXED_SIZES = (
     "Testing until the requirement is met makes any bound too high."
 )
 
-
+_WEAR = {
+    "Known wear": "The Weibull shape is exactly as stated for {}.",
+    "Range of wear": "Lives follow a Weibull law whose shape is in the stated range, for {}. The "
+    "worst shape in it is used.",
+    "Rising failure rate": "The failure rate of {} never falls with age: there are no early "
+    "failures that die away.",
+    "Fitted wear": "Lives of {} follow one Weibull law up to the end of the mission, and the "
+    "failures are enough for the profile likelihood to bound it. See the probability plot.",
+    "Acceleration": "Time on test is worth the stated factor more in service, for every cause of "
+    "failure of {}. No uncertainty is allowed for in the factor.",
+}
 _UNCHECKED = "Not checked."
 _LACKING = {
     "length": "how long each unit ran",
@@ -28,7 +39,6 @@ def study_assumptions(study: Study, review: Review) -> dict[str, str]:
     shapes = {name: part.shape for name, part in parts.items() if isinstance(part, TimeOnTest)}
     rated = [name for name in stated if getattr(parts[name], "_rate", None) is not None]
     constant = [*(name for name, shape in shapes.items() if shape == 1), *rated]
-    ageing = [f"{name} ({numbers.plain(k)})" for name, k in shapes.items() if k != 1]
     tested = {name: part for name, part in parts.items() if not isinstance(part, Known)}
     tried = [name for name in tested if name not in shapes]
     overlapping = [name for name, part in tested.items() if log_of(part).may_overlap]
@@ -52,8 +62,8 @@ def study_assumptions(study: Study, review: Review) -> dict[str, str]:
         assumptions["Constant failure rate"] = (
             f"There is neither wear nor early failure in {listed(constant)}, on test or in service."
         )
-    if ageing:
-        assumptions["Known wear"] = f"The Weibull shape is exactly as stated for {listed(ageing)}."
+    wear = _wear({name: part for name, part in tested.items() if isinstance(part, TimeOnTest)})
+    assumptions |= {key: text for key, (text, _) in wear.items()}
     if stated:
         assumptions["Stated values"] = f"No uncertainty is allowed for in {listed(stated)}."
     if study.floor:
@@ -62,15 +72,36 @@ def study_assumptions(study: Study, review: Review) -> dict[str, str]:
             "tests show, and the tests raise it from there."
         )
     steady = [name for name, shape in shapes.items() if shape == 1]
-    worn = [name for name, shape in shapes.items() if shape != 1]
     results = {
         "Like units": _result(review, list(tested), "groups"),
         "Separate trials": _result(review, tried, "articles"),
         "Rows that add up": f"Checked, and in doubt for {listed(overlapping)}: see the warnings.",
         "Constant failure rate": _result(review, steady, "length", "shape"),
-        "Known wear": _result(review, worn, "length", "shape"),
+        **{key: _result(review, names, "length", "shape") for key, (_, names) in wear.items()},
     }
     return {key: f"{text}\n{results.get(key) or _UNCHECKED}" for key, text in assumptions.items()}
+
+
+def _wear(parts: dict[str, TimeOnTest]) -> dict[str, tuple[str, list[str]]]:
+    """Each assumption about wear, with the components in which the checks can test it."""
+    entries: dict[str, dict[str, str]] = {key: {} for key in _WEAR}
+    for name, part in parts.items():
+        if isinstance(part.shape, tuple):
+            entries["Range of wear"][name] = f" ({' to '.join(map(numbers.plain, part.shape))})"
+        elif isinstance(part.shape, str):
+            entries[{RISING: "Rising failure rate", FIT: "Fitted wear"}[part.shape]][name] = ""
+        elif part.shape != 1:
+            entries["Known wear"][name] = f" ({numbers.plain(part.shape)})"
+        if part.acceleration != 1:
+            entries["Acceleration"][name] = f" ({numbers.plain(part.acceleration)})"
+    return {
+        key: (
+            _WEAR[key].format(listed([name + value for name, value in values.items()])),
+            [] if key in ("Fitted wear", "Acceleration") else list(values),
+        )
+        for key, values in entries.items()
+        if values
+    }
 
 
 def _result(review: Review, names: list[str], *checks: str) -> str:

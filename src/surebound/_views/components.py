@@ -5,6 +5,7 @@ from collections.abc import Mapping
 from surebound._analyses.assessment import Assessment
 from surebound._analyses.component_result import ComponentResult
 from surebound._methods.posterior.records import Distribution
+from surebound._model.wear import RISING
 from surebound._views import numbers
 from surebound._views.summary import Table
 
@@ -53,8 +54,17 @@ def results(component: ComponentResult) -> str:
     if component.trials:
         return f"{failures} in {numbers.counted(component.trials, 'trial')}"
     if component.exposure:
-        return f"{failures} in exposure {numbers.plain(component.exposure)}"
+        factor = component.acceleration
+        sped = "" if factor is None else f" x {numbers.plain(factor)}"
+        return f"{failures} in exposure {numbers.plain(component.exposure)}{sped}{_wear(component)}"
     return "untested"
+
+
+def _wear(component: ComponentResult) -> str:
+    if component.shape is not None:
+        kind = "worst" if component.shape_interval is None else "fitted"
+        return f", {kind} shape {component.shape:.3g}"
+    return ", rising rate" * (getattr(component._subject[1], "shape", 1) == RISING)
 
 
 def _folded(result: Assessment) -> tuple[Mapping[str, ComponentResult], str]:

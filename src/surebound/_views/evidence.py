@@ -1,7 +1,13 @@
 """A component's evidence as the study gives it, in a few words."""
 
 from surebound._model.evidence import Component, Known, PassFail
+from surebound._model.wear import FIT, Shape
 from surebound._views import numbers
+
+FITTED = (
+    "This figure rests on a fitted Weibull shape, so it is approximate: with few failures it is "
+    "too high more often than its confidence allows. A range of shapes keeps the guarantee."
+)
 
 
 def evidence_lines(component: Component) -> list[str]:
@@ -20,5 +26,14 @@ def evidence_lines(component: Component) -> list[str]:
         return [failures, numbers.counted(trials, "trial")] if trials else ["untested"]
     if not component._total():
         return ["untested"]
-    shape = [f"(shape {numbers.plain(component.shape)})"] * (component.shape != 1)
-    return [failures, f"exposure {numbers.down(component._total(), 7)}", *shape]
+    shape = [f"({_shape(component.shape)})"] * (component.shape != 1)
+    factor = component.acceleration
+    sped = [f"(acceleration {numbers.plain(factor)})"] * (factor != 1)
+    return [failures, f"exposure {numbers.down(component._total(), 7)}", *shape, *sped]
+
+
+def _shape(shape: Shape) -> str:
+    if isinstance(shape, str):
+        return "fitted shape" if shape == FIT else "rising rate"
+    ends = shape if isinstance(shape, tuple) else (shape,)
+    return f"shape {' to '.join(map(numbers.plain, ends))}"

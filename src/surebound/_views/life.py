@@ -6,6 +6,7 @@ from surebound._analyses.life.run import Life
 from surebound._model.study import listed
 from surebound._views import numbers
 from surebound._views.assessment import CAVEATS, IN_DOUBT, LABELS, assumed, provided
+from surebound._views.evidence import FITTED
 from surebound._views.summary import Summary
 
 
@@ -49,8 +50,10 @@ def _about(result: Life) -> str:
 def proof_note(result: Life) -> str:
     if result.life == 0:
         return ""
-    if result._guarantee_if_assumed:
-        return f"{CAVEATS[result._guarantee_if_assumed]} {IN_DOUBT}".strip()
+    if own := result._guarantee_if_assumed:
+        return f"{FITTED if result._review.fitted else CAVEATS[own]} {IN_DOUBT}".strip()
+    if result._review.fitted:
+        return FITTED
     if result.method == "pavlov" and result.proved_confidence is not None:
         proved = f"Its proved confidence is {numbers.down(100 * result.proved_confidence, 9)}%"
         if result.proved_confidence < result.confidence:

@@ -23,7 +23,11 @@ def _headline(sizing: Sizing) -> str:
 
 def _amount(sizing: Sizing) -> str:
     if sizing.trials is None:
-        return f"an exposure of {numbers.up(sizing.exposure or 0, 6)}"
+        exposure = f"an exposure of {numbers.up(sizing.exposure or 0, 6)}"
+        if sizing.units is None or sizing.duration is None:
+            return exposure
+        units = numbers.counted(sizing.units, "unit")
+        return f"{units} for {numbers.up(sizing.duration, 6)} each ({exposure})"
     if sizing.lifetimes is None:
         return numbers.counted(sizing.trials, "trial")
     length = f"{numbers.up(sizing.lifetimes, 5)} lifetime{'' if sizing.lifetimes == 1 else 's'}"
@@ -47,14 +51,23 @@ def _claim(sizing: Sizing) -> str:
             f"Passing gives {_requirement(sizing)} by the floor rule, from an assumed floor of "
             f"{sizing.floor} and a {confidence} bound"
         )
+    sped = acceleration(sizing)
     if sizing.shape is not None:
-        return f"{claim}, if the Weibull shape is {numbers.plain(sizing.shape)}."
+        return f"{claim}, if the Weibull shape is {numbers.plain(sizing.shape)}{sped}."
     if sizing.exposure is not None:
+        replaced = " A unit that fails must be repaired or replaced, and its run finished."
         return (
-            f"{claim}, if the failure rate is constant. Exposure is the running time of all units "
-            "together."
+            f"{claim}, if the failure rate is constant{sped}. Exposure is the running time of all "
+            f"units together.{replaced * bool(sizing.units and sizing.failures)}"
         )
     return f"{claim}."
+
+
+def acceleration(sizing: Sizing) -> str:
+    """A further condition of the claim, where there is one."""
+    if sizing.acceleration is None:
+        return ""
+    return f" and time on test is worth {numbers.plain(sizing.acceleration)} times that in service"
 
 
 def _risks(sizing: Sizing) -> str:

@@ -1,19 +1,22 @@
 """What each check finds in one component's results."""
 
-import math
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 
+import numpy as np
+
 from surebound._analyses.diagnostics.homogeneity import Difference, difference
 from surebound._analyses.diagnostics.shape import shape_test
+from surebound._methods.worth import least_worth
 from surebound._model.errors import shown
-from surebound._model.evidence import PassFail, TimeOnTest, log_of
+from surebound._model.evidence import PassFail, TimeOnTest, ages_of, log_of
 from surebound._model.log import Groups
+from surebound._model.wear import FIT, RISING, Shape, shape_limits
 
 # The chance that any statistical test of a study raises a false alarm. They share it equally. It
 # is short of 5 % because some of their p-values are approximate.
 FALSE_ALARMS = 0.04
-WEAR_SHAPE = 2.0  # To show what wear would do, where no fit says more.
+WEAR = (1.0, 3.0)  # The range of Weibull shapes by which a warning shows what wear would do.
 _REPEATS = 2  # Trials an article, from which the bound is given by article too.
 
 
@@ -44,14 +47,17 @@ def findings(
 ) -> Iterator[Finding]:
     """Every check that these results allow.
 
-    `missions` is how long each timed part must work, and `planned` its further exposure.
+    `missions` is how long each timed part must work in service, and `planned` its further exposure.
     """
     logs = {name: log_of(part) for name, part in parts.items()}
     sound = {name: log for name, log in logs.items() if not log.may_overlap}
     shapes = {
         name: test
-        for name, log in sound.items()
-        if log.ages and (test := shape_test(log.ages, getattr(parts[name], "shape", 1.0)))
+        for name in sound
+        if isinstance(part := parts[name], TimeOnTest)
+        and part.shape != FIT
+        and (ages := ages_of(part))
+        and (test := shape_test(ages, part.shape))
     }
     spreads = [
         (name, groups, found)
@@ -70,17 +76,25 @@ def findings(
             continue
         if test := shapes.get(name):
             is_alarm = test.corrected_p < level
-            claim = "a constant failure rate" if part.shape == 1 else f"a shape of {part.shape:g}"
+            claim = _claim(part.shape)
             text = (
                 f"the times of {name} {'reject' if is_alarm else 'do not reject'} {claim} "
                 f"({_p(test.p)}, fitted Weibull shape {test.fitted:.3g})"
             )
-            worth = _worth(part, missions[name], test.fitted) if is_alarm else 0.0
+            worth = worth_under(part, missions[name], test.fitted) if is_alarm else 0.0
             yield Finding("shape", name, text, is_alarm, worth, part.failures or 0)
         if length := _length(name, part, missions[name], planned.get(name, 0.0)):
             yield length
     for name, groups, found in spreads:
         yield _spread(name, parts[name], groups, found, level, missions.get(name))
+
+
+def _claim(shape: Shape) -> str:
+    if isinstance(shape, tuple):
+        return f"a shape from {shape[0]:g} to {shape[1]:g}"
+    if shape == RISING:
+        return "a failure rate that never falls"
+    return "a constant failure rate" if shape == 1 else f"a shape of {shape:g}"
 
 
 def _runs(part: TimeOnTest) -> list[tuple[float, int]] | None:
@@ -91,27 +105,30 @@ def _runs(part: TimeOnTest) -> list[tuple[float, int]] | None:
     return None if runs is None else list(runs.items())
 
 
-def _worth(part: TimeOnTest, mission: float, shape: float) -> float:
-    """Σ (t/τ)ᵏ, kept within what a bound can be worked out from. A total counts as one run."""
-    runs = _runs(part) or part._runs()
-    logs = ((units, shape * (math.log(time) - math.log(mission))) for time, units in runs if time)
-    return sum(units * math.exp(max(-60.0, min(log, 60.0))) for units, log in logs)
+def worth_under(part: TimeOnTest, mission: float, shape: Shape) -> float:
+    """The missions under another shape, or a range of them. A total counts as one run."""
+    runs = np.array(_runs(part) or part._runs(), float).reshape(-1, 2)
+    times, units = runs[(runs > 0).all(axis=1)].T
+    return least_worth(times, units, mission / part.acceleration, *shape_limits(shape)).missions
 
 
 def _length(name: str, part: TimeOnTest, mission: float, planned: float) -> Finding | None:
     """Whether any unit ran for a whole mission. Of a total, only that none ran longer is known."""
     runs = _runs(part)
     longest = part._total() + planned if runs is None else max([planned, *(t for t, _ in runs)])
-    is_short = longest * (1 + 1e-12) < mission
+    is_short = longest * part.acceleration * (1 + 1e-12) < mission
+    time = f"{longest:,.10g}"
+    if part.acceleration != 1:
+        time += f" ({longest * part.acceleration:,.10g} in service)"
     if not longest or (not is_short and (runs is None or planned)):
         return None
     if not is_short:
-        text = f"a unit of {name} ran for {longest:,.10g}, which covers the mission"
+        text = f"a unit of {name} ran for {time}, which covers the mission"
         return Finding("length", name, text, False)
     verb = "will have run" if planned else "ran"
-    text = f"no unit of {name} {verb} longer than {longest:,.10g}"
+    text = f"no unit of {name} {verb} longer than {time}"
     text += f", but it must work for {mission:,.6g}"
-    worth = _worth(part, mission, WEAR_SHAPE)
+    worth = worth_under(part, mission, WEAR)
     return Finding("length", name, text, True, worth, part.failures or 0)
 
 
@@ -138,7 +155,8 @@ def _spread(
         f"failure{'s' * (failures != 1)} in {measure.format(size)} against {others:,} in "
         f"{measure.format(rest)}"
     )
-    return Finding("groups", name, text, True, size / (mission or 1.0), failures)
+    worth = size * getattr(part, "acceleration", 1) / (mission or 1.0)
+    return Finding("groups", name, text, True, worth, failures)
 
 
 def _p(value: float) -> str:

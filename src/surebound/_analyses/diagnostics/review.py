@@ -7,21 +7,25 @@ from itertools import compress
 
 import numpy as np
 
-from surebound._analyses.diagnostics.findings import WEAR_SHAPE, Finding, findings
+from surebound._analyses.diagnostics.findings import WEAR, Finding, findings, worth_under
+from surebound._analyses.diagnostics.wear import wear_notes, wear_warnings
 from surebound._methods.estimates import own_hazard, uncertain
 from surebound._methods.problem import Problem
 from surebound._model.evidence import Known, TimeOnTest, log_of
 from surebound._model.progress import Deadline, listening
 from surebound._model.study import Study, listed
+from surebound._model.wear import FIT
 
 _MOST_CLAUSES = 4
 _STATE_IT = (
-    "If the Weibull shape is known, write it under [components.{name}] in a study. Writing "
-    "shape = 1 states a constant failure rate on purpose."
+    "Say what is known of its wear under [components.{name}] in a study: shape = [1, 3] or another "
+    'range of Weibull shapes, "rising" for a failure rate that never falls, "fit", or one number. '
+    "Writing shape = 1 states a constant failure rate on purpose."
 )
+_WITH_WEAR = f"With shape = [{WEAR[0]:g}, {WEAR[1]:g}]"
 # For each check: what else may be true, and what to do about it.
 _ADVICE = {
-    "length": (f"With wear of Weibull shape {WEAR_SHAPE:g}, which is not the worst", _STATE_IT),
+    "length": (_WITH_WEAR, _STATE_IT),
     "shape": ("If the fitted shape were the true one", _STATE_IT),
     "groups": (
         "If service is like the worst",
@@ -46,12 +50,14 @@ class Review:
             With any, the guarantee is "assumed".
         notes: Sentences on what is assumed.
         findings: The result of every check that could be made.
+        fitted: Whether the answer rests on a fitted shape. It is then no better than "approximate".
     """
 
     conditions: tuple[str, ...] = ()
     warnings: tuple[str, ...] = ()
     notes: tuple[str, ...] = ()
     findings: tuple[Finding, ...] = ()
+    fitted: bool = False
 
 
 def review(
@@ -88,6 +94,11 @@ def review(
             return finding.check == "shape" and timed[finding.name].shape != 1
         return True
 
+    def outcome_of(raised: Sequence[Finding]) -> str:
+        scale = study.mission_time if as_mtbf else None
+        outcome = _otherwise(study, problem, raised, deadline.share(0.2), scale)
+        return outcome + " for a mission as long as the life" * (life is not None)
+
     alarms = [finding for finding in found if finding.is_alarm and is_news(finding)]
     conditions = {
         "the failure rate is constant": any(
@@ -103,13 +114,20 @@ def review(
             if as_mtbf and check == "shape":
                 outcome = "there would be no one MTBF, and a bound would need a mission time"
             else:
-                scale = study.mission_time if as_mtbf else None
-                outcome = _otherwise(study, problem, raised, deadline.share(0.2), scale)
-                outcome += " for a mission as long as the life" * (life is not None)
+                outcome = outcome_of(raised)
+                if worn := [
+                    replace(alarm, size=worth_under(timed[alarm.name], missions[alarm.name], WEAR))
+                    for alarm in raised
+                    if check == "shape" and alarm.name in unstated
+                ]:
+                    outcome += f". {_WITH_WEAR}, {outcome_of(worn)}"
             advice = remedy.format(name=_key(raised[0].name))
             warnings.append(f"{sentence(raised)} {otherwise}, {outcome}. {advice}")
     doubts = tuple(condition for condition, holds in conditions.items() if holds)
-    return Review(doubts, tuple(warnings), _notes(study, problem, planned or {}), tuple(found))
+    warnings += wear_warnings(timed, missions, planned or {})
+    notes = (*_notes(study, problem, planned or {}), *wear_notes(timed, missions, problem.alpha))
+    fitted = any(part.shape == FIT for part in timed.values())
+    return Review(doubts, tuple(warnings), notes, tuple(found), fitted)
 
 
 def sentence(found: Sequence[Finding]) -> str:

@@ -11,6 +11,7 @@ import numpy as np
 from scipy import special
 
 from surebound._model.log import Ages
+from surebound._model.wear import Shape, shape_limits
 
 _LEAST_SHAPE, _MOST_SHAPE = 0.02, 50.0
 
@@ -23,8 +24,11 @@ class ShapeTest(NamedTuple):
     corrected_p: float
 
 
-def shape_test(ages: Ages, shape: float) -> ShapeTest | None:
-    """None where the failures are too few, or were all found at the end of the test."""
+def shape_test(ages: Ages, shape: Shape) -> ShapeTest | None:
+    """The test of the allowed shape that is nearest to the fitted one.
+
+    None where the failures are too few, or were all found at the end of the test.
+    """
     ends, units = np.array(list(ages.ends), float), np.array(list(ages.ends.values()), float)
     times = np.array(list(ages.failures), float)
     counts = np.array(list(ages.failures.values()), float)
@@ -47,7 +51,8 @@ def shape_test(ages: Ages, shape: float) -> ShapeTest | None:
         powers = units * np.exp(k * logs)
         is_rising = (failures / k + total) * powers.sum() > failures * (powers @ logs)
         low, high = (k, high) if is_rising else (low, k)
-    statistic = max(0.0, 2 * (likelihood(low) - likelihood(shape)))
+    least, most = shape_limits(shape)
+    statistic = max(0.0, 2 * (likelihood(low) - likelihood(min(max(low, least), most))))
     # Uncorrected, a few failures would reject a true shape several times too often. This Bartlett
     # factor was set by simulation of the worst case, in which every unit fails.
     corrected = statistic * (failures - 1) / (failures + 1)

@@ -55,9 +55,8 @@ class _Search:
     def __init__(self, missions: Missions, required: float, deadline: Deadline) -> None:
         self.missions, self.required, self.deadline = missions, required, deadline
         self.bounds: dict[float, Bound] = {}
-        problem = missions.of_length(missions.start)
-        tested = uncertain(problem) & (problem.size > 0)
-        self.fine = bool(tested.sum() <= SURE_AXES or not problem.failures[tested].any())
+        tested = missions.tested
+        self.fine = bool(tested.sum() <= SURE_AXES or not missions.failures[tested].any())
 
     def hazard(self, length: float) -> float:
         if length not in self.bounds:
@@ -113,11 +112,25 @@ class _Search:
                 closed = self.bounds[low].guarantee == "proved"
                 tolerance = (_CLOSED if closed else _SEARCHED) if self.fine else _QUICK
                 brentq(excess, low, high, xtol=1e-300, rtol=tolerance, disp=False)
+                if drop := self.missions.last_drop(*self.bracket()):
+                    self.hazard(drop)
 
 
 def first_crossing(study: Study, required: float, deadline: Deadline) -> Finding:
     """The exact lower bound of the life at the required hazard."""
     missions = Missions(study)
+    found = _first_crossing(study, missions, required, deadline)
+    if not missions.fitted:
+        return found
+    length = found.life if found.proved_life is None else found.proved_life
+    return replace(
+        found, life=length, guarantee="approximate", proved_life=None, proved_confidence=None
+    )
+
+
+def _first_crossing(
+    study: Study, missions: Missions, required: float, deadline: Deadline
+) -> Finding:
     confidence = study.confidence if uncertain(missions.of_length(missions.start)).any() else 1.0
     shortest = missions.with_ageing_at(0.0)
     bound = _verdict(shortest, required, deadline)
@@ -194,6 +207,11 @@ def _life(search: _Search, sweep: Sweep, aim: float, longest: Bound, confidence:
         basis = (
             "This is the first mission length at which the exact bound falls to the requirement."
         )
+        if search.missions.drops_at(aim):
+            basis = (
+                "The life ends with the run of a unit. Under a rising failure rate, a unit shows "
+                "nothing of a longer mission."
+            )
         if confidence == 1:
             basis = "Every reliability and failure rate is stated, so this life is exact."
         return _finding(aim, covered, guarantee, basis, confidence)

@@ -3,7 +3,10 @@
 The chance of an outcome does not depend on the mission's length, but its score does, and only
 rises with it. So an outcome that ranks as well as the observed one at any length of the span has a
 score for the shortest no greater than the observed score for the longest. Taking all such outcomes,
-and the system's hazard for the longest mission, can only overstate each length's hazard.
+and the system's hazard for the longest mission, can only overstate each length's hazard. All that
+this asks of a test's worth is that it never rises with the length, so it may jump. A component
+whose test is worth nothing at the longest counts as dead, and as having had no failures in the
+score of an outcome.
 
 A lone element in series with a constant rate scores in proportion to the length. Its score for no
 failures cancels, and the rest is measured at whichever end lets fewer outcomes in.
@@ -66,7 +69,7 @@ class _OrMore(Count):
 
 
 def spanning(missions: Missions, shortest: float, longest: float) -> Question:
-    """The question for all lengths from `shortest`, which may be 0, to `longest`."""
+    """The question for all lengths above `shortest`, which may be 0, up to `longest`."""
     longer = missions.of_length(longest)
     truth = as_good(longer, observed_score(longer))
     if math.isinf(truth.threshold):
@@ -74,7 +77,7 @@ def spanning(missions: Missions, shortest: float, longest: float) -> Question:
     none = np.zeros((len(longer.size), 1))
     at_longest = ranked_hazards(longer, none)[:, 0]
     seen = ranked_hazards(longer, longer.failures[:, None])[:, 0]
-    shorter = missions.of_length(shortest) if shortest else missions.with_ageing_at(0.0)
+    shorter = missions.just_past(shortest) if shortest else missions.with_ageing_at(0.0)
     best = ranked_hazards(shorter, none)[:, 0]
 
     # The observed score above that of no failures: the lone elements' share, and the others'.

@@ -8,27 +8,43 @@ from surebound._methods.estimates import uncertain
 from surebound._methods.exact.outcomes.ranking import observed_score
 from surebound._methods.pavlov import duty
 from surebound._methods.problem import Problem
+from surebound._methods.worth import runs_of, worth
 from surebound._model.errors import InputError
 from surebound._model.evidence import Known, TimeOnTest
 from surebound._model.study import Study
+from surebound._model.wear import FIT, RISING
 from surebound._structure.simplify import is_series, series_parts, simplify
 from surebound._structure.system import System
 
 _NEGLIGIBLE = 1e-3  # Of the observed score.
+_HAIR = 1e-14  # More than a length's rounding error, and far less than a tie between scores.
 _LONGEST_REACH = 1e30  # Missions that a test may be worth, or its inverse.
 
 
 class Missions:
-    """A study's problem for a mission of any length."""
+    """A study's problem for a mission of any length.
+
+    No test is worth more for a longer mission. With a rising failure rate its worth drops just past
+    each unit's run, and is 0 beyond the longest.
+
+    Attributes:
+        tested: The components that can matter and have results, whatever those are worth.
+        failures: Each component's failures.
+        fitted: Whether any of those has a fitted shape.
+    """
 
     def __init__(self, study: Study) -> None:
         _check(study)
         system = System(study._logic)
         parts = [study.components[name] for name in system.components]
-        shapes = np.array([part.shape if isinstance(part, TimeOnTest) else 0.0 for part in parts])
+        timed = {row: part for row, part in enumerate(parts) if isinstance(part, TimeOnTest)}
+        # Where the shape is known, the worth is a power of the length. The others are worked out.
+        self._worn = {row: c for row, c in timed.items() if not isinstance(c.shape, float)}
+        shapes = np.zeros(len(parts))
+        for index in timed.keys() - self._worn.keys():
+            shapes[index] = timed[index].shape
         rates = np.array([(isinstance(c, Known) and c._rate) or 0.0 for c in parts])
-        for name in system.components:
-            duty(study, name)
+        self._duties = [duty(study, name) for name in system.components]
         times = [t for c in parts if isinstance(c, TimeOnTest) for t, n in c._runs() if t and n]
         self.start = study.mission_time or min([*times, *(1 / rates[rates > 0])], default=1.0)
         self._base = Problem.of(
@@ -36,7 +52,19 @@ class Missions:
         )
         self._shapes = shapes
         self._rated = rates > 0
-        self.ageing = system.relevant & (self._rated | (self._base.timed & (self._base.size > 0)))
+        has_results = self._base.size > 0
+        has_results[list(self._worn)] = [part._total() > 0 for part in self._worn.values()]
+        self.tested, self.failures = uncertain(self._base) & has_results, self._base.failures
+        self.ageing = system.relevant & (self._rated | (self._base.timed & has_results))
+        self.fitted = any(self.tested[i] and part.shape == FIT for i, part in self._worn.items())
+        self._drops = np.unique(
+            [
+                length
+                for index, part in self._worn.items()
+                if self.tested[index] and part.shape == RISING
+                for length in runs_of(part)[0] * part.acceleration / self._duties[index]
+            ]
+        )
         # Elements in series with the rest, alone or as copies, whose failure rate is constant.
         self.units = np.zeros(len(parts))
         row = {name: index for index, name in enumerate(system.components)}
@@ -53,7 +81,23 @@ class Missions:
     def of_length(self, length: float) -> Problem:
         base, ratio = self._base, length / self.start
         known = np.where(self._rated, base.known * ratio, base.known)
-        return replace(base, size=base.size / ratio**self._shapes, known=known)
+        size = base.size / ratio**self._shapes
+        for row, part in self._worn.items():
+            size[row] = worth(part, length * self._duties[row], base.alpha).missions
+        return replace(base, size=size, known=known)
+
+    def just_past(self, length: float) -> Problem:
+        """The problem for missions longer than this one by the least amount."""
+        return self.of_length(length * (1 + _HAIR) if self.drops_at(length) else length)
+
+    def drops_at(self, length: float) -> bool:
+        """Whether a test's worth drops just past this length."""
+        return length in self._drops
+
+    def last_drop(self, shortest: float, longest: float) -> float | None:
+        """The longest length strictly between these, just past which a test's worth drops."""
+        between = self._drops[(shortest < self._drops) & (self._drops < longest)]
+        return float(between[-1]) if len(between) else None
 
     def with_ageing_at(self, hazard: float) -> Problem:
         """The limit of a very short mission (hazard 0) or a very long one (infinity)."""

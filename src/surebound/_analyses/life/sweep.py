@@ -4,7 +4,6 @@ from dataclasses import dataclass, replace
 
 from surebound._analyses.life.envelope import spanning
 from surebound._analyses.life.missions import Missions
-from surebound._methods.estimates import uncertain
 from surebound._methods.exact.aim import Aim
 from surebound._methods.exact.lower import as_good, worst_case
 from surebound._methods.exact.outcomes.question import Extreme
@@ -36,9 +35,8 @@ class Sweep:
 
         Gives the end of the span that could not be covered, if there was one.
         """
-        problem = self.missions.of_length(aim)
-        tested = uncertain(problem) & (problem.size > 0)
-        none_failed = not problem.failures[tested].any()
+        tested = self.missions.tested
+        none_failed = not self.missions.failures[tested].any()
         # Where the ranking of outcomes does not change with the length, the bound only falls.
         steady = none_failed or int(tested.sum()) < 2
 
@@ -69,6 +67,8 @@ class Sweep:
             narrow = length <= self.covered * (1 + 1.5 * narrowest)
             if covers(length):
                 fraction = min(fraction * growth, 0.95)
+            elif (drop := self.missions.last_drop(self.covered, length)) and covers(drop):
+                continue  # No span across a drop is tight, however narrow it is.
             elif narrow:
                 return length
             else:

@@ -200,8 +200,12 @@ class _Columns:
             return
         if not any(heading.time_kind in ("end", "upper") for heading in self._free()):
             self._offer("start", lambda h: h.time_kind == "start" and self._is_numeric(h))
-        if self._has("start") and FOUND in self._outcomes(self.roles["outcome"]):
+        if FOUND not in self._outcomes(self.roles["outcome"]):
+            return
+        self._offer("upper", lambda heading: heading.time_kind in ("end", "upper"))
+        if self._has("start"):
             # The rows are intervals in which units failed, and only their starts are certain.
+            self.roles["upper"] = self.roles["exposure"]
             self.roles["exposure"], self.roles["start"] = self.roles["start"], []
 
     def find_unit(self) -> None:

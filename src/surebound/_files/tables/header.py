@@ -103,6 +103,17 @@ def check_header(header: Header, settings: Settings) -> None:
     if not header.number:
         remedy = f"Give it the columns {header.key}, trials and failures."
         raise InputError("the table is empty", remedy)
+    check_chosen(header, settings)
+    if header.key == "stage" and "stage" not in header.roles:
+        raise missing_column(header, "stage", "the stage")
+    if not header.tells_of_failures:
+        error = missing_column(header, "failures", "the failures or outcomes")
+        error.remedy += " For passes and failures in words or codes: --column outcome=HEADING."
+        raise error
+
+
+def check_chosen(header: Header, settings: Settings) -> None:
+    """Refuse headings that lack a column which the user named."""
     place = header.sheet.place(header.number)
     for role, text in settings.columns.items():
         if text and not any(folded(text) in (folded(h.text), h.word) for h in header.headings):
@@ -110,12 +121,6 @@ def check_header(header: Header, settings: Settings) -> None:
             raise InputError(
                 problem, suggestion(text, (h.text[:40] for h in header.headings)), place
             )
-    if header.key == "stage" and "stage" not in header.roles:
-        raise missing_column(header, "stage", "the stage")
-    if not header.tells_of_failures:
-        error = missing_column(header, "failures", "the failures or outcomes")
-        error.remedy += " For passes and failures in words or codes: --column outcome=HEADING."
-        raise error
 
 
 def missing_column(header: Header, role: str, what: str) -> InputError:

@@ -1,24 +1,26 @@
 """Inspections: at some age so many units were looked at, and so many had failed."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from itertools import pairwise
 from typing import NamedTuple
 
-from surebound._files.tables.table import Table
-from surebound._files.tables.units import grouped, unit_rows
-from surebound._files.tables.vocabulary import AT_RISK
-from surebound._model.errors import shown
+from surebound._files.tables.table import Column, Table
+from surebound._files.tables.times import Times
+from surebound._files.tables.units import Group, grouped, unit_rows
+from surebound._files.tables.vocabulary import AT_RISK, FOUND
+from surebound._model.errors import InputError, shown
 from surebound._model.study import listed
 
 Runs = list[tuple[float, int]]  # Pairs of a running time and how many units ran for it.
 
 
 class Inspection(NamedTuple):
-    """One row."""
+    """One row. Where `age` is that at which an interval starts, `end` is that at which it ends."""
 
     age: float
     inspected: int
     failed: int
+    end: float | None = None
 
 
 def unit_times(
@@ -42,10 +44,13 @@ def unit_times(
                 series = _newly_failed(series)
             followed.append(name)
             runs = _followed(series, from_start="start" in table)
+            _keep_ages(table, name, series)
         else:
             apart.append(name)
             runs = [(i.age, i.inspected - i.failed) for i in series]
             runs.append((0.0, sum(i.failed for i in series)))
+            for inspection in series:
+                _keep_ages(table, name, [inspection], from_new=True)
             if not reading and len(series) > 2 and len({i.inspected for i in series}) == 1:
                 doubtful.append(shown(name))
                 table.overlapping.add(name)
@@ -72,6 +77,57 @@ def unit_times(
         )
 
 
+def keep_found(
+    table: Table,
+    names: list[str],
+    times: Times,
+    rows: tuple[Sequence[str], Sequence[int | None], Sequence[float | None]],
+    clocks: Sequence[Group],
+) -> None:
+    """Keep the two ages between which each unit failed, of those that were found failed.
+
+    `rows` are each row's outcome, its count, and the age at which it was last seen working.
+    """
+    outcomes, counts, seen = rows
+    if FOUND not in outcomes:
+        return
+    role = "upper" if len(table.candidates("upper")) == 1 else "exposure"
+    if role == "upper":
+        column = table.candidates(role)[0]
+        cells = [c if o == FOUND else "" for c, o in zip(column.cells, outcomes, strict=True)]
+        table.recast(role, [Column(column.heading, cells)])
+    try:
+        uppers = times.read(role)
+    except InputError:  # Only a fit needs these ages, and it will ask for them.
+        table.set_aside(role)
+        return
+    lowers = [age or 0.0 for age in seen]
+    for clock in clocks:
+        for row in clock:
+            lowers[row] = seen[clock[-1]] or 0.0
+    for row, (lower, upper) in enumerate(zip(lowers, uppers, strict=True)):
+        if outcomes[row] == FOUND and (count := counts[row]) and upper and upper > lower:
+            table.intervals[names[row]][lower, upper] += count
+
+
+def _keep_ages(
+    table: Table, name: str, series: list[Inspection], *, from_new: bool = False
+) -> None:
+    """Keep what a fit needs of one set of units: those that passed a row lived to its end."""
+    watches, working = table.watches[name], series[0].inspected
+    seen_at = series[0].age if "start" in table and not from_new else 0.0
+    watches[seen_at] -= working
+    for age, inspected, failed, end in series:
+        upper = (end or age) if "start" in table else age
+        present = min(working, inspected)
+        lost = min(present, failed)
+        watches[seen_at] += working - present + lost
+        if lost and upper > seen_at:
+            table.intervals[name][seen_at, upper] += lost
+        working, seen_at = present - lost, upper
+    watches[seen_at] += working
+
+
 def _dwindles(series: list[Inspection]) -> bool:
     """Whether each inspection is of just as many as survived the one before."""
     return any(i.failed for i in series[:-1]) and all(
@@ -91,7 +147,7 @@ def _followed(series: list[Inspection], *, from_start: bool) -> Runs:
     """The times of one set of units. Ages are those at which intervals end, or else start."""
     runs: Runs = []
     working, seen_at = series[0].inspected, 0.0
-    for age, inspected, failed in series:
+    for age, inspected, failed, _ in series:
         present = min(working, inspected)
         lost = min(present, failed)
         runs += [(seen_at, working - present), (age if from_start else seen_at, lost)]

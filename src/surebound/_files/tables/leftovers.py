@@ -18,6 +18,7 @@ from surebound._files.tables.vocabulary import (
     MODE_HEADINGS,
     OUTCOMES,
     TIME_UNITS,
+    TIME_WORDS,
 )
 from surebound._model.errors import shown
 from surebound._model.study import listed
@@ -79,11 +80,27 @@ def check_leftovers(table: Table, names: list[str], times: Times, *, is_log: boo
             f"Each row was taken for a trial, and {listed(dated)} left out. If units ran from one "
             "date to another, add a column of their running times."
         )
+    _check_trials(table)
     if numeric:
         table.warnings.append(
             f"The numbers under {listed(numeric, 20)} were left out. If they change what a row "
             "means, as a count, a time or a unit's identity would, give --column ROLE=HEADING."
         )
+
+
+def _check_trials(table: Table) -> None:
+    """Hours taken for trials give a reliability for one hour, which looks like a mission's."""
+    for column in table.candidates("trials"):
+        heading = column.heading
+        words = {*heading.tokens, heading.aside}
+        is_time = heading.meaning == "exposure" or not words.isdisjoint(TIME_WORDS)
+        is_demands = not words.isdisjoint(("cycles", "operations", "actuations", "landings"))
+        if is_time and not is_demands and heading.meaning != "trials":
+            table.warnings.append(
+                f"{shown(heading.text)} seems to be a running time, but was taken for trials. The "
+                "reliability is then for one unit of that time, and not for a mission. For time on "
+                f"test, give {column_flag('exposure', heading.text)} instead."
+            )
 
 
 def _role(heading: Heading) -> str | None:

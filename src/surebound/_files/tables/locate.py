@@ -20,6 +20,15 @@ def find_header(
     data: bytes, path: str, key: str, settings: Settings, known: Collection[str]
 ) -> tuple[Header, list[str]]:
     """The headings of the results, and notes on where they were found."""
+    header, notes = likeliest_header(data, path, key, settings, known)
+    check_header(header, settings)
+    return header, notes
+
+
+def likeliest_header(
+    data: bytes, path: str, key: str, settings: Settings, known: Collection[str]
+) -> tuple[Header, list[str]]:
+    """The same, though a column that is needed may be missing."""
     if is_workbook(data):
         header, notes = _workbook_header(data, key, settings, known)
     else:
@@ -36,7 +45,6 @@ def find_header(
             may_be_table |= len(header.headings) > 1
         if header.number and not (header.tells_of_failures or may_be_table):
             raise unknown_format()
-    check_header(header, settings)
     return header, notes
 
 

@@ -2,6 +2,7 @@
 
 import re
 from array import array
+from collections import Counter, defaultdict
 from collections.abc import Callable
 from dataclasses import dataclass
 from itertools import compress
@@ -45,6 +46,8 @@ class Table:
         notes: Sentences on how it was read.
         warnings: Sentences on how it may have been misread.
         overlapping: The names whose rows were added up, though they may include one another.
+        intervals: By name, how many units failed between each two ages.
+        watches: By name, for inspections, how many watches ended at each age, less how many began.
     """
 
     def __init__(self, header: Header, settings: Settings) -> None:
@@ -60,6 +63,8 @@ class Table:
         self.notes: list[str] = []
         self.warnings: list[str] = []
         self.overlapping: set[str] = set()
+        self.intervals: dict[str, Counter[tuple[float, float]]] = defaultdict(Counter)
+        self.watches: dict[str, Counter[float]] = defaultdict(Counter)
         key = self[header.key].heading.index if header.key in self else None
         self.rows = Rows(header, settings, key)
         self._fill()

@@ -10,10 +10,18 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from surebound._methods.problem import Flags, Floats, Problem
-from surebound._model.checks import MAX_COUNT
+from surebound._model.checks import MAX_COUNT, complement
 from surebound._model.errors import InputError, located
 from surebound._model.evidence import Component, Known, PassFail, TimeOnTest
 from surebound._model.study import Study
+from surebound._model.wear import FIT, USE_A_RANGE
+from surebound._planning.further_units import (
+    has_firm_terms,
+    lots_for,
+    run_length,
+    unit_worth,
+    with_runs,
+)
 from surebound._planning.least import rounded_up
 
 _NOISE = 1e-13  # Relative. Keeps 0.3 / 0.1 at three lots.
@@ -92,7 +100,9 @@ class Offers:
         return replace(problem, size=sizes[:-1], system_trials=round(sizes[-1]))
 
 
-def with_tests(component: Component, amount: float, failures: int) -> Component:
+def with_tests(
+    component: Component, amount: float, failures: int, mission_time: float | None = None
+) -> Component:
     """A component's evidence after more tests."""
     if isinstance(component, Known) or not amount:
         return component
@@ -101,19 +111,38 @@ def with_tests(component: Component, amount: float, failures: int) -> Component:
         if trials > MAX_COUNT:
             raise InputError("the plan would take over 1e15 trials", "Ask for less.")
         return replace(component, trials=trials, failures=component.failures + failures)
-    duration = unit_duration(component)
-    runs = [*component._runs(), (duration, round(amount / duration)) if duration else (amount, 1)]
-    failures += component.failures or 0
-    return replace(
-        component, exposure=None, units=None, duration=None, times=runs, failures=failures
-    )
+    duration = unit_duration(component, mission_time) or amount
+    return with_runs(component, duration, round(amount / duration), failures)
 
 
-def unit_duration(component: Component) -> float | None:
-    """How long each further unit runs, where a Weibull shape makes that matter."""
+def unit_duration(component: Component, mission_time: float | None = None) -> float | None:
+    """How long each further unit runs, where wear makes that matter."""
     if not isinstance(component, TimeOnTest) or component.shape == 1:
         return None
-    return max((time for time, _ in component._runs()), default=0.0)
+    return run_length(component, mission_time)
+
+
+def inexact_rows(study: Study, problem: Problem, offers: Offers) -> dict[int, TimeOnTest]:
+    """The components for sale whose terms are only a guide. With any, no cost is proved least."""
+    return {
+        row: part
+        for row, name in enumerate(problem.system.components)
+        if offers.for_sale[row]
+        and isinstance(part := study.components[name], TimeOnTest)
+        and not has_firm_terms(part, part.operating_time or study.mission_time or math.nan)
+    }
+
+
+def matched(study: Study, problem: Problem, offers: Offers, amounts: Floats) -> Floats:
+    """The plan with as many units of those components as truly give the sizes that it counts on."""
+    sizes, amounts = offers.sizes(amounts), amounts.copy()
+    for row, part in inexact_rows(study, problem, offers).items():
+        if amounts[row]:
+            time, lot = part.operating_time or study.mission_time or math.nan, offers.lot[row]
+            units, most = round(lot / run_length(part, time)), offers.most[row] / lot
+            lots = lots_for(part, sizes[row], time, problem.alpha, units, most)
+            amounts[row] = amounts[row] if lots is None else lots * lot
+    return amounts
 
 
 _NOT_FOR_SALE = (1.0, 0.0, 1.0, 0.0)
@@ -129,10 +158,10 @@ def _terms(component: Component, study: Study) -> tuple[float, float, float, flo
     limit = math.inf if component.max_exposure is None else component.max_exposure
     room = limit - component._total()
     operating_time = component.operating_time or study.mission_time or math.nan
-    duration = unit_duration(component)
+    duration = unit_duration(component, study.mission_time)
     if duration is None:
-        return 1 / operating_time, component.cost, component.batch or 0, room
-    if room <= 0:
+        return component.acceleration / operating_time, component.cost, component.batch or 0, room
+    if room <= 0 or room * (1 + _NOISE) < duration:
         return _NOT_FOR_SALE
     if not duration:
         problem = "with a Weibull shape, a plan must know how long each further unit runs"
@@ -141,9 +170,13 @@ def _terms(component: Component, study: Study) -> tuple[float, float, float, flo
     if not math.isclose(units, round(units)):
         remedy = f"Write a multiple of the {duration:g} for which each unit runs."
         raise InputError("this exposure is not a whole number of units", remedy, "batch")
-    one_unit = TimeOnTest(failures=0, units=1, duration=duration, shape=component.shape)
-    missions = one_unit._missions(operating_time)
+    lot = round(units) * duration
+    most = room if math.isinf(room) else math.floor(room / lot * (1 + _NOISE)) * round(units)
+    missions = unit_worth(component, duration, operating_time, complement(study.confidence), most)
     if missions < 1e-100:
         remedy = "Check that all times are in one unit, and check the shape."
+        if component.shape == FIT:
+            problem = "by the fit, further units that run no longer than these add nothing"
+            raise InputError(problem, USE_A_RANGE)
         raise InputError("a unit's run is worth less than 1e-100 missions", remedy)
-    return missions / duration, component.cost, round(units) * duration, room
+    return missions / duration, component.cost, lot, room

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from decimal import Decimal
 
 from matplotlib.axis import Axis, XAxis
-from matplotlib.ticker import FuncFormatter, LogLocator, MaxNLocator, NullLocator
+from matplotlib.ticker import FixedLocator, FuncFormatter, LogLocator, MaxNLocator, NullLocator
 
 from surebound._views import numbers
 
@@ -149,6 +149,20 @@ def amounts(axis: Axis, label: str, *, whole: bool = False, most: int = 5) -> No
     axis.set_major_formatter(FuncFormatter(lambda value, _: _amount(value)))
     axis.set_minor_locator(NullLocator())
     axis.set_label_text(label)
+
+
+def log_amounts(axis: Axis, label: str) -> None:
+    """The same on a logarithmic axis whose ends are set, and may lie within a decade or two."""
+    amounts(axis, label, most=6)
+    low, high = axis.get_view_interval()
+    powers = range(math.floor(math.log10(low)), math.ceil(math.log10(high)) + 1)
+    for steps in ((1, 1.5, 2, 3, 5, 7), (1, 2, 5), (1, 3)):
+        ticks = [
+            t for power in powers for step in steps if low <= (t := step * 10.0**power) <= high
+        ]
+        if len(ticks) <= 6:
+            axis.set_major_locator(FixedLocator(ticks))
+            return
 
 
 def _amount(value: float) -> str:

@@ -8,7 +8,7 @@ from surebound._views import numbers
 from surebound._views.figures import canvas
 from surebound._views.figures.canvas import BLUE, PALE_BLUE, PALE_RUST, POINT, RUST
 from surebound._views.figures.scales import Scale, amounts, stated
-from surebound._views.size import summarise
+from surebound._views.size import acceleration, summarise
 
 _TICKS = (0, 0.25, 0.5, 0.75, 1)
 
@@ -43,6 +43,8 @@ def _purpose(sizing: Sizing) -> str:
     shape = (
         "" if sizing.shape is None else f", if the Weibull shape is {numbers.plain(sizing.shape)}"
     )
+    if sizing.acceleration is not None:
+        shape = (shape or ", if the failure rate is constant") + acceleration(sizing)
     return f"To show {goal} at {numbers.percent(sizing.confidence)} confidence{shape}."
 
 

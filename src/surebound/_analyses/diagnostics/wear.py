@@ -1,0 +1,78 @@
+"""What an answer says of each range of shapes, rising rate, fit and acceleration."""
+
+import math
+from collections.abc import Collection, Mapping
+
+from surebound._methods.worth import covering, fit_of, runs_of, worth
+from surebound._model.evidence import TimeOnTest
+from surebound._model.study import listed
+from surebound._model.wear import FIT, RISING
+
+_MOST_SENTENCES = 4
+
+
+def wear_notes(
+    parts: Mapping[str, TimeOnTest], missions: Mapping[str, float], alpha: float
+) -> list[str]:
+    """`missions` is how long each part must work, in service."""
+    worn = [name for name, part in parts.items() if not isinstance(part.shape, float)]
+    notes = [_note(name, parts[name], missions[name], alpha) for name in worn[:_MOST_SENTENCES]]
+    if rest := worn[_MOST_SENTENCES:]:
+        notes.append(f"Wear is allowed for in {listed(rest)} too, as the study states it.")
+    if sped := [
+        f"{p.acceleration:.12g} for {name}" for name, p in parts.items() if p.acceleration != 1
+    ]:
+        notes.append(f"Time on test is assumed to be accelerated by a factor of {listed(sped)}.")
+    return notes
+
+
+def wear_warnings(
+    parts: Mapping[str, TimeOnTest], missions: Mapping[str, float], planned: Collection[str]
+) -> list[str]:
+    """Where the mission is longer than every run, under a rising rate or a fit."""
+    beyond: dict[object, list[str]] = {RISING: [], FIT: []}
+    for name, part in parts.items():
+        if part.shape in beyond and len(runs_of(part)[0]):
+            is_short = not len(covering(part, missions[name] / part.acceleration)[0])
+            beyond[part.shape] += [name] * (is_short and (part.shape == FIT or name not in planned))
+    warnings = []
+    if beyond[RISING]:
+        warnings.append(
+            f"No unit of {listed(beyond[RISING])} ran for a whole mission, so with a rising "
+            "failure rate the test shows nothing: every unit might fail just after it. Run units "
+            "for a mission, or give a range of Weibull shapes, such as shape = [1, 3]."
+        )
+    if beyond[FIT]:
+        warnings.append(
+            f"No unit of {listed(beyond[FIT])} ran for a whole mission, so the fit is "
+            "extrapolated. It cannot show a cause of failure that sets in later."
+        )
+    return warnings
+
+
+def _note(name: str, part: TimeOnTest, mission: float, alpha: float) -> str:
+    if part.shape == FIT:
+        fit = fit_of(part)
+        low, high = fit.shape_interval(alpha)
+        span = f"{low:.3g} or more" if math.isinf(high) else f"{low:.3g} to {high:.3g}"
+        return (
+            f"The Weibull shape of {name} is fitted to {part.failures:,} failures: "
+            f"{fit.shape:.3g}, with the {100 * (1 - alpha):.10g}% interval {span}."
+        )
+    found, units = worth(part, mission, alpha), runs_of(part)[1].sum()
+    if isinstance(part.shape, tuple):
+        low, high = part.shape
+        note = f"The Weibull shape of {name} is assumed to be from {low:.12g} to {high:.12g}."
+        if found.shape is None:
+            return note
+        return f"{note} For the results in hand the worst is {found.shape:.3g}, which is used."
+    note = f"The failure rate of {name} is assumed never to fall."
+    if not found.missions:
+        return note
+    long = covering(part, mission / part.acceleration)[1].sum()
+    if long == units:
+        return f"{note} Every unit ran for a whole mission, so at worst the rate is constant."
+    return (
+        f"{note} At worst, the {long:,.0f} of {units:,.0f} units that ran for a whole mission "
+        "count at a constant rate, and the others for nothing. Every failure counts."
+    )

@@ -1,0 +1,83 @@
+"""What a range of shapes, a rising rate or a fit changes in an assessment, besides its sizes."""
+
+import math
+from dataclasses import replace
+from typing import Any
+
+from surebound._analyses.assessment import Assessment
+from surebound._methods.problem import Problem
+from surebound._methods.worth import fit_of, worth
+from surebound._model.errors import NotApplicableError
+from surebound._model.evidence import TimeOnTest
+from surebound._model.study import Study, listed
+from surebound._model.wear import FIT
+
+
+def uncertain_shapes(study: Study, problem: Problem) -> dict[str, TimeOnTest]:
+    """The components that can matter, and whose shape is no single number."""
+    system = problem.system
+    return {
+        name: part
+        for name, relevant in zip(system.components, system.relevant, strict=True)
+        if relevant
+        and isinstance(part := study.components[name], TimeOnTest)
+        and not isinstance(part.shape, float)
+    }
+
+
+def refuse_upper_bound(study: Study, problem: Problem) -> None:
+    """The worth that keeps a lower bound safe would make an upper bound too low."""
+    if names := list(uncertain_shapes(study, problem)):
+        raise NotApplicableError(
+            f"an upper bound needs a known Weibull shape, and that of {listed(names)} is not",
+            "State one number as the shape, or ask for the lower bound alone.",
+        )
+
+
+def refuse_audit_of_fit(study: Study, problem: Problem) -> None:
+    """An audit varies the counts of failures alone, and a fit depends on their times."""
+    if names := [n for n, part in uncertain_shapes(study, problem).items() if part.shape == FIT]:
+        raise NotApplicableError(
+            f"an audit cannot measure the error of the fit to {listed(names)}",
+            "Audit it with a number or a range as the shape. The manual's page on wear-out has "
+            "the coverage of a fit.",
+        )
+
+
+def for_estimates(study: Study, problem: Problem) -> Problem:
+    """The problem in which failures over size is each fit's own estimate of its hazard."""
+    size = problem.size.copy()
+    for row, name in enumerate(problem.system.components):
+        if isinstance(part := study.components[name], TimeOnTest) and part.shape == FIT:
+            log_hazard = fit_of(part).log_hazard(_mission(study, part) / part.acceleration)
+            size[row] = problem.failures[row] * math.exp(-max(min(log_hazard, 200), -200))
+    return replace(problem, size=size)
+
+
+def wear_fields(study: Study, part: TimeOnTest, alpha: float) -> dict[str, Any]:
+    """What a component's result says of its wear."""
+    fields: dict[str, Any] = {"acceleration": None if part.acceleration == 1 else part.acceleration}
+    if part.shape == FIT:
+        fit = fit_of(part)
+        fields |= {"shape_interval": fit.shape_interval(alpha), "shape": fit.shape}
+        fields["scale"] = fit.scale * part.acceleration
+    elif isinstance(part.shape, tuple):
+        fields["shape"] = worth(part, _mission(study, part), alpha).shape
+    return fields
+
+
+def with_fit(result: Assessment) -> Assessment:
+    """An answer that rests on a fit, which no proof covers."""
+    own = result._guarantee_without_floor
+    return replace(
+        result,
+        guarantee="assumed" if result.guarantee == "assumed" else "approximate",
+        proved_bound=None,
+        searched_bound=None,
+        basis=f"With each fit taken as a test of known worth: {result.basis}",
+        _guarantee_without_floor="assumed" if own == "assumed" else "approximate",
+    )
+
+
+def _mission(study: Study, part: TimeOnTest) -> float:
+    return part.operating_time or study.mission_time or math.nan
