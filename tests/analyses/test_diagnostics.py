@@ -39,6 +39,7 @@ def test_a_long_mission_and_a_rejected_shape_are_both_said(table):
     assert "longer than 500" in result.warnings[0]
     assert "p = 4e-9" in result.warnings[1]
     assert "[components.seal]" in result.warnings[1]
+    assert "With shape = [1, 3], these results would show 0.4389" in result.warnings[1]
     first = repr(result).splitlines()[0]
     assert first.startswith("Met on an assumption")
     assert "(assumed), if the failure rate is constant" in first
@@ -128,9 +129,11 @@ def test_a_mission_longer_than_any_run(part, guarantee):
 
 def test_the_other_figure_is_the_systems_bound_with_wear():
     parts = {"a": SHORT, "b": PassFail(400, 0)}
-    worn = Study(parts | {"a": replace(SHORT, shape=2)}, mission_time=20)
+    worn = Study(parts | {"a": replace(SHORT, shape=(1, 3))}, mission_time=20)
     figure = math.floor(1e4 * assess(worn).lower_bound) / 1e4
-    assert f"would show {figure}" in said(assess(Study(parts, mission_time=20)))
+    warning = said(assess(Study(parts, mission_time=20)))
+    assert f"With shape = [1, 3], these results would show {figure}" in warning
+    assert '"rising"' in warning
     assert SHORT.shape == 1.0
 
 

@@ -350,7 +350,7 @@ def test_stages(table, text, order):
     [
         (PLAIN + "a,5,0", "--column stage=HEADING"),
         ("stage,part,trials,failures|1,a,5,0|1,b,5,0", "several components"),
-        ("stage,hours,failures|1,5,0", "--column trials=HEADING"),
+        ("stage,size,failures|1,5,0", "--column trials=HEADING"),
         ("stage,Trials (cumulative),failures|1,5,0", "--column trials=HEADING"),
     ],
 )

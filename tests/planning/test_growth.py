@@ -6,12 +6,12 @@ import pytest
 from scipy import special
 
 from surebound import InputError, growth
-from surebound._model.stages import Stages
 from surebound._planning import growth as module
+from surebound._planning.falls import clearest_fall
 
 
 def test_the_docstring_example():
-    assert doctest.testmod(module) == (0, 1)
+    assert doctest.testmod(module) == (0, 2)
 
 
 def test_reliawikis_example(run):
@@ -72,7 +72,7 @@ def test_a_falling_curve_is_reported():
 
 def test_a_steady_product_is_seldom_said_to_have_got_worse():
     draws = np.random.default_rng(0).binomial(15, 0.2, (400, 6))
-    falls = [module._clearest_fall(Stages(("",) * 6, (15,) * 6, tuple(row))) for row in draws]
+    falls = [clearest_fall((15,) * 6, row) for row in draws]
     assert sum(fall is not None for fall in falls) <= 0.05 * len(falls)
 
 

@@ -17,7 +17,7 @@ from surebound._files.tables.settings import Settings
 from surebound._files.tables.sheet import text_of
 from surebound._files.tables.table import Table, column_flag
 from surebound._files.tables.times import Times
-from surebound._files.tables.vocabulary import FAIL, FALLBACKS, FOUND, HEADINGS, STARTED
+from surebound._files.tables.vocabulary import FAIL, FOUND, HEADINGS, STARTED
 from surebound._model.errors import InputError, shown
 from surebound._model.origin import Origin, Source
 from surebound._model.stages import TimedStages
@@ -152,7 +152,7 @@ def _check_no_counts(table: Table) -> None:
     for column in table.ignored():
         cells = [text_of(cell) for cell in column.cells]
         is_numbering = cells == [str(row + 1) for row in range(len(cells))]
-        may_count = column.heading.core in FALLBACKS["failures"] and all(map(str.isdigit, cells))
+        may_count = not column.heading.is_label and all(map(str.isdigit, cells))
         if may_count and not is_numbering and "failures" not in table.settings.columns:
             remedy = (
                 f"If it does, give {column_flag('failures', column.heading.text)}. If each row "

@@ -111,7 +111,14 @@ class Weibull:
             near, far = math.log(self.shape), math.log(limit)
             if above(near) <= 0:
                 return self.shape
-            return limit if above(far) >= 0 else math.exp(optimize.brentq(above, near, far))
+            step = math.copysign(2 / math.sqrt(self._exact + self._found.sum()), far - near)
+            while abs(step) < abs(far - near) and above(near + step) > 0:
+                near, step = near + step, 2 * step
+            if abs(step) < abs(far - near):
+                far = near + step
+            elif above(far) >= 0:
+                return limit
+            return math.exp(optimize.brentq(above, near, far, xtol=1e-10))
 
         if drop not in self._regions:
             self._regions[drop] = end(_LEAST), end(_MOST)

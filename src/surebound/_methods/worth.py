@@ -24,7 +24,7 @@ Floats = NDArray[np.float64]
 
 # A run that equals the mission covers it, whichever way their last digits were rounded.
 SAME_LENGTH = 1e-15
-_LEAST, _MOST = math.log(1e-30), math.log(1e100)  # Of a worth that a bound can be found from.
+_LEAST, _MOST = math.log(1e-100), math.log(1e15)  # Of a worth that a search can work with.
 _ROUNDING = 1e-12  # Of a sum, many times over.
 
 
@@ -84,8 +84,9 @@ def least_worth(times: Floats, units: Floats, mission: float, low: float, high: 
 def runs_of(part: TimeOnTest) -> tuple[Floats, Floats]:
     """Each time on test above 0, and how many units ran for it."""
     if "runs" not in part._kept:
-        runs = np.array(part._runs(), float).reshape(-1, 2)
-        part._kept["runs"] = runs[(runs > 0).all(axis=1)].T.copy()
+        times, units = (np.fromiter(column, float) for column in part._columns)
+        kept = (times > 0) & (units > 0)
+        part._kept["runs"] = times[kept], units[kept]
     times, units = part._kept["runs"]
     return times, units
 

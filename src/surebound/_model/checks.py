@@ -13,8 +13,6 @@ MAX_COUNT = 10**15  # A float holds every whole number up to here.
 
 def number(value: object, place: str) -> float:
     """A finite real number."""
-    if type(value) is float and math.isfinite(value):  # Quick, for long lists of times.
-        return value
     if isinstance(value, bool) or not isinstance(value, Real | Decimal):
         remedy = "Write the number alone, unquoted, with any decimals after a point."
         raise InputError(f"{shown(value)} is not a number", remedy, place)

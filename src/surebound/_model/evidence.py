@@ -2,18 +2,20 @@
 
 import math
 from collections import Counter
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from dataclasses import KW_ONLY, dataclass, field
+from functools import cached_property
+from operator import mul
 from typing import Any
 
 from surebound._model import checks
 from surebound._model.errors import InputError, shown
 from surebound._model.frozen import settle
 from surebound._model.log import Ages, Log
+from surebound._model.times import Runs, Times, checked_times
 from surebound._model.wear import FIT, Shape, check_fit, checked_shape
 
 Prior = str | tuple[float, float]
-Times = Sequence[float | tuple[float, int]]
 NAMED_PRIORS = ("uniform", "jeffreys")
 
 
@@ -112,10 +114,10 @@ class TimeOnTest:
         if self._states_shape:
             _check(self, shape=checked_shape)
         _check(self, cost=checks.non_negative, acceleration=checks.factor)
-        _check_given(self, exposure=checks.non_negative, failures=checks.count, times=_times)
+        _check_given(self, exposure=checks.non_negative, failures=checks.count, times=checked_times)
         _check_given(self, units=checks.count, duration=checks.non_negative, prior=_prior)
         _check_given(self, operating_time=checks.positive, batch=checks.positive)
-        _check_given(self, max_exposure=checks.non_negative, failure_times=_times)
+        _check_given(self, max_exposure=checks.non_negative, failure_times=checked_times)
         _check_given(self, planned=checks.positive, expected=checks.probability)
         ways = sum(way is not None for way in (self.exposure, self.units, self.times))
         if (ways or bool(self.failure_times)) != 1 or (
@@ -130,7 +132,7 @@ class TimeOnTest:
                 "shape",
             )
         if self.failure_times is not None:
-            self._check_failure_times(_counted(self.failure_times))
+            self._check_failure_times()
         tested = self._total() > 0
         if self.failures is None:
             if tested:
@@ -142,18 +144,15 @@ class TimeOnTest:
         if self.shape == FIT:
             check_fit(ages_of(self), self.failures or 0)
 
-    def _check_failure_times(self, failed: Counter[float]) -> None:
-        place, count = "failure_times", failed.total()
+    def _check_failure_times(self) -> None:
+        place, failed = "failure_times", self._failed
+        count = failed.total()
         if self.exposure is not None:
             problem = "a total exposure does not say how long the other units ran"
             raise InputError(problem, "Give times, or units and duration, in its place.", place)
         if self.failures not in (None, count):
             problem = f"there are {count:,} of them, but failures is {self.failures:,}"
             raise InputError(problem, "Give the time of every failure.", place)
-        if self.times is not None and (strays := failed - _counted(self.times)):
-            problem = f"more units failed at {min(strays):.15g} than ran for that long in times"
-            remedy = "List every unit in times, the failed ones too."
-            raise InputError(problem, remedy, place)
         if self.units is not None and self.duration is not None:
             if count > self.units:
                 problem = f"{count:,} failures are more than the {self.units:,} units"
@@ -161,24 +160,44 @@ class TimeOnTest:
             if max(failed, default=0.0) > self.duration:
                 problem = f"{max(failed):.15g} is after the duration of {self.duration:.15g}"
                 raise InputError(problem, "Correct one of the two.", place)
+        ended = self._ended
+        if strays := [time for time, units in failed.items() if units > ended[time]]:
+            problem = f"more units failed at {min(strays):.15g} than ran for that long in times"
+            raise InputError(problem, "List every unit in times, the failed ones too.", place)
         settle(self, failures=count)
 
     @property
     def _states_shape(self) -> bool:
         return not isinstance(self.shape, _Unstated)
 
+    @cached_property
+    def _columns(self) -> Runs:
+        if self.times is not None:
+            return Runs.of(self.times)
+        failed = self.failure_times or ()
+        if self.units is not None and self.duration is not None:
+            return Runs.of([*failed, (self.duration, self.units - self._failed.total())])
+        return Runs.of(failed or [self.exposure or 0.0])
+
+    @cached_property
+    def _ended(self) -> Counter[float]:
+        return self._columns.counted()
+
+    @cached_property
+    def _failed(self) -> Counter[float]:
+        return Runs.of(self.failure_times or ()).counted()
+
+    @cached_property
+    def _sum(self) -> float:
+        return float(sum(map(mul, *self._columns)))
+
     def _runs(self) -> list[tuple[float, int]]:
         """Pairs of a running time and how many units ran for it."""
-        if self.times is not None:
-            return _pairs(self.times)
-        failed = _pairs(self.failure_times or ())
-        if self.units is not None and self.duration is not None:
-            return [*failed, (self.duration, self.units - sum(count for _, count in failed))]
-        return failed or [(self.exposure or 0.0, 1)]
+        return list(zip(*self._columns, strict=True))
 
     def _total(self) -> float:
         """The time on test of all units, however it was given, with no acceleration."""
-        return sum(time * units for time, units in self._runs())
+        return self._sum
 
     def _missions(self, operating_time: float) -> float:
         """What the test is worth in missions at a known shape: Σ tᵏ / τᵏ."""
@@ -249,12 +268,7 @@ def ages_of(component: TimeOnTest) -> Ages | None:
     """When its units were watched and when they failed, where every failure's age is known."""
     if component.failure_times is None:
         return log_of(component).ages
-    if "ages" not in component._kept:
-        component._kept["ages"] = Ages(
-            _counted(component._runs()), _counted(component.failure_times)
-        )
-    ages: Ages = component._kept["ages"]
-    return ages
+    return Ages(component._ended, component._failed)
 
 
 def check_failures(failures: int, trials: int, place: str = "failures") -> None:
@@ -292,28 +306,3 @@ def _prior(value: object, place: str) -> Prior:
         return checks.choice(value, place, NAMED_PRIORS)
     remedy = 'Write "uniform", "jeffreys" or two numbers, such as [9, 1].'
     raise InputError(f"{shown(value)} is not a prior", remedy, place)
-
-
-def _pairs(times: Times) -> list[tuple[float, int]]:
-    return [time if isinstance(time, tuple) else (time, 1) for time in times]
-
-
-def _counted(times: Times) -> Counter[float]:
-    counts: dict[float, int] = {}
-    for time, count in _pairs(times):
-        if count:
-            counts[time] = counts.get(time, 0) + count
-    return Counter(counts)
-
-
-def _times(value: object, place: str) -> tuple[float | tuple[float, int], ...]:
-    if hasattr(value, "tolist"):
-        value = value.tolist()
-    if not isinstance(value, list | tuple):
-        raise InputError(f"{shown(value)} is not a list", "Write it as [120, 300, 300].", place)
-    return tuple(
-        (checks.non_negative(item[0], place), checks.count(item[1], place))
-        if isinstance(item, list | tuple) and len(item) == 2
-        else checks.non_negative(item, place)
-        for item in value
-    )

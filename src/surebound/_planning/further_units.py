@@ -13,13 +13,13 @@ from surebound._model.evidence import TimeOnTest, ages_of, log_of
 from surebound._model.wear import FIT, RISING, USE_A_RANGE
 from surebound._planning.least import least_count, rounded_up
 
-_MANY = 10  # Times the units in hand, by which a fit's worth is taken to grow steadily.
+_MANY = 10  # How many times more units each chord of a fit is drawn to.
 _MOST_UNITS = 10**15
 
 
 def run_length(part: TimeOnTest, mission_time: float | None) -> float:
     """As long as the longest so far. With a rising rate, no shorter than a mission."""
-    longest = max((time for time, _ in part._runs()), default=0.0)
+    longest = max(part._columns.times, default=0.0)
     if part.shape != RISING:
         return longest
     operating_time = part.operating_time or mission_time
@@ -58,18 +58,20 @@ def unit_worth(
 
     Under a range the total is the least of sums that each grow in proportion, so it is concave in
     the units. It lies above its chord to `most`, and with no limit above each unit's own worth.
+    Survivors flatten a fit, which may lower its worth at first, so its chord runs well past that.
     """
+    shape = 1.0 if part.shape == FIT else part.shape
+    alone = TimeOnTest(failures=0, times=[time], shape=shape, acceleration=part.acceleration)
+    own = worth(alone, operating_time, alpha).missions
     if _adds_up(part, operating_time) or (math.isinf(most) and part.shape != FIT):
-        alone = TimeOnTest(
-            failures=0, times=[time], shape=part.shape, acceleration=part.acceleration
-        )
-        return worth(alone, operating_time, alpha).missions
-    units = _MANY * runs_of(part)[1].sum() if math.isinf(most) else most
-    units = int(min(max(units, 1), _MOST_UNITS))
-    before, after = (
-        worth(each, operating_time, alpha).missions for each in (part, with_runs(part, time, units))
-    )
-    return (after - before) / units
+        return own
+    before, limit = worth(part, operating_time, alpha).missions, int(min(max(most, 1), _MOST_UNITS))
+    units = min(int(runs_of(part)[1].sum()), limit) if part.shape == FIT else limit
+    while True:
+        units = min(_MANY * units, limit)
+        after = worth(with_runs(part, time, units), operating_time, alpha).missions
+        if after > 2 * before or units == limit:
+            return (after - before) / units if after > before else own
 
 
 def has_firm_terms(part: TimeOnTest, operating_time: float) -> bool:

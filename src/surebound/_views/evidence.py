@@ -5,8 +5,8 @@ from surebound._model.wear import FIT, Shape
 from surebound._views import numbers
 
 FITTED = (
-    "This figure rests on a fitted Weibull shape, so it is approximate: with few failures it is "
-    "too high more often than its confidence allows. A range of shapes keeps the guarantee."
+    "This figure rests on a fitted Weibull shape, so it is approximate: it may be too high more "
+    "often than its confidence allows. A range of shapes keeps the guarantee."
 )
 
 

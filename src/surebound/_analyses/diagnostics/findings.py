@@ -7,7 +7,8 @@ import numpy as np
 
 from surebound._analyses.diagnostics.homogeneity import Difference, difference
 from surebound._analyses.diagnostics.shape import shape_test
-from surebound._methods.worth import least_worth
+from surebound._methods.problem import Floats
+from surebound._methods.worth import least_worth, runs_of
 from surebound._model.errors import shown
 from surebound._model.evidence import PassFail, TimeOnTest, ages_of, log_of
 from surebound._model.log import Groups
@@ -97,25 +98,26 @@ def _claim(shape: Shape) -> str:
     return "a constant failure rate" if shape == 1 else f"a shape of {shape:g}"
 
 
-def _runs(part: TimeOnTest) -> list[tuple[float, int]] | None:
-    """Each running time and how many units ran for it. None for a bare total."""
+def _runs(part: TimeOnTest) -> tuple[Floats, Floats] | None:
+    """Each running time above 0, and how many units ran for it. None for a bare total."""
     if part.exposure is None:
-        return [(time, units) for time, units in part._runs() if units]
-    runs = log_of(part).runs
-    return None if runs is None else list(runs.items())
+        return runs_of(part)
+    if (runs := log_of(part).runs) is None:
+        return None
+    times, units = np.fromiter(runs, float), np.fromiter(runs.values(), float)
+    return times[times > 0], units[times > 0]
 
 
 def worth_under(part: TimeOnTest, mission: float, shape: Shape) -> float:
     """The missions under another shape, or a range of them. A total counts as one run."""
-    runs = np.array(_runs(part) or part._runs(), float).reshape(-1, 2)
-    times, units = runs[(runs > 0).all(axis=1)].T
+    times, units = _runs(part) or runs_of(part)
     return least_worth(times, units, mission / part.acceleration, *shape_limits(shape)).missions
 
 
 def _length(name: str, part: TimeOnTest, mission: float, planned: float) -> Finding | None:
     """Whether any unit ran for a whole mission. Of a total, only that none ran longer is known."""
     runs = _runs(part)
-    longest = part._total() + planned if runs is None else max([planned, *(t for t, _ in runs)])
+    longest = part._total() + planned if runs is None else float(runs[0].max(initial=planned))
     is_short = longest * part.acceleration * (1 + 1e-12) < mission
     time = f"{longest:,.10g}"
     if part.acceleration != 1:

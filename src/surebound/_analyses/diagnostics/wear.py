@@ -9,6 +9,7 @@ from surebound._model.study import listed
 from surebound._model.wear import FIT, RISING
 
 _MOST_SENTENCES = 4
+_FEW = 10  # Failures.
 
 
 def wear_notes(
@@ -29,7 +30,7 @@ def wear_notes(
 def wear_warnings(
     parts: Mapping[str, TimeOnTest], missions: Mapping[str, float], planned: Collection[str]
 ) -> list[str]:
-    """Where the mission is longer than every run, under a rising rate or a fit."""
+    """Where a rising rate or a fit has no run as long as the mission, or a fit few failures."""
     beyond: dict[object, list[str]] = {RISING: [], FIT: []}
     for name, part in parts.items():
         if part.shape in beyond and len(runs_of(part)[0]):
@@ -46,6 +47,12 @@ def wear_warnings(
         warnings.append(
             f"No unit of {listed(beyond[FIT])} ran for a whole mission, so the fit is "
             "extrapolated. It cannot show a cause of failure that sets in later."
+        )
+    if few := [n for n, p in parts.items() if p.shape == FIT and (p.failures or 0) < _FEW]:
+        warnings.append(
+            f"The fit of {listed(few)} rests on fewer than {_FEW} failures. Within the runs, such "
+            "a bound is too high more often than its confidence allows: far more often, if the "
+            "test was stopped at a failure."
         )
     return warnings
 

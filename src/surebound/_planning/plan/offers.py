@@ -14,7 +14,6 @@ from surebound._model.checks import MAX_COUNT, complement
 from surebound._model.errors import InputError, located
 from surebound._model.evidence import Component, Known, PassFail, TimeOnTest
 from surebound._model.study import Study
-from surebound._model.wear import FIT, USE_A_RANGE
 from surebound._planning.further_units import (
     has_firm_terms,
     lots_for,
@@ -175,8 +174,5 @@ def _terms(component: Component, study: Study) -> tuple[float, float, float, flo
     missions = unit_worth(component, duration, operating_time, complement(study.confidence), most)
     if missions < 1e-100:
         remedy = "Check that all times are in one unit, and check the shape."
-        if component.shape == FIT:
-            problem = "by the fit, further units that run no longer than these add nothing"
-            raise InputError(problem, USE_A_RANGE)
         raise InputError("a unit's run is worth less than 1e-100 missions", remedy)
     return missions / duration, component.cost, lot, room
