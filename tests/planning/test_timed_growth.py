@@ -68,6 +68,7 @@ def test_hours_given_as_trials_are_remarked(table):
     ("text", "words"),
     [
         ("hours|40|20|420", "--times gaps"),
+        ("failure no,hours|1,40|2,|3,90", "no time"),
         ("stage,hours|1,40|2,50", "--column failures"),
         ("hours,bugs|40,3|50,2", "may count failures"),
         ("stage,hours,failures|1,40,|2,50,1", "blank"),

@@ -14,7 +14,7 @@ from surebound._files.tables.names import read_names, subtotal_rows
 from surebound._files.tables.numbers import Numbers
 from surebound._files.tables.outcomes import is_in_words, read_outcomes
 from surebound._files.tables.settings import Settings
-from surebound._files.tables.sheet import text_of
+from surebound._files.tables.sheet import is_number, text_of
 from surebound._files.tables.table import Table, column_flag
 from surebound._files.tables.times import Times
 from surebound._files.tables.vocabulary import FAIL, FOUND, HEADINGS, STARTED
@@ -117,9 +117,21 @@ def _table(header: Header, settings: Settings) -> Table:
     if totals:
         table.notes.append(f"Rows left out as totals: {listed(list(map(str, sorted(totals))))}.")
     if rows := listed(list(map(str, table.rows.remarks))):
-        said = table.notes if header.tells_of_failures else table.warnings  # A failure may be lost.
-        said.append(f"Rows left out as holding no results: {rows}.")
+        table.notes.append(f"Rows left out as holding no results: {rows}.")
+        if not header.tells_of_failures:
+            _check_none_lost(header, set(table.rows.remarks))
     return table
+
+
+def _check_none_lost(header: Header, left_out: set[int]) -> None:
+    """Where every row is a failure, one with no time is still a failure. A remark is one text."""
+    column = header.roles["exposure"][0]
+    for number, cells in header.sheet.rows():
+        filled = [cell for cell in cells if text_of(cell)] if number in left_out else []
+        is_comment = bool(filled) and text_of(filled[0]).startswith("# ")
+        if (len(filled) > 1 or any(map(is_number, filled))) and not is_comment:
+            place = header.sheet.place(number, column.index, column.text)
+            raise InputError("this failure has no time", "Write it, or delete the row.", place)
 
 
 def _failures(table: Table, numbers: Numbers) -> tuple[list[int], bool]:
