@@ -27,6 +27,8 @@ SECTIONS = {
     "planning": "Plans",
     "programme": "Programmes",
     "false_alarms": "False alarms of the checks",
+    "wear": "Parts that wear out",
+    "wear_coverage": "Coverage under wear",
     "reading": "Reading tables",
     "report": "Reports",
 }

@@ -284,3 +284,22 @@ def test_the_plot_needs_ages_and_no_fit():
     assert labels == ["failures", "suspensions", "constant rate", "mission 9"]
     with pytest.raises(InputError, match="failure_times"):
         parts["b"].plot()
+
+
+@pytest.mark.parametrize("shape", [(1, 3), "rising"])
+def test_the_sequential_bound_takes_a_weaker_assumption(table, shape):
+    study = replace(loaded(table, SEALS, "shape = 1"), mission_time=400, reliability=0.8)
+    steady = assess(study, method="sequential").lower_bound
+    study = replace(study, components={"seal": replace(study.components["seal"], shape=shape)})
+    result = assess(study, method="sequential")
+    assert 0.8 < result.lower_bound <= steady * (1 + 1e-12)
+    assert result.plot().axes
+    assert 400 < life(study, method="sequential").life < life(study).life
+    with pytest.raises(InputError, match="upper bound needs a known"):
+        assess(study, two_sided=True)
+
+
+@pytest.mark.parametrize("command", [assess, life])
+def test_the_sequential_bound_refuses_a_fit(command):
+    with pytest.raises(InputError, match="fit"):
+        command(alone(seal("fit"), reliability=0.8), method="sequential")

@@ -11,6 +11,7 @@ from surebound._analyses.components import component_results
 from surebound._analyses.history import History
 from surebound._analyses.limiting import limits
 from surebound._analyses.sequential import cautions, with_own_bounds
+from surebound._analyses.wear import for_estimates
 from surebound._methods import normal
 from surebound._methods.estimates import known_hazard, system_moments, uncertain
 from surebound._methods.problem import Bound, Problem
@@ -27,7 +28,7 @@ def assessment(
     study, problem = request.study, request.problem
     details: dict[str, Any] = dict(bound.details) if method != "exact" else {}
     posterior = details.pop("system", None)
-    estimate = _estimate_hazard(problem)
+    estimate = _estimate_hazard(for_estimates(study, problem))
     if posterior is not None:
         estimate = float(to_hazard(np.array(posterior.mean), np.array(posterior._unreliability)))
     details.setdefault("estimate", None if math.isnan(estimate) else math.exp(-estimate))

@@ -13,6 +13,7 @@ from surebound._analyses.diagnostics.review import Review, review
 from surebound._analyses.mtbf import as_mtbf, has_mtbf, with_short_mission
 from surebound._analyses.sequential import fixed_size_warning, judged_by
 from surebound._analyses.stated import refuse_negation, stated_probability
+from surebound._analyses.wear import refuse_upper_bound, with_fit
 from surebound._methods.estimates import (
     uncertain,
 )
@@ -98,7 +99,7 @@ def assess(
         _qualified(result, checked),
         warnings=(
             *study_warnings(study),
-            *evidence_warnings(problem),
+            *evidence_warnings(study, problem),
             *checked.warnings,
             *(() if result._certain else voided),
             *result.warnings,
@@ -113,6 +114,8 @@ def _qualified(result: Assessment, checked: Review) -> Assessment:
     if result.methods:
         methods = {name: _qualified(answer, checked) for name, answer in result.methods.items()}
         result = replace(result, methods=methods)
+    if checked.fitted:
+        result = with_fit(result)
     if checked.conditions:
         result = replace(result, guarantee="assumed", proved_bound=None)
     return replace(result, _review=checked)
@@ -175,6 +178,7 @@ def _two_sided(request: Request, method: str) -> Assessment:
     if (upper := METHODS[method].upper) is None:
         problem = f"{method} gives only a lower bound, and a two-sided interval needs the upper"
         raise NotApplicableError(problem, "Use the exact, normal or posterior method.")
+    refuse_upper_bound(request.study, request.problem)
     result = _answer(replace(request, deadline=request.deadline.share(0.6)), method, "development")
     if result._certain:
         return replace(result, upper_bound=result.lower_bound)
@@ -201,6 +205,7 @@ def _production(request: Request, method: str) -> Assessment:
     if method != "exact":
         problem = f"{method} gives only a lower bound at the production stage, which needs an upper"
         raise NotApplicableError(problem, "Use the exact method.")
+    refuse_upper_bound(request.study, request.problem)
     from surebound._methods.exact.upper import upper_bound
 
     required = request.required

@@ -49,12 +49,14 @@ def _counts(study: Study, component: Component, alpha: float) -> dict[str, Any]:
     return {}
 
 
-def evidence_warnings(problem: Problem) -> list[str]:
+def evidence_warnings(study: Study, problem: Problem) -> list[str]:
     def names(flags: Any) -> str:
         return listed([problem.system.components[row] for row in np.flatnonzero(flags)])
 
     warnings = []
-    if untested := names(uncertain(problem) & (problem.size == 0)):
+    parts = [study.components[name] for name in problem.system.components]
+    has_run = np.array([isinstance(c, TimeOnTest) and c._total() > 0 for c in parts], bool)
+    if untested := names(uncertain(problem) & (problem.size == 0) & ~has_run):
         warnings.append(f"There are no test results for {untested}.")
     if idle := names(~problem.system.relevant):
         warnings.append(f"In this structure, {idle} cannot affect the system.")

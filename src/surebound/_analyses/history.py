@@ -10,6 +10,7 @@ from surebound._analyses import floor as floors
 from surebound._methods.estimates import uncertain
 from surebound._methods.problem import Floats, Problem
 from surebound._methods.sequential.lower import lower_bound
+from surebound._methods.worth import worth
 from surebound._model.evidence import Known, TimeOnTest, log_of
 from surebound._model.log import Order
 from surebound._model.progress import Deadline, listening, report_progress
@@ -109,7 +110,6 @@ class History:
                     units = self.order.units[place] if self.order.units else 1
                     runs[sizes[place] / units] += units
                 so_far = replace(part, times=list(runs.items()), _log=None)
-                size[row] = so_far._missions(
-                    part.operating_time or self.study.mission_time or math.nan
-                )
+                length = part.operating_time or self.study.mission_time or math.nan
+                size[row] = worth(so_far, length, self.problem.alpha).missions
         return replace(self.problem, size=size, failures=failed)

@@ -33,7 +33,7 @@ def with_short_mission(study: Study) -> Study:
     for name in study._logic.components:
         part = study.components[name]
         if isinstance(part, TimeOnTest) and part._total():
-            lives.append(part._total() / ((part.failures or 0) + 1))
+            lives.append(part._total() * part.acceleration / ((part.failures or 0) + 1))
         elif isinstance(part, Known) and part._rate:
             lives.append(1 / part._rate)
     length = min(lives, default=1.0) / (100 * len(study._logic.nodes))
@@ -50,6 +50,7 @@ def as_mtbf(result: Assessment, required: float | None) -> Assessment:
     def own(part: ComponentResult) -> ComponentResult:
         fails = part._unreliability_bound
         hazard = -math.log1p(-fails) if fails < 1 else math.inf
+        part = replace(part, _subject=(*part._subject[:3], None))  # Its plot shows no mission.
         return replace(part, estimate=None, lower_bound=None, mtbf_bound=mtbf(hazard))
 
     unjudged = (

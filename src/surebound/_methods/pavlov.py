@@ -36,7 +36,7 @@ class Elements:
 
     The divisor is 1 for an element that stands once and works for the whole mission. It is the
     fraction of the mission for which it works, times c for c copies of a single element in series
-    or √c for c copies of a duplicated pair.
+    or √c for c copies of a duplicated pair, over any acceleration.
     """
 
     single: Mapping[str, float]
@@ -51,8 +51,8 @@ def classify(study: Study) -> Elements:
     """Sort the components into the two kinds, or raise NotApplicableError with the reason."""
     single, duplicated = _counted(study)
     return Elements(
-        {name: duty(study, name) * count for name, count in single.items()},
-        {name: duty(study, name) * math.sqrt(count) for name, count in duplicated.items()},
+        {name: _on_test(study, name) * count for name, count in single.items()},
+        {name: _on_test(study, name) * math.sqrt(count) for name, count in duplicated.items()},
     )
 
 
@@ -134,6 +134,11 @@ def duty(study: Study, name: str) -> float:
             "requirement.mission_time",
         )
     return operating_time / study.mission_time
+
+
+def _on_test(study: Study, name: str) -> float:
+    """The time on test that stands for one unit of the mission's time."""
+    return duty(study, name) / getattr(study.components[name], "acceleration", 1.0)
 
 
 def _is_pair(member: Logic) -> bool:

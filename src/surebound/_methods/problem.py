@@ -7,6 +7,7 @@ from dataclasses import dataclass, field
 import numpy as np
 from numpy.typing import NDArray
 
+from surebound._methods.worth import worth
 from surebound._model import checks
 from surebound._model.errors import InputError, located
 from surebound._model.evidence import Known, PassFail
@@ -26,7 +27,8 @@ class Problem:
     """One entry for each of `system.components`. Vary it with `dataclasses.replace`.
 
     Attributes:
-        size: Trials, or the missions that time on test is worth. 0 if known or untested.
+        size: Trials, or the missions that time on test is worth. 0 if known or untested, and
+            under a rising failure rate if no unit ran for a mission, even with failures.
         failures: The observed counts.
         timed: Whether the count is Poisson (time on test) and not binomial.
         known: The stated hazard, or NaN for a component under test.
@@ -127,5 +129,6 @@ def _row(study: Study, name: str) -> tuple[float, float, bool, float]:
     if isinstance(component, PassFail):
         return component.trials, component.failures, False, math.nan
     with located(key=f"components.{name}"):
-        missions = component._missions(component.operating_time or mission_time)
+        alpha = checks.complement(study.confidence)
+        missions = worth(component, component.operating_time or mission_time, alpha).missions
     return missions, component.failures or 0, True, math.nan

@@ -1,7 +1,9 @@
-"""What a table tells of a component beyond its totals. No bound rests on it."""
+"""What a table tells of a component beyond its totals. No bound but a fit rests on it."""
 
 from collections.abc import Mapping, Sequence
 from typing import NamedTuple
+
+from surebound._model.frozen import FrozenMap
 
 
 class Groups(NamedTuple):
@@ -19,10 +21,12 @@ class Ages(NamedTuple):
     Attributes:
         ends: How many watches ended at each age, less how many began there.
         failures: How many failures there were at each age.
+        intervals: How many more there were between two ages. Such a watch ends at the lower.
     """
 
     ends: Mapping[float, int]
     failures: Mapping[float, int]
+    intervals: Mapping[tuple[float, float], int] = FrozenMap()
 
 
 class Order(NamedTuple):
@@ -45,7 +49,7 @@ class Log(NamedTuple):
         size: The trials or exposure that they add up to.
         failures: The failures that they add up to.
         runs: How many units ran for each time, where that is known.
-        ages: Given where the age at every failure is known.
+        ages: Given where the age at every failure is known, or two between which it lies.
         groups: Its rows, units and lots.
         articles: How many articles its trials were of, and how many of those ever failed.
         may_overlap: Whether rows that were added up may include one another.

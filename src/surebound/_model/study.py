@@ -215,7 +215,8 @@ def study_warnings(study: Study) -> tuple[str, ...]:
     cut_short = [
         name
         for name, c in study.components.items()
-        if isinstance(c, TimeOnTest) and c.units and c.failures and name in used
+        if isinstance(c, TimeOnTest) and c.units and c.failures and not c.failure_times
+        if name in used
     ]
     if cut_short:
         warnings.append(

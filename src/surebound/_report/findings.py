@@ -14,7 +14,6 @@ from surebound._methods.exact.lower import lower_bound
 from surebound._methods.problem import Bound, Problem
 from surebound._methods.sequential.budget import failure_free
 from surebound._methods.sequential.weights import weights_of
-from surebound._model import checks
 from surebound._model.errors import InputError
 from surebound._model.evidence import TimeOnTest
 from surebound._model.programme import Programme
@@ -224,12 +223,13 @@ def _curve(study: Study, assessment: Assessment, deadline: Deadline) -> Curve:
     guarantees: set[Guarantee] = set()
     for confidence in others:
         report_progress(f"Working out the bound at {numbers.percent(confidence)} confidence")
-        other = replace(problem, alpha=checks.complement(confidence))
+        # What a fit is worth depends on the confidence.
+        other = Problem.of(replace(study, confidence=confidence), problem.system)
         bound = _point(other if weights is None else failure_free(other, weights), deadline)
         if bound is None:
             break
         bounds[confidence] = math.exp(-floors.raised(bound.claimed_hazard, study.floor or 0.0))
-        guarantees.add(bound.guarantee)
+        guarantees.add("approximate" if assessment._review.fitted else bound.guarantee)
     order: tuple[Guarantee, ...] = ("approximate", "searched", "proved")
     weakest = min(guarantees, key=order.index, default=assessment.guarantee)
     return Curve(dict(sorted(bounds.items())), weakest, len(others) + 1 - len(bounds))

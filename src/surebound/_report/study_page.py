@@ -16,6 +16,7 @@ from surebound._report.assumptions import study_assumptions
 from surebound._report.findings import Findings
 from surebound._report.page import Block, Markup, Page, Section, closing, lead, notice, small, terms
 from surebound._report.study_verdict import life_basis, verdict_box
+from surebound._report.wear import probability_plots
 from surebound._views import assessment as words
 from surebound._views import components, numbers
 from surebound._views.diagram import NARROW, WIDE, block_diagram, drawable
@@ -85,6 +86,7 @@ def study_page(found: Findings) -> Page:
             "The evidence", [*_evidence(page, found), *([small(_SEE_LISTING)] if long else listing)]
         ),
         Section("Testing on after a look", sequential.testing_on(page, found)),
+        Section("Wear", probability_plots(page, study, _limiting(found.assessment))),
         Section("The cheapest further tests", _plan(found)),
         Section("The methods compared", _methods(found.assessment)),
         Section("Other confidences", _confidence(page, found)),

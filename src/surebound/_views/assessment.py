@@ -9,6 +9,7 @@ from surebound._model.result import Guarantee
 from surebound._model.study import listed
 from surebound._views import numbers
 from surebound._views.components import component_tables, mtbf_tables, posterior_tables
+from surebound._views.evidence import FITTED
 from surebound._views.limits import limits
 from surebound._views.normal import normal_tables
 from surebound._views.summary import Summary, Table
@@ -284,6 +285,7 @@ def basis(result: Assessment) -> str:
     if result.numerical_error:
         sentences.append(f"The numerical error is about {numbers.up(result.numerical_error, 1)}.")
     if result.stage != "production":
-        sentences.append(CAVEATS[result._guarantee_without_floor])
+        own, is_fitted = result._guarantee_without_floor, result._review.fitted
+        sentences += [CAVEATS[own] * (own == "assumed" or not is_fitted), FITTED * is_fitted]
     sentences.append(IN_DOUBT * bool(result._review.conditions))
     return " ".join(filter(None, sentences))

@@ -21,6 +21,7 @@ class _View(NamedTuple):
 _VIEWS = {
     "Assessment": _View("assessment.summarise", "figures.evidence.draw", "export.of_assessment"),
     "Audit": _View("audit.summarise", "figures.audit.coverage"),
+    "ComponentResult": _View(figure="figures.weibull.of_result"),
     "Examples": _View("examples.summarise"),
     "Growth": _View("growth.summarise", "figures.growth.curves"),
     "Life": _View("life.summarise", "figures.life.bound_against_time"),

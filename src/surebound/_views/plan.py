@@ -165,6 +165,7 @@ def _cheapness(plan: Plan) -> str:
         f"No plan that passes costs less than {numbers.down(plan.cost_lower_bound, 6)}, a gap of "
         f"{numbers.up(100 * plan.gap, 2)}%."
     )
+    floor = floor if plan.cost_lower_bound else "No least cost is known."
     if plan.method == "pavlov":
         words = "This is the cheapest point on the published frontier; --method exact usually "
         return f"{words}needs less. {floor} {_saving(plan)}".strip()

@@ -27,14 +27,14 @@ class ShapeTest(NamedTuple):
 def shape_test(ages: Ages, shape: Shape) -> ShapeTest | None:
     """The test of the allowed shape that is nearest to the fitted one.
 
-    None where the failures are too few, or were all found at the end of the test.
+    None where the failures are too few, were found by inspection, or all ended the test.
     """
     ends, units = np.array(list(ages.ends), float), np.array(list(ages.ends.values()), float)
     times = np.array(list(ages.failures), float)
     counts = np.array(list(ages.failures.values()), float)
     kept = (ends > 0) & (units != 0)
     ends, units, failures = ends[kept], units[kept], float(counts.sum())
-    if failures < 2 or not len(ends) or times.min() >= ends.max():
+    if ages.intervals or failures < 2 or not len(ends) or times.min() >= ends.max():
         return None
     # An age of 0 was rounded down from less than any other.
     times = np.where(times > 0, times, times[times > 0].min(initial=ends.min()) / 2)

@@ -29,9 +29,10 @@ def logs(
         runs: Mapping[float, int] | None = None
         if tally.runs:
             runs = tally.runs if by_unit else units and Counter(units.sizes)
-        ages = None
-        if tally.runs and sum(tally.failure_ages.values()) == tally.failures:
-            ages = Ages(tally.watches or tally.runs, tally.failure_ages)
+        ages, found_failed = None, table.intervals[name]
+        if tally.runs and tally.failure_ages.total() + found_failed.total() == tally.failures:
+            watches = table.watches[name] or tally.watches or tally.runs
+            ages = Ages(watches, tally.failure_ages, found_failed)
         articles = None
         if units and tally.trials and _are_articles(table, units, rows[name]):
             articles = sum(map(bool, units.sizes)), sum(map(bool, units.failures))

@@ -9,7 +9,7 @@ from operator import mul
 from typing import Any
 
 from surebound._files.tables.histories import Histories
-from surebound._files.tables.inspections import Inspection, unit_times
+from surebound._files.tables.inspections import Inspection, keep_found, unit_times
 from surebound._files.tables.numbers import Numbers
 from surebound._files.tables.outcomes import outcome_word, read_outcomes
 from surebound._files.tables.table import Table, column_flag
@@ -162,7 +162,7 @@ class Adder:
             if age is None:
                 column = table["start" if "start" in table else "exposure"]
                 raise table.error(row, column, "the age is blank", "Write it.")
-            found.append(Inspection(age, *self._pass_fail(row, *numbers)))
+            found.append(Inspection(age, *self._pass_fail(row, *numbers), ends[row]))
         for name, runs, failures in unit_times(table, self._names, found):
             tally = self._by_name[name]
             tally.timed = True
@@ -208,6 +208,7 @@ class Adder:
         histories = Histories(table, self._names, self.times, times)
         own, units = histories.own_times(outcomes), list(counts)
         histories.warn_of_one_history(outcomes, counts)
+        keep_found(table, self._names, self.times, (outcomes, counts, times), histories.clocks)
         self.units = histories.units
         for *earlier, last in histories.clocks:
             units[last] = 1

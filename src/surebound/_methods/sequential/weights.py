@@ -92,7 +92,7 @@ def _planned(component: Component, mission_time: float) -> float:
         return math.nan
     if isinstance(component, PassFail):
         return component.planned
-    return component.planned / (component.operating_time or mission_time)
+    return component.planned * component.acceleration / (component.operating_time or mission_time)
 
 
 class _Alike:

@@ -201,7 +201,7 @@ def _played(game: Game, seed: int, numbers: range) -> tuple[dict[int, Floats], b
 def _after(study: Study, tests: Tests, failures: Mapping[str, int], system_failures: int) -> Study:
     additional, system_trials = tests
     parts = {
-        name: with_tests(study.components[name], amount, failures.get(name, 0))
+        name: with_tests(study.components[name], amount, failures.get(name, 0), study.mission_time)
         for name, amount in additional.items()
     }
     return replace(
@@ -220,5 +220,12 @@ def _untested(part: Component) -> Component:
         return part
     longest = max((length for length, _ in part._runs()), default=0.0)
     return replace(
-        part, exposure=None, times=None, units=0, duration=longest, failures=0, _log=None
+        part,
+        exposure=None,
+        times=None,
+        failure_times=None,
+        units=0,
+        duration=longest,
+        failures=0,
+        _log=None,
     )

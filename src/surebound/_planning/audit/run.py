@@ -5,6 +5,7 @@ from concurrent.futures import Executor
 from surebound._analyses.assess import check_prior
 from surebound._analyses.audit.records import Acceptance, Audit, Coverage
 from surebound._analyses.audit.run import check_uncertain, coverages, refusals
+from surebound._analyses.wear import refuse_audit_of_fit
 from surebound._methods.problem import Problem
 from surebound._methods.table import METHODS, Request
 from surebound._model import checks
@@ -72,6 +73,7 @@ def audit(
     with located(file=study._origin.file):
         problem = Problem.of(study)
         check_uncertain(problem)
+        refuse_audit_of_fit(study, problem)
         request = Request(study, problem, prior=prior, deadline=deadline)
         reasons = refusals(request, names, method)
         names = [name for name in names if name not in reasons]

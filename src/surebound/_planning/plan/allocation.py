@@ -20,7 +20,7 @@ from surebound._planning.least import least_count
 from surebound._planning.plan.allowance import scores_of
 from surebound._planning.plan.goal import Goal
 from surebound._planning.plan.surrogate import Filler, Surrogate, Weaknesses
-from surebound._planning.plan.trimming import of_rows, token_prices, trimmed
+from surebound._planning.plan.trimming import trimmed
 
 # The total scores that are scanned, as logits of their share of the required hazard.
 _SCANNED = (-1.0, -0.25, -1.75, 0.5, -2.5, 1.25, -3.5, 2.25, -5.0)
@@ -80,7 +80,7 @@ class Allocation:
 
     def _price(self, total: float) -> float:
         amounts = self._plans[total]
-        return math.inf if amounts is None else float(token_prices(self._offers) @ amounts)
+        return math.inf if amounts is None else float(self._offers.token_prices @ amounts)
 
     def _excess(self, outcome: Problem) -> float:
         best = float(score(outcome, 0 * outcome.failures[:, None])[0])
@@ -99,7 +99,7 @@ class Allocation:
         to_beat = min(map(self._price, self._plans), default=math.inf)
         for done in range(_ROUNDS):
             shared = self._shared(amounts, strengths, most / self._blur)
-            if shared is None or (done and token_prices(offers) @ shared > 1.1 * to_beat):
+            if shared is None or (done and offers.token_prices @ shared > 1.1 * to_beat):
                 return None
             amounts, outcome = shared, goal.outcome(shared, rough=True)
             fillers, excess = surrogate.fillers(outcome), self._excess(outcome)
@@ -141,7 +141,7 @@ class Allocation:
     ) -> float:
         """The least strength at which a multiple of these sizes passes, or infinity."""
         offers, shape = (
-            of_rows(self._offers, part.rows),
+            self._offers.of_rows(part.rows),
             np.maximum(sizes, 0 if passed else _SLIGHT),
         )
         strength = _strength(part, shape)
@@ -183,7 +183,7 @@ class Allocation:
         low = np.minimum(low, high)
         matrix = np.vstack([*cuts, np.zeros((0, len(low)))])
         slack = self._slack(amounts, most)
-        prices = (token_prices(offers) / offers.worth)[:-1]
+        prices = (offers.token_prices / offers.worth)[:-1]
         sizes = _solved(prices, matrix, slack, offers.sizes(amounts)[:-1], low, high)
         if sizes is None:
             return None

@@ -31,7 +31,7 @@ def applies(goal: Goal) -> bool:
     offers, problem = goal.offers, goal.problem
     endless = (np.isinf(offers.most) & (offers.price == 0)).any()
     whole = problem.system_trials or offers.for_sale[-1]
-    return bool(uncertain(problem).sum() <= _MOST_TESTED and not whole and not endless)
+    return bool(uncertain(problem).sum() <= _MOST_TESTED and goal.firm and not (whole or endless))
 
 
 class Branching:

@@ -100,8 +100,9 @@ def frontier(goal: Goal, elements: Elements, amounts: Floats) -> tuple[Floats, F
 
 def _kinds(goal: Goal, elements: Elements) -> tuple[_Kind, _Kind]:
     names = goal.problem.system.components
-    # Sizes are in each element's own missions, which already allow for its operating time.
+    # Sizes are in each element's own missions, which allow for its operating time and acceleration.
     duties = np.array([*(duty(goal.study, name) for name in names), 1.0])
+    duties[:-1] /= [getattr(goal.study.components[name], "acceleration", 1) for name in names]
     kinds = []
     for power, members in enumerate((elements.single, elements.duplicated), 1):
         divisors = np.array([*(members.get(name, 0.0) for name in names), 0.0])

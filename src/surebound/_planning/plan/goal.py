@@ -8,11 +8,10 @@ from surebound._methods.exact.aim import QUICK_STEPS
 from surebound._methods.exact.lower import lower_bound
 from surebound._methods.exact.proving import SURE_AXES
 from surebound._methods.problem import Bound, Floats, Problem
-from surebound._methods.table import METHODS, Request
 from surebound._model.progress import Deadline, listening
 from surebound._model.study import Study
 from surebound._planning.plan.allowance import Allowance
-from surebound._planning.plan.offers import Offers, with_tests
+from surebound._planning.plan.offers import Offers, inexact_rows, matched, with_tests
 from surebound._planning.plan.parts import Part, parts_of
 from surebound._planning.plan.placement import with_failures
 
@@ -42,6 +41,15 @@ class Goal:
         """Whether a proof can come as close to the exact bound as a plan needs."""
         return bool(uncertain(self.problem).sum() <= SURE_AXES)
 
+    @cached_property
+    def firm(self) -> bool:
+        """Whether tests are worth just what the offers say, so that a cost can be proved."""
+        return not inexact_rows(self.study, self.problem, self.offers)
+
+    def matched(self, amounts: Floats) -> Floats:
+        """The plan with as many units as truly give the sizes that it counts on."""
+        return amounts if self.firm else matched(self.study, self.problem, self.offers, amounts)
+
     def planned(self, amounts: Floats) -> Problem:
         """The results in hand, with these tests all passed."""
         return self.offers.applied(self.problem, amounts)
@@ -69,19 +77,22 @@ class Goal:
             )
 
     def assessed(self, amounts: Floats, deadline: Deadline) -> Bound:
-        """The bound that `assess` gives for the study with the plan's results written into it."""
-        study = self.written(amounts, self.placement(amounts))
-        problem = Problem.of(study, self.problem.system)
-        return METHODS["exact"].bound(Request(study, problem, self.required, deadline=deadline))
+        """The bound that `assess` gives with the plan's worst results."""
+        problem = self.entered(amounts, self.placement(amounts))
+        return lower_bound(problem, required=self.required, deadline=deadline)
 
-    def written(self, amounts: Floats, failures: Floats) -> Study:
-        """The study after these further tests and failures."""
+    def entered(self, amounts: Floats, failures: Floats) -> Problem:
+        """What `assess` reads once these further tests and failures are written into the study."""
         study, placed = self.study, failures.astype(int).tolist()
         tested = zip(self.problem.system.components, amounts.tolist(), placed, strict=False)
-        updated = {name: with_tests(study.components[name], *tests) for name, *tests in tested}
-        return replace(
+        updated = {
+            name: with_tests(study.components[name], amount, failed, study.mission_time)
+            for name, amount, failed in tested
+        }
+        study = replace(
             study,
             components={**study.components, **updated},
             system_trials=study.system_trials + round(amounts[-1]),
             system_failures=(study.system_failures or 0) + placed[-1],
         )
+        return Problem.of(study, self.problem.system)

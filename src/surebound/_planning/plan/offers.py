@@ -5,7 +5,8 @@ A plan is such an array of *amounts*: further trials, or further exposure.
 """
 
 import math
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, fields, replace
+from functools import cached_property
 
 import numpy as np
 
@@ -65,6 +66,13 @@ class Offers:
     def nothing(self) -> Floats:
         return np.zeros(len(self.price))
 
+    @cached_property
+    def token_prices(self) -> Floats:
+        """With a token one for free tests, so that a plan takes no more of them than it needs."""
+        per_mission = (self.price / self.worth)[self.price > 0]
+        token = 1e-6 * (per_mission.min() if per_mission.size else 1.0) * self.worth
+        return np.where(self.price > 0, self.price, token)
+
     def cost(self, amounts: Floats) -> float:
         return math.fsum(self.price * amounts)
 
@@ -92,6 +100,10 @@ class Offers:
     def only(self, rows: Flags) -> "Offers":
         """The same terms, with nothing else for sale."""
         return replace(self, most=np.where(rows, self.most, 0.0))
+
+    def of_rows(self, rows: np.typing.NDArray[np.intp]) -> "Offers":
+        """The terms of these rows alone."""
+        return Offers(*(getattr(self, field.name)[rows] for field in fields(self)))
 
     def applied(self, problem: Problem, amounts: Floats) -> Problem:
         """The problem once these tests have all passed."""

@@ -70,8 +70,8 @@ def passing(
     """For a plan that passes. Results worse than it allows for are put to the proof in turn."""
     if isinstance(goal, SequentialGoal):
         return _in_this_round(goal, amounts, expected)
-    planned, tests = goal.planned(amounts), goal.offers.worth * amounts
-    threshold = observed_score(goal.outcome(amounts))
+    planned, tests = goal.entered(amounts, goal.offers.nothing), goal.offers.worth * amounts
+    threshold = observed_score(with_failures(planned, goal.placement(amounts)))
     if not expected.covers(amounts):
         return Passing(None, _alone(planned, tests, threshold))
     report_progress("Working out the chance of passing")

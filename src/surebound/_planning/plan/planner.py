@@ -110,9 +110,11 @@ def _result(
     top_up = top_up_risk(reliability, goal.problem.alpha) if topped_up else None
     warnings = _warnings(goal, method, found, risk, top_up, deadline)
     even = even_split(goal) if amounts.any() else None
+    even = None if even is None else goal.matched(even)
     additional = _by_name(goal, amounts)
     reviewed = review(judged_by(study, method), goal.problem, deadline, planned=additional)
     names = goal.problem.system.components
+    own = "approximate" if reviewed.fitted else found.bound.guarantee
     return Plan(
         title=study.title,
         method=method,
@@ -124,7 +126,7 @@ def _result(
         optimal=found.optimal,
         lower_bound=math.exp(-hazard),
         unreliability_bound=-math.expm1(-hazard),
-        guarantee="assumed" if study.floor or reviewed.conditions else found.bound.guarantee,
+        guarantee="assumed" if study.floor or reviewed.conditions else own,
         consumer_risk=risk,
         producer_risk=None if passes.chance is None else max(1 - passes.chance, 0.0),
         failures_alone={names[row]: int(passes.alone[row]) for row in np.flatnonzero(amounts[:-1])},
@@ -217,5 +219,6 @@ def _lines(goal: Goal) -> dict[str, Line]:
         if isinstance(component, PassFail):
             lines[name] = Line(False, component.trials, component.cost, None)
         elif isinstance(component, TimeOnTest):
-            lines[name] = Line(True, component._total(), component.cost, unit_duration(component))
+            duration = unit_duration(component, goal.study.mission_time)
+            lines[name] = Line(True, component._total(), component.cost, duration)
     return lines

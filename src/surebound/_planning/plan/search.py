@@ -16,7 +16,7 @@ from surebound._model.progress import Deadline, report_progress
 from surebound._planning.least import least_count
 from surebound._planning.plan.allocation import Allocation
 from surebound._planning.plan.goal import Goal
-from surebound._planning.plan.trimming import token_prices, trimmed
+from surebound._planning.plan.trimming import trimmed
 from surebound._planning.plan.witnesses import Witnesses
 
 _PROPOSALS = 6
@@ -41,7 +41,7 @@ class Search:
 
     def __init__(self, goal: Goal, deadline: Deadline, *, roughly: bool) -> None:
         self._goal, self._deadline, self._roughly = goal, deadline, roughly
-        self._prices = token_prices(goal.offers)
+        self._prices = goal.offers.token_prices
         self._known = known_hazard(goal.problem)
         self._witnesses = Witnesses(goal.problem, goal.required)
         self._judged: dict[bytes, Bound] = {}
@@ -149,5 +149,6 @@ class Search:
                 if bound.worst_case is not None:
                     self._witnesses.add(bound.worst_case)
             else:
-                self._judged[key] = goal.verdict(goal.outcome(amounts), time, self._steps)
+                outcome = goal.entered(goal.matched(amounts), goal.placement(amounts))
+                self._judged[key] = goal.verdict(outcome, time, self._steps)
         return self._judged[key]

@@ -9,7 +9,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from surebound._methods.problem import Bound, Floats, Problem
+from surebound._methods.problem import Bound, Floats
 from surebound._methods.sequential.budget import budget, passed
 from surebound._methods.sequential.lower import lower_bound
 from surebound._model.progress import Deadline, listening
@@ -66,9 +66,8 @@ class SequentialGoal(Goal):
         """No better than that of any allowed result: each component loses all that it may."""
         further = self.placement(amounts)
         fewer = amounts - np.maximum(self._trials_lost(amounts) - further, 0)
-        problem = Problem.of(self.written(fewer, further), self.problem.system) if prove else None
         return lower_bound(
-            problem or with_failures(self.planned(fewer), further),
+            self.entered(fewer, further) if prove else with_failures(self.planned(fewer), further),
             self.weights,
             required=self.required,
             deadline=deadline,

@@ -77,7 +77,8 @@ def on_frontier(goal: Goal, deadline: Deadline) -> Solved:
         return _checked(goal, amounts, deadline)
     plan = _checked(goal, cheapest_volumes(goal, elements), deadline)
     relaxation = cheapest(goal.problem, goal.parts, goal.offers, goal.required, deadline.share(0.5))
-    return replace(plan, least_cost=least_cost(goal, relaxation, goal.offers.cost(plan.amounts)))
+    least = least_cost(goal, relaxation, goal.offers.cost(plan.amounts))
+    return replace(_rated(goal, plan, least), optimal=False)
 
 
 def _already_met(goal: Goal, deadline: Deadline) -> Solved | None:
@@ -94,12 +95,13 @@ def _searched(goal: Goal, relaxation: Relaxation, time: Deadline, deadline: Dead
     if search.best is None:
         raise _none_found()
     if search.proof and search.proof.guarantee == "proved":
-        return Solved(search.best, search.proof)
+        return Solved(goal.matched(search.best), search.proof)
     return _checked(goal, search.best, deadline)
 
 
 def _rated(goal: Goal, plan: Solved, least: float, late: bool = False) -> Solved:
     offers, cost = goal.offers, goal.offers.cost(plan.amounts)
+    least = least if goal.firm else 0.0
     inexact = offers.sizes(plan.amounts) / offers.worth * divisible(offers, plan.amounts)
     # With failures, a share of all that is in hand could be much of the plan.
     loose = min(offers.cost(inexact), cost if goal.has_failures else math.inf)
@@ -120,6 +122,7 @@ def _checked(goal: Goal, amounts: Floats, deadline: Deadline) -> Solved:
         if margin > 0.02 or not amounts.any():
             which = offers.for_sale
         larger = offers.scaled(amounts, 1 + margin, which) if margin else amounts
+        larger = goal.matched(larger)
         if tried is not None and np.array_equal(larger, tried):
             continue
         report_progress("Checking the plan")

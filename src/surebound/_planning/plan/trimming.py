@@ -12,25 +12,13 @@ from surebound._planning.plan.offers import Offers
 _SHARE = 0.02
 
 
-def token_prices(offers: Offers) -> Floats:
-    """The prices, with a token one for free tests, so that a plan takes no more than it needs."""
-    per_mission = (offers.price / offers.worth)[offers.price > 0]
-    token = 1e-6 * (per_mission.min() if per_mission.size else 1.0) * offers.worth
-    return np.where(offers.price > 0, offers.price, token)
-
-
-def of_rows(offers: Offers, rows: np.typing.NDArray[np.intp]) -> Offers:
-    """The terms of these rows alone."""
-    return Offers(*(array[rows] for array in vars(offers).values()))
-
-
 def trimmed(
     offers: Offers, amounts: Floats, passes: Callable[[Floats], bool], deadline: Deadline
 ) -> Floats:
     """A plan that passes, of which no line can be dropped or lose one `step`, time allowing."""
     unchanged: set[int] = set()
     while not deadline.passed:
-        order = np.argsort(-token_prices(offers) * amounts, kind="stable")
+        order = np.argsort(-offers.token_prices * amounts, kind="stable")
         row = next((int(r) for r in order if amounts[r] > 0 and r not in unchanged), None)
         if row is None:
             break

@@ -88,7 +88,7 @@ def _gaps(component: ComponentResult) -> list[float]:
 
 
 def _bound(component: ComponentResult) -> str:
-    if component.estimate is None:
+    if component.estimate is None and not component.exposure:
         return "untested"
     return numbers.bound(component.lower_bound or 0.0, component._unreliability_bound)
 
