@@ -25,6 +25,7 @@ SECTIONS = {
     "posterior": "The posterior method",
     "fault_trees": "Fault trees",
     "planning": "Plans",
+    "sequential": "The sequential bound",
     "programme": "Programmes",
     "false_alarms": "False alarms of the checks",
     "wear": "Parts that wear out",

@@ -183,7 +183,7 @@ def test_a_life_is_proved_across_the_drops():
         (TimeOnTest(0, shape="rising"), 400, True),
         (TimeOnTest(units=9, duration=50, failures=0, shape="rising", acceleration=4), 100, True),
         (TimeOnTest(times=[5000], failures=0, shape="rising"), 5000, False),
-        (seal("rising"), 1000, False),
+        (seal("rising"), 1000, True),
         (seal("fit", acceleration=0.9), 1000, False),
     ],
 )

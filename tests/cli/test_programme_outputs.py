@@ -32,7 +32,7 @@ def test_a_figure_and_a_workbook_are_saved_together(run):
     Path("p.toml").write_text(TEXT)
     flags = "--minimise", "duration", "--sensitivity-time", "0", "--json"
     answer = run("programme", "p.toml", *flags, "--plot", "p.svg", "-o", "p.xlsx")
-    assert (answer.status, answer.err) == (0, "Saved p.svg\nSaved p.xlsx\n")
+    assert (answer.status, answer.err) == (0, "Saved p.xlsx and p.svg\n")
     assert "run by run" in Path("p.svg").read_text(encoding="utf-8")
     book = CalamineWorkbook.from_path("p.xlsx")
     runs, pairs = (book.get_sheet_by_name(name).to_python() for name in ("runs", "pairs"))

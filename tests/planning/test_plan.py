@@ -7,6 +7,7 @@ from dataclasses import replace
 
 import pytest
 
+from studies import after
 from surebound import InputError, Known, PassFail, Study, TimeOnTest, assess, life, plan, size
 from surebound._methods.problem import Bound
 from surebound._planning.plan import planner
@@ -15,17 +16,6 @@ from surebound._planning.plan.goal import Goal
 
 def new(**keys):
     return PassFail(0, 0, **keys)
-
-
-def after(study, additional, failed=()):
-    """The study once a plan has been run, with a failure for each name in `failed`."""
-    components = dict(study.components)
-    for name, amount in additional.items():
-        old = components[name]
-        failures = old.failures + failed.count(name)
-        key = "trials" if isinstance(old, PassFail) else "exposure"
-        components[name] = replace(old, failures=failures, **{key: getattr(old, key) + amount})
-    return replace(study, components=components)
 
 
 def mixed(**keys):

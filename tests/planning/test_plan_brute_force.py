@@ -97,8 +97,8 @@ def passes(tree, names, totals, failures, states):
     return chances.prod(axis=0).sum(axis=0).max() <= ALPHA
 
 
-@pytest.mark.parametrize("seed", range(10))
-def test_with_failures_the_plan_passes_and_is_near_the_cheapest(seed):
+@pytest.mark.parametrize("seed", range(6))
+def test_with_failures_the_plan_passes_and_is_the_cheapest(seed):
     rng = random.Random(seed)
     names = ["a", "b"]
     tree = random_tree(rng, names)
@@ -112,5 +112,26 @@ def test_with_failures_the_plan_passes_and_is_near_the_cheapest(seed):
     failures = [c.failures for c in tested.values()]
     assert passes(tree, names, planned_totals(result, tested), failures, states)
     totals, costs = every_plan(tested.values(), 90)
-    cheaper = totals[costs < 0.9 * result.cost]
+    assert (result.optimal, result.cost_lower_bound) == (True, result.cost)
+    cheaper = totals[costs < result.cost]
     assert not any(passes(tree, names, each, failures, states) for each in cheaper)
+
+
+@pytest.mark.parametrize(
+    "tree", [(3, ["a", "b", "c"]), (2, ["a", (1, ["b", "c"])])], ids=["series", "mixed"]
+)
+def test_three_components_with_failures_get_the_cheapest_plan(tree):
+    tested = {
+        "a": PassFail(7, 1, cost=3, max_trials=13),
+        "b": PassFail(4, 1, cost=2, batch=2, max_trials=16),
+        "c": PassFail(4, 0, cost=1, batch=3, max_trials=13),
+    }
+    reliability = 0.62 if tree[0] == 3 else 0.71
+    result = plan(Study(tested, expression(tree), reliability=reliability, confidence=1 - ALPHA))
+    states = edge_states(tree, "abc", {}, reliability)[:, ::3]
+    totals, costs = every_plan(tested.values(), 0)
+    assert result.optimal
+    assert passes(tree, "abc", planned_totals(result, tested), [1, 1, 0], states)
+    cheaper = totals[costs < result.cost]
+    assert len(cheaper) > 5
+    assert not any(passes(tree, "abc", each, [1, 1, 0], states) for each in cheaper)

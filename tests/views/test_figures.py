@@ -147,9 +147,9 @@ def test_a_figure_shows_in_jupyter_and_saves_without_warnings():
         figure.savefig(io.BytesIO(), format=kind, bbox_inches="tight")
 
 
-def test_only_results_with_a_figure_or_a_table_offer_one():
+def test_every_result_has_a_figure_and_only_some_a_table():
     names = ("Assessment", "Life", "Audit", "Sizing", "Growth", "Plan", "ProgrammePlan")
-    assert [n for n in names if not hasattr(getattr(surebound, n), "plot")] == ["Plan"]
+    assert all(hasattr(getattr(surebound, name), "plot") for name in names)
     tabular = [n for n in names if hasattr(getattr(surebound, n), "save")]
     assert tabular == ["Assessment", "Plan", "ProgrammePlan"]
 

@@ -53,7 +53,7 @@ def test_a_search_that_finds_nothing_cannot_raise_the_bound(monkeypatch):
         return proving.Extreme(1e-3, np.full(len(question.axes), 1e-4))
 
     monkeypatch.setattr("surebound._methods.exact.solve.search_sparse", nothing)
-    assert 0.94 < assess(pass_fail(ONE_FAILURE)).lower_bound <= 0.951263
+    assert 0.94 < assess(pass_fail(ONE_FAILURE), time_limit=1).lower_bound <= 0.951263
 
 
 def drawn(seed):

@@ -24,12 +24,12 @@ SURE_AXES = 6  # With no more, the proof by boxes is sure enough to end that it 
 # Corners of boxes: for a proof of the printed digits, and in all.
 _FOR_DIGITS, _MOST_CORNERS = 4e5, 2e7
 # Steps of tables, by how far the proof still lies beyond the state found.
-_STEPS = ((TOLERANCE, 1e8), (0.025, 1e9), (0.25, 2e9), (math.inf, 4.5e9))
+_STEPS = ((TOLERANCE, 1e8), (0.025, 1e9), (0.08, 2e9), (math.inf, 1.5e10))
 _LOOSER = (0.03, 0.1, 0.3, 1, 3)  # Targets for the boxes that are left when their budget is spent.
 _FEW_STEPS = 6e7  # Where boxes can finish the work.
 _GROWTH = 5  # About how many times more steps each fineness takes than the last.
 _FINEST = 4
-_PASSES = 3
+_PASSES, _NARROWED = 3, 0.14
 # After so many tables, finer ones seldom prove a verdict that still lacks this share.
 _HOPELESS = {3: 0.05, 4: 0.006}
 
@@ -209,6 +209,8 @@ class _Proofs:
 
     def _narrow(self, tables: ByTables, target: float, work: Work) -> None:
         """One pass, and more for a verdict that it has nearly proved."""
+        # Toward a target that is far off, hardly a cell could be left out.
+        target = max(target, tables.hazard / (1 + _NARROWED))
         for _ in range(_PASSES if self._aim.verdict_only else 1):
             if tables.hazard > target:
                 tables.narrow(target, work)

@@ -155,7 +155,9 @@ class Branching:
         for box in range(low.shape[1] * (not goal.allowance.empty)):
             planned, tests = goal.planned(high[:, box]), offers.worth * low[:, box]
             failures[:, box] += goal.allowance.least(planned, goal.parts, tests)[:-1]
-        thresholds = scores_of(problem, large, failures)
+        # With no failure at all, not even a result that scores the same ranks as well.
+        failed = (failures * (small > 0))[self._rows].any(axis=0)
+        thresholds = np.where(failed, scores_of(problem, large, failures), -1)
         states = np.hstack([self._witnesses.states, self._cut_sets])
         sure = seen if isinstance(goal.allowance, Likely) else failures
         chances = self._chances(small, large, thresholds, sure, states)

@@ -100,7 +100,8 @@ class _Planes:
             least = offers.cost(solved)
             stalled = previous is not None and np.array_equal(solved, previous)
             previous, amounts = solved, solved if relaxed else offers.rounded(solved)
-            wider = np.where(amounts > 0, offers.sizes(amounts) * _MARGIN / offers.worth, 0)
+            total = offers.sizes(amounts) / offers.worth
+            wider = np.where(amounts > 0, np.maximum(amounts, total / 100) * _MARGIN, 0)
             if relaxed:
                 if stalled or not self._cut(amounts + 20 * wider, deadline):
                     relaxed, previous = False, None

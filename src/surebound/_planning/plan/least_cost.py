@@ -4,7 +4,8 @@ Let s be the plan's total score above that of no failures. A part of one tested 
 bad as the requirement allows, shows k failures or fewer with a chance above α. So the score of k
 failures must exceed s, which asks for many tests where s is high. And the failures in hand must
 fit in s, which asks for many where it is low. For each range of s, a Lagrange multiplier bounds the
-cost of both. Every other part costs at least what it would with no failures.
+cost of both. Every other part costs at least what it takes to rule out a few of its states with
+no further failure.
 """
 
 import math
@@ -19,7 +20,8 @@ from surebound._methods.problem import Floats
 from surebound._planning.plan.allowance import scores_of
 from surebound._planning.plan.cutting import Relaxation
 from surebound._planning.plan.goal import Goal
-from surebound._planning.plan.parts import DEAD, Part, onto_requirement
+from surebound._planning.plan.parts import DEAD, Part, far_states, onto_requirement
+from surebound._planning.solver import solve
 
 _RANGES = 400  # Of one component's further tests.
 _TOTALS = np.concatenate([[0], np.geomspace(1e-3, 2, 500), [np.inf]])  # Of the required hazard.
@@ -54,7 +56,7 @@ def least_cost(goal: Goal, failure_free: Relaxation, cost: float) -> float:
     for part, least in zip(goal.parts, failure_free.by_part, strict=True):
         options = _options(goal, part, cost)
         if options is None:
-            bounds += least
+            bounds += max(least, _with_its_failures(goal, part))
             continue
         fits = (options.ceiling > totals[:-1, None]) & (options.floor <= totals[1:, None])
         values = options.cost + multipliers[:, None] * options.past
@@ -63,6 +65,29 @@ def least_cost(goal: Goal, failure_free: Relaxation, cost: float) -> float:
         own = np.array([values[:, kind].min(axis=1, initial=cost) for kind in kinds])
         bounds += own[which.ravel()]
     return max(failure_free.least_cost, min(float(bounds.max(axis=1).min()) * (1 - _SURELY), cost))
+
+
+def _with_its_failures(goal: Goal, part: Part) -> float:
+    """The least cost of making this part's own results in hand, and no more failures, rare enough.
+
+    Those results and all better ones always pass, so their chance must be α or less in each state.
+    """
+    offers, problem = goal.offers.of_rows(part.rows), part.problem(goal.problem)
+    gain = goal.required - known_hazard(goal.problem)
+    if not problem.failures.any():
+        return 0.0
+    least = part.least_hazard(goal.problem)
+    states = onto_requirement(problem, far_states(problem, gain, least), least + gain)
+    states = np.minimum(states, DEAD)
+    states = states[:, problem.system.hazard(states) >= least + gain] * problem.under_test[:, None]
+    if not states.size:
+        return 0.0
+    counts = (Count(*each) for each in zip(problem.size, problem.timed, strict=True))
+    chances = [c.at_most(problem.failures[[row]], states[row])[0] for row, c in enumerate(counts)]
+    needed = np.log(np.prod(chances, axis=0) / problem.alpha + 1e-300)
+    matrix = states.T * offers.worth
+    found = solve(offers.price, matrix, at_least=needed - 1e-5, upper=offers.most, whole=False)
+    return found.lower_bound if found.optimal else 0.0
 
 
 def _options(goal: Goal, part: Part, cost: float) -> _Options | None:
@@ -96,7 +121,7 @@ def _options(goal: Goal, part: Part, cost: float) -> _Options | None:
             gain = scores_of(problem, sizes, failures) - scores_of(problem, base, 0.0)
         return np.asarray(np.clip(np.nan_to_num(gain, posinf=1e300), 0, 1e300))
 
-    ceiling = np.where(likely <= allowed, 0, excess(likely, small, large) * (1 + _SURELY))
+    ceiling = np.where(likely <= allowed, 0, excess(likely, small, large) * (1 + _SURELY) + 1e-300)
     lower = (excess(count, large, small) * (1 - _SURELY) for count in (past + 0 * low, allowed))
     scored, floor = lower
     return _Options(offers.price[row] * low, np.minimum(scored, 1e6), floor, ceiling)

@@ -5,11 +5,12 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from surebound._methods.problem import Floats, Problem
+from surebound._methods.problem import Flags, Floats, Problem
 from surebound._structure.simplify import series_parts
 from surebound._structure.system import System
 
 DEAD = 40.0  # Stands for an infinite hazard: the unreliability is 1 to all its digits.
+_MOST_CUTS = 150
 
 
 @dataclass(frozen=True, eq=False)
@@ -63,3 +64,34 @@ def onto_requirement(problem: Problem, states: Floats, required: float | Floats)
         beyond = problem.system.hazard(at(middle)) >= required
         low, high = np.where(beyond, low, middle), np.where(beyond, middle, high)
     return at(high)
+
+
+def far_states(problem: Problem, gain: float, least: float) -> Floats:
+    """Far-out states along each cut set: with equal hazards, and with one member above or below."""
+    rays = [problem.under_test * 1.0]
+    for cut in _cut_sets(problem, least):
+        rays.append(cut * 1.0)
+        members = np.eye(len(cut), dtype=bool)[cut] if cut.sum() > 1 else ()
+        for one in members:
+            widest = max(3 / gain ** (1 / (len(members) - 1)), 3)
+            steps = 5 if len(members) == 2 else 3
+            rays += [cut * np.where(one, ratio, 1) for ratio in np.geomspace(1, widest, steps)[1:]]
+            if len(members) > 2:
+                rays += [cut * np.where(one, 1, ratio) for ratio in (4, max(1 / gain, 8))]
+    far = DEAD * np.unique(np.array(rays), axis=0).T
+    return np.where(problem.under_test[:, None], far, problem.known[:, None])
+
+
+def _cut_sets(problem: Problem, least: float) -> Flags:
+    """The smallest minimal cut sets that come from reviving dead components in random orders."""
+    rows = np.flatnonzero(problem.under_test)
+    draws = min(12 ** (len(rows) - 1), 2000)
+    orders = np.random.default_rng(0).permuted(np.tile(rows[:, None], draws), axis=0)
+    dead = np.tile(problem.under_test[:, None], draws)
+    for revived in orders:
+        fewer = dead.copy()
+        fewer[revived, np.arange(draws)] = False
+        hazards = problem.system.hazard(np.where(fewer, np.inf, perfect(problem)[:, None]))
+        dead = np.where(hazards > least * (1 + 1e-13), fewer, dead)
+    cuts = np.unique(dead, axis=1).T
+    return np.asarray(cuts[np.argsort(cuts.sum(axis=1), kind="stable")[:_MOST_CUTS]])

@@ -7,7 +7,7 @@ import numpy as np
 
 from surebound._methods.estimates import likeliest_hazards, uncertain
 from surebound._methods.exact.outcomes.count import Count
-from surebound._methods.exact.outcomes.ranking import TIE, observed_score, score
+from surebound._methods.exact.outcomes.ranking import TIE
 from surebound._methods.problem import Flags, Floats, Problem
 from surebound._model import checks
 from surebound._model.progress import Deadline, report_progress
@@ -16,7 +16,7 @@ from surebound._planning.least import least_count
 from surebound._planning.plan.allowance import Anywhere
 from surebound._planning.plan.goal import Goal
 from surebound._planning.plan.placement import with_failures
-from surebound._planning.plan.prospects import prospects
+from surebound._planning.plan.prospects import prospects, ranks
 from surebound._planning.plan.sequential import SequentialGoal
 
 _STEPS = 6e7  # For each proof that a further result passes.
@@ -71,7 +71,7 @@ def passing(
     if isinstance(goal, SequentialGoal):
         return _in_this_round(goal, amounts, expected)
     planned, tests = goal.entered(amounts, goal.offers.nothing), goal.offers.worth * amounts
-    threshold = observed_score(with_failures(planned, goal.placement(amounts)))
+    threshold = float(ranks(planned, goal.placement(amounts)[:, None])[0])
     if not expected.covers(amounts):
         return Passing(None, _alone(planned, tests, threshold))
     report_progress("Working out the chance of passing")
@@ -117,8 +117,6 @@ def _alone(planned: Problem, tests: Floats, threshold: float) -> Floats:
     low, rows = np.zeros(len(tests)), np.flatnonzero(tests)
     while (high - low > np.maximum(1, 1e-14 * high))[rows].any():
         trial = np.floor(np.minimum((low + high) / 2, 2 * low + 1))
-        further = np.diag(trial)[:, rows]
-        own = planned.failures[:, None] + further[:-1]
-        fits = score(planned, own, planned.system_failures + further[-1]) <= threshold * (1 + TIE)
+        fits = ranks(planned, np.diag(trial)[:, rows]) <= threshold * (1 + TIE)
         low[rows], high[rows] = np.where(fits, (trial[rows], high[rows]), (low[rows], trial[rows]))
     return low

@@ -109,6 +109,12 @@ def _result(
     topped_up = method != "sequential" and amounts.any() and offers.in_hand.any()
     top_up = top_up_risk(reliability, goal.problem.alpha) if topped_up else None
     warnings = _warnings(goal, method, found, risk, top_up, deadline)
+    asked = goal.allowance.risk if isinstance(goal.allowance, Likely) else 1.0
+    if missed := 1 - (passes.chance or 0.0) > asked * (1 + 1e-9):
+        warnings.append(
+            f"A producer's risk as low as {asked:g} could not be shown. Ask for a higher one, or "
+            "go by the chance of passing that is given."
+        )
     even = even_split(goal) if amounts.any() else None
     even = None if even is None else goal.matched(even)
     additional = _by_name(goal, amounts)
@@ -123,7 +129,7 @@ def _result(
         cost=cost,
         cost_lower_bound=found.least_cost,
         gap=1 - found.least_cost / cost if cost else 0.0,
-        optimal=found.optimal,
+        optimal=found.optimal and not missed,
         lower_bound=math.exp(-hazard),
         unreliability_bound=-math.expm1(-hazard),
         guarantee="assumed" if study.floor or reviewed.conditions else own,

@@ -11,7 +11,7 @@ from surebound._methods.exact.outcomes.ranking import TIE, score
 from surebound._methods.problem import Floats, Problem
 
 _RARE = 1e-11  # Less likely results are left out, and so count as not passing.
-_MOST_CELLS = 3_000_000  # Results times components.
+_MOST_CELLS = 4_000_000  # Results times components.
 _DRAWS, _FEW_DRAWS = 1 << 16, 1 << 11
 _MOST_LEVELS = 4000
 # The chance that a simulation errs by more than its allowance (Dvoretzky, Kiefer and Wolfowitz).
@@ -64,8 +64,9 @@ def prospects(
     }
     most = _FEW_DRAWS if rough else _MOST_CELLS // len(tests)
     listed = _listed(planned, laws, most, most_score)
-    failures, masses = listed or _drawn(len(tests), laws, _FEW_DRAWS if rough else _DRAWS)
-    scores = _scores(planned, failures)
+    draws = _FEW_DRAWS if rough else min(_DRAWS, max(most, _FEW_DRAWS))
+    failures, masses = listed or _drawn(len(tests), laws, draws)
+    scores = ranks(planned, failures)
     order = np.argsort(scores, kind="stable")
     chances = np.cumsum(masses[order])
     if not listed and not rough:
@@ -99,7 +100,7 @@ def _listed(
         failures, masses = failures[:, before], joint[before, own]
         failures[row] = counts[own]
         if math.isfinite(most_score):
-            scores = _scores(planned, failures)
+            scores = ranks(planned, failures)
             kept = scores <= max(most_score * (1 + TIE), scores.min())
             failures, masses = failures[:, kept], masses[kept]
     return failures, masses
@@ -118,6 +119,11 @@ def _uniform(row: int, draws: int) -> Floats:
     return np.random.default_rng(row).random(draws)
 
 
-def _scores(planned: Problem, failures: Floats) -> Floats:
-    own, whole = planned.failures[:, None] + failures[:-1], planned.system_failures + failures[-1]
-    return score(planned, own, whole)
+def ranks(planned: Problem, further: Floats) -> Floats:
+    """The scores of results with these further failures, as columns.
+
+    No failure at all ranks first even where others score the same, so it gets 0.
+    """
+    own, whole = planned.failures[:, None] + further[:-1], planned.system_failures + further[-1]
+    any_failed = own[planned.system.relevant & (planned.size > 0)].any(axis=0) | (whole > 0)
+    return np.where(any_failed, np.maximum(score(planned, own, whole), 1e-300), 0.0)

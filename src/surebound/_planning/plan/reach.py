@@ -44,8 +44,9 @@ def check_reachable(goal: Goal, deadline: Deadline) -> None:
     )
     if not bound.meets(goal.required):
         blamed = limited if bound.worst_case is None else _to_blame(goal, bound.worst_case, limited)
+        verb = "reaches" if goal.allowance.empty else "was found that reaches"
         raise InputError(
-            f"no plan reaches {goal.study.reliability} within {limits(goal, blamed)}: with every "
+            f"no plan {verb} {goal.study.reliability} within {limits(goal, blamed)}: with every "
             f"limit used up, the bound is {_shown(goal, bound.hazard)} at best",
             "Raise the limit, or lower the requirement.",
         )

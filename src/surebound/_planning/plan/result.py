@@ -45,8 +45,8 @@ class Plan(Plottable, Tabular):
         cost: The price of all the further tests.
         cost_lower_bound: No plan that passes costs less than this.
         gap: The share of `cost` above that.
-        optimal: Whether no cheaper plan is proved to pass. Exposure that comes in any amount may
-            be up to 0.1 % above the least.
+        optimal: Whether no cheaper plan is proved to pass. With exposure that comes in any amount,
+            the cost may be up to 0.1 % above the least.
         lower_bound: The bound once the plan is run, with any allowed failures at their worst.
         unreliability_bound: 1 − lower_bound, with all its digits.
         guarantee: That bound's: "proved", "searched", "approximate" or "assumed".

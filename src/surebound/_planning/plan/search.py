@@ -68,7 +68,8 @@ class Search:
         for attempt in range(_PROPOSALS):
             allocation = Allocation(goal, goal.required - margin * gain, min(max(margin, 0), 0.01))
             time = self._deadline.share(0.4)
-            widely = attempt == 0 or (self.best is None and margin - failed > 3 * _NUDGE)
+            far = self.best is None and margin - failed > 3 * _NUDGE
+            widely = attempt == 0 or (far and not goal.small)
             plans = [allocation.cheapest(time, near, widely=widely, finely=not self._roughly)]
             # A proof that is as close as the surrogate has only its mesh left to lose.
             self._steps = _PROOF_STEPS[1 if margin < 0 else 0]

@@ -1,6 +1,7 @@
 """Finds the plan by the means that suit the goal, and checks it as `assess` would."""
 
 import math
+from contextlib import suppress
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -44,7 +45,12 @@ def solved(goal: Goal, deadline: Deadline) -> Solved:
     """The cheapest plan that is found for the exact or the sequential bound."""
     if met := _already_met(goal, deadline.share(0.5)):
         return met
-    check_reachable(goal, deadline.share(0.2))
+    try:
+        check_reachable(goal, deadline.share(0.2))
+    except InputError:
+        if spared := _sparing_limited(goal, deadline):
+            return spared
+        raise
     searching = deadline.share(0.7)
     if isinstance(goal, SequentialGoal):
         found = goal.cheapest(searching)
@@ -89,6 +95,16 @@ def _already_met(goal: Goal, deadline: Deadline) -> Solved | None:
     return Solved(nothing, bound, optimal=True) if bound.meets(goal.required) else None
 
 
+def _sparing_limited(goal: Goal, deadline: Deadline) -> Solved | None:
+    """A test that may fail can do more harm than good, so try with no limited component tested."""
+    offers = goal.offers.only(np.isinf(goal.offers.most))
+    if not goal.allowance.empty and (offers.for_sale != goal.offers.for_sale).any():
+        with suppress(InputError):
+            plan = solved(replace(goal, offers=offers), deadline)
+            return replace(plan, least_cost=0.0, optimal=False)
+    return None
+
+
 def _searched(goal: Goal, relaxation: Relaxation, time: Deadline, deadline: Deadline) -> Solved:
     search = Search(goal, time, roughly=branching.applies(goal))
     search.run(relaxation.amounts)
@@ -103,9 +119,7 @@ def _rated(goal: Goal, plan: Solved, least: float, late: bool = False) -> Solved
     offers, cost = goal.offers, goal.offers.cost(plan.amounts)
     least = least if goal.firm else 0.0
     inexact = offers.sizes(plan.amounts) / offers.worth * divisible(offers, plan.amounts)
-    # With failures, a share of all that is in hand could be much of the plan.
-    loose = min(offers.cost(inexact), cost if goal.has_failures else math.inf)
-    slack = branching.TOLERANCE * loose + 1e-12 * least
+    slack = branching.TOLERANCE * min(offers.cost(inexact), cost) + 1e-12 * least
     optimal = plan.bound.guarantee == "proved" and cost <= least + slack
     least = cost if cost <= least * (1 + 1e-12) else least
     return replace(plan, least_cost=least, optimal=optimal, cut_short=late and not optimal)

@@ -18,14 +18,13 @@ from surebound._methods.exact.outcomes.count import Count, ranked_hazard
 from surebound._methods.exact.outcomes.ranking import system_weight
 from surebound._methods.problem import Flags, Floats, Problem
 from surebound._planning.plan.allowance import scores_of
-from surebound._planning.plan.parts import DEAD, Part, onto_requirement, perfect
+from surebound._planning.plan.parts import DEAD, Part, far_states, onto_requirement
 
 _STEPS = 20  # From no share of the hazard to a half.
 _CELLS = 1024  # Of score, up to twice the required hazard.
 _LEVELS = (48, 16, 8, 5)  # Of each count, by how many counts scatter.
 # Two fillers together gain about this share of what a choice of filler for each score would.
 _TWO_FILLERS = 0.4
-_MOST_CUTS = 150
 _SCREENED, _FOLLOWED = 16, 2  # Rays that are tried at all, and with every share.
 
 Sample = tuple[Floats, Floats]  # Scores in cells, and their chances, shaped (states, points).
@@ -82,7 +81,7 @@ class Filler(NamedTuple):
     best: Floats
 
     def chances(self, left: Floats) -> Floats:
-        """Each ray's greatest chance of passing, from those of the cells left: (rays, shares, cells)."""
+        """Each ray's best chance to pass, from those of the cells left: (rays, shares, cells)."""
         own = slice(left.shape[1]), slice(left.shape[2])
         one = np.einsum("rsc,psc->prs", left, self.tables[:, *own])[self.others].max(axis=0)
         any_one = (left * self.best[own]).sum(axis=2)
@@ -100,7 +99,7 @@ class Weaknesses:
         self.rows, self._gain = part.rows, gain
         self._problem = own = part.problem(problem)
         least = part.least_hazard(problem)
-        rays = _rays(own, gain, least)
+        rays = far_states(own, gain, least)
         shares = np.linspace(1, 0, 2 * _STEPS + 1) if shared else np.ones(1)
         targets = np.tile(least + gain * shares, rays.shape[1])
         states = onto_requirement(own, np.repeat(rays, len(shares), axis=1), targets)
@@ -214,34 +213,3 @@ def _grids(sizes: Floats, timed: Flags, hazards: Floats) -> tuple[Floats, Floats
     chances[own] = special.betainc((size - tops)[own], tops[own] + 1, np.exp(-hazard[own]))
     chances[:, :, -1] = 1
     return first + (stride - 1) / 2, np.diff(chances, axis=2, prepend=0)
-
-
-def _rays(problem: Problem, gain: float, least: float) -> Floats:
-    """Far-out states along each cut set: with equal hazards, and with one member above or below."""
-    rays = [problem.under_test * 1.0]
-    for cut in _cut_sets(problem, least):
-        rays.append(cut * 1.0)
-        members = np.eye(len(cut), dtype=bool)[cut] if cut.sum() > 1 else ()
-        for one in members:
-            widest = max(3 / gain ** (1 / (len(members) - 1)), 3)
-            steps = 5 if len(members) == 2 else 3
-            rays += [cut * np.where(one, ratio, 1) for ratio in np.geomspace(1, widest, steps)[1:]]
-            if len(members) > 2:
-                rays += [cut * np.where(one, 1, ratio) for ratio in (4, max(1 / gain, 8))]
-    far = DEAD * np.unique(np.array(rays), axis=0).T
-    return np.where(problem.under_test[:, None], far, problem.known[:, None])
-
-
-def _cut_sets(problem: Problem, least: float) -> Flags:
-    """The smallest minimal cut sets that come from reviving dead components in random orders."""
-    rows = np.flatnonzero(problem.under_test)
-    draws = min(12 ** (len(rows) - 1), 2000)
-    orders = np.random.default_rng(0).permuted(np.tile(rows[:, None], draws), axis=0)
-    dead = np.tile(problem.under_test[:, None], draws)
-    for revived in orders:
-        fewer = dead.copy()
-        fewer[revived, np.arange(draws)] = False
-        hazards = problem.system.hazard(np.where(fewer, np.inf, perfect(problem)[:, None]))
-        dead = np.where(hazards > least * (1 + 1e-13), fewer, dead)
-    cuts = np.unique(dead, axis=1).T
-    return np.asarray(cuts[np.argsort(cuts.sum(axis=1), kind="stable")[:_MOST_CUTS]])

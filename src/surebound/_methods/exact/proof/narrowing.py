@@ -63,7 +63,7 @@ class Chain:
         joined, mesh = [first], self._mesh.within_series()
         for link, rest in zip(middle, self._joined[-2::-1], strict=True):
             corners = corners_of(self._series, (joined[-1], link), mesh, work)
-            cells = _Cells(self._series, corners, rest, passing, mesh.alpha)
+            cells = _Cells(self._series, corners, rest, passing, mesh.alpha, work)
             if not (kept := cells.open_at(target)).any():
                 return min(target * (1 - MARGIN / 2), shown)
             shown = cells.edge(target, shown)
@@ -81,14 +81,20 @@ class _Cells:
     """
 
     def __init__(
-        self, series: Module, corners: Corners, rest: Link, passing: Passing, alpha: float
+        self,
+        series: Module,
+        corners: Corners,
+        rest: Link,
+        passing: Passing,
+        alpha: float,
+        work: Work,
     ) -> None:
         module, table = rest
         known = excess(series.best, corners.module.best + module.best)
         passes = passing(known + corners.levels[:, None] + table.levels) @ table.masses.T
         self._chances = corners.means(passes) / (alpha * (1 - MARGIN))
         knots = (part.knots for part in (*corners.parts, table))
-        self._least = series.least
+        self._least, self._work = series.least, work
         self._hazards = reduce(np.add.outer, knots) + excess(
             series.least, corners.module.least + module.least
         )
@@ -118,6 +124,7 @@ class _Cells:
         cells = self._open[:, ~(self._hazards[tuple(self._open + 1)] < target)]
         if not cells.size or not self._least < target < 700:
             return cells
+        self._work.add(1000 * cells.shape[1])
         corners = tuple(np.indices((2, 2, 2))[..., None] + cells[:, None, None, None])
         rising = 1 + np.expm1(target - self._hazards[corners]) / math.expm1(self._least - target)
         return cells[:, ~(sum_excess(self._chances[corners], rising) < -MARGIN)]
