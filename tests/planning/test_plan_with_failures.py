@@ -216,8 +216,10 @@ def test_a_floors_risk_that_ran_out_of_time_is_worded_as_at_most():
 def test_the_figure_has_the_bound_and_the_chance_against_the_cost():
     bounds, chances = plan(expecting(a=0.99)).plot().axes
     costs, shown = bounds.lines[0].get_data()
-    assert list(shown[1:]) == pytest.approx([0.2 ** (1 / cost) for cost in costs[1:]])
-    assert list(chances.lines[0].get_ydata())[costs.tolist().index(5)] == pytest.approx(0.99**5)
+    assert list(shown) == pytest.approx([0.2 ** (1 / cost) for cost in costs])
+    # Five trials pass 95.1 % of the time, so no risk that is drawn needs more.
+    assert [list(each) for each in chances.lines[0].get_data()] == [[5], [pytest.approx(0.99**5)]]
+    assert len(costs) == 5
 
 
 def test_the_figure_of_pavlovs_method_is_its_frontier():

@@ -141,7 +141,7 @@ def _passing(plan: Plan) -> str:
     sequential = plan.method == "sequential"
     words = (
         f"Its chance of passing{' in this round' * sequential} is "
-        f"{share if share.startswith('under') else f'at least {share}'}"
+        f"{share if share.startswith(('under', '100')) else f'at least {share}'}"
         f"{', by ' * bool(sources)}{', and by '.join(sources)}."
     )
     if basis.never_failed:

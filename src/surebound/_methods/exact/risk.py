@@ -10,7 +10,7 @@ from functools import cache
 
 import numpy as np
 
-from surebound._methods.estimates import uncertain
+from surebound._methods.estimates import own_hazards, uncertain
 from surebound._methods.exact.aim import Aim
 from surebound._methods.exact.lower import as_good, worst_case
 from surebound._methods.exact.outcomes.listing import EXACT, Effort, list_outcomes
@@ -83,8 +83,16 @@ class _Risk:
         problem = self._problem
         if self._large and not self._upper:
             one_each = np.eye(len(problem.size))[:, uncertain(problem) & (problem.size > 0)]
-            second = score(problem, one_each).min()
-            if not problem.system_trials and second > self.best and not self.passes(second):
+            scores = score(problem, one_each)
+            second, failed = scores.min(), one_each[:, scores.argmin()]
+            # That component alone at its own limit is a plausible state, and often bad enough.
+            limits = own_hazards(replace(problem, failures=failed))
+            alone = problem.system.hazard(np.where(problem.under_test & (failed == 0), 0, limits))
+            if (
+                not problem.system_trials
+                and second > self.best
+                and not (within(float(alone), self._passing) and self.passes(second))
+            ):
                 return self.best
         low, high = self.best, max(2 * self.best, self._passing, 1e-300)
         while self.passes(high):

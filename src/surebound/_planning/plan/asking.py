@@ -47,7 +47,7 @@ def goal_of(
     offers, required = Offers.of(study, problem), floors.needed(reliability, study.floor or 0.0)
     allowance = Allowance(offers.nothing)
     if risk is not None:
-        allowance = _likely(study, problem, offers, required, risk)
+        allowance = likely(Expectation.of(study, problem), problem, offers, required, risk)
     elif isinstance(allowed, dict):
         for name, count in allowed.items():
             allowance.counts[_row(problem, name)] = count
@@ -77,8 +77,10 @@ def _row(problem: Problem, name: object) -> int:
     return names.index(name)
 
 
-def _likely(study: Study, problem: Problem, offers: Offers, required: float, risk: float) -> Likely:
-    expected = Expectation.of(study, problem)
+def likely(
+    expected: Expectation, problem: Problem, offers: Offers, required: float, risk: float
+) -> Likely:
+    """The allowance for a producer's risk, unless the design is unknown or not good enough."""
     if not expected.covers(offers.most):
         names = np.array(problem.system.components)[np.isnan(expected.hazards[:-1])].tolist()
         raise InputError(

@@ -64,9 +64,7 @@ class Passing:
     alone: Floats
 
 
-def passing(
-    goal: Goal, amounts: Floats, expected: Expectation, deadline: Deadline, step: float = 0.0
-) -> Passing:
+def passing(goal: Goal, amounts: Floats, expected: Expectation, deadline: Deadline) -> Passing:
     """For a plan that passes. Results worse than it allows for are put to the proof in turn."""
     if isinstance(goal, SequentialGoal):
         return _in_this_round(goal, amounts, expected)
@@ -76,7 +74,7 @@ def passing(
         return Passing(None, _alone(planned, tests, threshold))
     report_progress("Working out the chance of passing")
     results = prospects(planned, tests, expected.hazards)
-    step = step or _WORTH_PROVING[int(uncertain(planned).sum() > 3)]
+    step = _WORTH_PROVING[int(uncertain(planned).sum() > 3)]
     gains = np.floor((results.chances - results.chance(threshold)) / step)
     worth = np.flatnonzero((np.diff(gains, prepend=0) > 0) & (gains > 0))
 

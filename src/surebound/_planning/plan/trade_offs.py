@@ -1,42 +1,43 @@
-"""What a smaller or a larger plan of the same proportions would show, for the plan's figure."""
+"""What other requirements, and other chances of passing, would cost. For the plan's figure."""
 
+import math
+from collections.abc import Iterable, Iterator
+from contextlib import suppress
 from dataclasses import dataclass, replace
-from typing import NamedTuple
 
 from surebound._analyses import floor as floors
-from surebound._methods.exact.lower import lower_bound
+from surebound._methods.estimates import known_hazard
 from surebound._methods.pavlov import classify
 from surebound._methods.problem import Floats
+from surebound._model.errors import InputError
 from surebound._model.progress import Deadline, listening, report_progress
-from surebound._planning.plan.allowance import Allowance
+from surebound._planning.plan.allowance import Allowance, Anywhere
+from surebound._planning.plan.asking import likely
 from surebound._planning.plan.frontier import frontier
 from surebound._planning.plan.goal import Goal
 from surebound._planning.plan.passing import Expectation, passing
 from surebound._planning.plan.sequential import SequentialGoal
+from surebound._planning.plan.solving import Solved, solved
 
-_FACTORS = (0, 0.25, 0.5, 0.75, 1.25, 1.5, 2, 3)
-_SECONDS = 2.0  # For each proof. One that runs out of them is looser.
-_CHANCE_STEP = 0.02
+_HAZARDS = (2, 1.3, 0.85, 0.7)  # Times the required hazard, above that of the known components.
+_RISKS = (0.8, 0.5, 0.2, 0.05)
+_SECONDS = 4.0  # For each plan. One that runs out of them is dearer than it need be.
 
-
-class Point(NamedTuple):
-    """A plan's cost, its bound's hazard if no further test fails, and its chance of passing."""
-
-    cost: float
-    hazard: float
-    chance: float | None
+Points = tuple[tuple[float, float], ...]
 
 
 @dataclass(frozen=True, eq=False)
 class TradeOffs:
-    """Other plans, and the plan's own hazard with no further failure.
+    """Other plans that are proved to pass.
 
     Attributes:
+        hazards: Each one's cost and its bound's hazard, with the same failures allowed.
+        chances: Each one's cost and its chance of passing, at the same requirement.
         volumes, frontier: For Pavlov and Tedeluri's method, in their place, what `frontier` gives.
     """
 
-    points: tuple[Point, ...] = ()
-    hazard: float = 0.0
+    hazards: Points = ()
+    chances: Points = ()
     volumes: Floats | None = None
     frontier: Floats | None = None
 
@@ -46,25 +47,40 @@ def trade_offs(goal: Goal, amounts: Floats, method: str) -> TradeOffs:
         volumes, curve = frontier(goal, classify(goal.study), amounts)
         time = goal.study.mission_time or 1.0
         return TradeOffs(volumes=volumes * time, frontier=curve * time)
-    plain = replace(goal, allowance=Allowance(goal.offers.nothing))
-    plans = {(x := goal.offers.rounded(amounts * factor)).tobytes(): x for factor in _FACTORS}
-    plans.pop(amounts.tobytes(), None)
+    known, floor = known_hazard(goal.problem), goal.study.floor or 0.0
+    goals = (replace(goal, required=known + x * (goal.required - known)) for x in _HAZARDS)
+    hazards = [
+        (goal.offers.cost(plan.amounts), floors.raised(plan.bound.claimed_hazard, floor))
+        for _, plan in _plans(goals)
+    ]
     expected = Expectation.of(goal.study, goal.problem)
-    hazard = _hazard(plain, amounts)
-    points = (_point(plain, each, expected) for each in plans.values())
-    return TradeOffs(tuple(points), floors.raised(hazard, goal.study.floor or 0.0))
+    goals = (replace(goal, allowance=each) for each in _allowances(goal, expected))
+    chances = []
+    for other, plan in _plans(goals if expected.covers(amounts) else ()):
+        chance = passing(other, plan.amounts, expected, Deadline(_SECONDS / 4)).chance
+        chances += [] if chance is None else [(goal.offers.cost(plan.amounts), chance)]
+    return TradeOffs(tuple(hazards), tuple(chances))
 
 
-def _hazard(goal: Goal, amounts: Floats) -> float:
-    report_progress(f"Bounding a plan that costs {goal.offers.cost(amounts):,.6g}")
-    with listening(None):
-        if isinstance(goal, SequentialGoal):
-            return goal.assessed(amounts, Deadline(_SECONDS)).claimed_hazard
-        return lower_bound(goal.planned(amounts), deadline=Deadline(_SECONDS)).claimed_hazard
+def _allowances(goal: Goal, expected: Expectation) -> Iterator[Allowance]:
+    nothing = goal.offers.nothing
+    if not goal.allowance.empty:
+        yield Allowance(nothing)
+    for count, risk in enumerate(_RISKS, 1):
+        with suppress(InputError):
+            if isinstance(goal, SequentialGoal):
+                yield Anywhere(nothing + count)
+            else:
+                yield likely(expected, goal.problem, goal.offers, goal.required, risk)
 
 
-def _point(goal: Goal, amounts: Floats, expected: Expectation) -> Point:
-    hazard, chance = _hazard(goal, amounts), 0.0 if expected.covers(amounts) else None
-    if chance is not None and hazard <= goal.required:
-        chance = passing(goal, amounts, expected, Deadline(_SECONDS), _CHANCE_STEP).chance
-    return Point(goal.offers.cost(amounts), floors.raised(hazard, goal.study.floor or 0.0), chance)
+def _plans(goals: Iterable[Goal]) -> Iterator[tuple[Goal, Solved]]:
+    """Each goal that can be reached, with its plan."""
+    for goal in goals:
+        report_progress(f"Planning for {math.exp(-goal.required):.6g}, for the figure")
+        try:
+            with listening(None):
+                plan = solved(goal, Deadline(_SECONDS))
+        except InputError:
+            continue
+        yield goal, plan

@@ -1,13 +1,14 @@
 """A system's plan among others: what they show and their chance of passing, against their cost."""
 
 import math
+from collections.abc import Sequence
 
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from surebound._methods.problem import Floats
 from surebound._planning.plan.result import Plan
-from surebound._planning.plan.trade_offs import Point
+from surebound._planning.plan.trade_offs import Points
 from surebound._views import numbers
 from surebound._views.figures import canvas
 from surebound._views.figures.canvas import BLUE, PALE_BLUE, POINT, REQUIRED, RUST
@@ -19,51 +20,47 @@ _TICKS = (0, 0.25, 0.5, 0.75, 1)
 
 @canvas.styled()
 def draw(plan: Plan) -> Figure:
-    """Plans of the same proportions or, for Pavlov and Tedeluri's method, their frontier."""
+    """Plans for other aims or, for Pavlov and Tedeluri's method, their frontier."""
     headline = summarise(plan).headline.removesuffix(".")
     if not plan.cost:
         return canvas.words(headline, "There is no cost to weigh.", plan.title)
     others = plan._trade_offs()
     if others.volumes is not None and others.frontier is not None:
         return _frontier(plan, headline, others.volumes, others.frontier)
-    chance = None if plan.producer_risk is None else 1 - plan.producer_risk
-    own = Point(plan.cost, others.hazard, chance)
-    points = sorted([*others.points, own], key=lambda point: point.cost)
-    remark = (
-        "The other plans have the same proportions, and need not be the cheapest for their aim."
-    )
-    figure = canvas.blank(2.7 if chance is None else 4.4)
-    if chance is None:
-        bottom = top = figure.add_subplot()
+    remark = "Each dot is another plan that is proved to pass, found with less effort."
+    figure = canvas.blank(2.7 if plan.producer_risk is None else 4.9)
+    if plan.producer_risk is None:
+        top = figure.add_subplot()
         remark += " Give expected to see the chance of passing."
     else:
-        top, bottom = figure.subplots(2, sharex=True)
-        _chances(bottom, points, own)
-    _bounds(top, plan, points, own)
-    bottom.set_xlim(0, 1.03 * points[-1].cost)
-    amounts(bottom.xaxis, "Cost of the further tests", most=5)
+        top, bottom = figure.subplots(2)
+        _curve(bottom, (plan.cost, 1 - plan.producer_risk), others.chances)
+        bottom.set_yticks(_TICKS, [f"{tick:.0%}" for tick in _TICKS])
+        bottom.set(ylim=(0, 1), ylabel="Chance of passing")
+    _bounds(top, plan, others.hazards)
     return canvas.finished(figure, headline, remark, plan.title)
 
 
-def _bounds(axes: Axes, plan: Plan, points: list[Point], own: Point) -> None:
-    required = 1 - plan.reliability
-    gaps = [-math.expm1(-point.hazard) for point in points]
-    # An untested system's bound of 0 would leave no room for the rest.
-    scale = Scale.even([*(min(gap, 4 * required) for gap in gaps), required])
-    label = "lower bound if no further test fails"
-    axes.plot([p.cost for p in points], scale.along(gaps), "o-", color=BLUE, ms=3, label=label)
-    axes.axhline(scale.at(required), label=f"{stated(plan.reliability)} required", **REQUIRED)
-    place = scale.at(-math.expm1(-own.hazard))
-    axes.plot(own.cost, place, marker="D", color=RUST, ms=8, label="this plan", **POINT)
+def _bounds(axes: Axes, plan: Plan, others: Points) -> None:
+    own, *gaps = (-math.expm1(-h) for h in (plan._claimed_hazard, *(h for _, h in others)))
+    scale = Scale.even([own, *gaps, 1 - plan.reliability])
+    points = [(cost, scale.at(gap)) for (cost, _), gap in zip(others, gaps, strict=True)]
+    _curve(axes, (plan.cost, scale.at(own)), points, "this plan")
+    label = f"{stated(plan.reliability)} required"
+    axes.axhline(scale.at(1 - plan.reliability), label=label, **REQUIRED)
     scale.mark(axes.yaxis, "Reliability shown", most=5)
 
 
-def _chances(axes: Axes, points: list[Point], own: Point) -> None:
-    costs, chances = [point.cost for point in points], [point.chance or 0 for point in points]
-    axes.plot(costs, chances, "o-", color=BLUE, ms=3, clip_on=False)
-    axes.plot(own.cost, own.chance or 0, marker="D", color=RUST, ms=8, **POINT)
-    axes.set_yticks(_TICKS, [f"{tick:.0%}" for tick in _TICKS])
-    axes.set(ylim=(0, 1), ylabel="Chance of passing, at least")
+def _curve(
+    axes: Axes, own: tuple[float, float], others: Sequence[tuple[float, float]], label: str = ""
+) -> None:
+    """The plans that no cheaper one matches, and the plan itself."""
+    every = sorted([own, *others], key=lambda point: (point[0], -point[1]))
+    best = [p for i, p in enumerate(every) if all(p[1] > cheaper[1] for cheaper in every[:i])]
+    axes.plot(*zip(*best, strict=True), "o-", color=BLUE, ms=4, clip_on=False)
+    axes.plot(*own, marker="D", color=RUST, ms=8, label=label, **POINT)
+    axes.set_xlim(0, 1.04 * max(best[-1][0], own[0]))
+    amounts(axes.xaxis, "Cost of the further tests", most=5)
 
 
 def _frontier(plan: Plan, headline: str, volumes: Floats, frontier: Floats) -> Figure:
