@@ -221,3 +221,10 @@ def test_a_life_whose_shortest_missions_have_no_proof_says_so():
     result = life(Study(parts, f"k_of_n(6, {', '.join(parts)})", reliability=0.99))
     assert result.life > 10
     assert (result.guarantee, result.proved_life) == ("searched", None)
+
+
+def test_a_perfect_spare_makes_the_life_unlimited():
+    parts = {"a": TimeOnTest(5000, 0), "b": Known(1.0), "c": TimeOnTest(30, 1)}
+    assert (
+        life(Study(parts, "parallel(a, b, c)", reliability=0.9, mission_time=100)).life == math.inf
+    )

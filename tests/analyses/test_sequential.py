@@ -115,3 +115,9 @@ def test_failures_of_what_ages_count_even_for_the_shortest_mission():
     assert (with_failures(0) > 0, with_failures(1)) == (True, 0)
     spared = Study({"fan": TimeOnTest(9, 1), "k": Known(0.95)}, "parallel(fan, k)", reliability=0.9)
     assert life(spared, method="sequential").life == math.inf
+
+
+def test_system_failures_that_the_components_cannot_explain_are_warned_of():
+    parts = {"a": PassFail(1000, 0), "b": PassFail(1000, 0)}
+    result = assess(Study(parts, system_trials=10, system_failures=6, sequential=True))
+    assert any("more often than its components" in warning for warning in result.warnings)

@@ -239,3 +239,10 @@ def test_the_command_takes_names_and_a_risk(run, tmp_path):
     assert run("plan", "s.toml", "--producer-risk", "20%", "--json").json["producer_risk"] < 0.2
     mixed = run("plan", "s.toml", "--allow-failures", "1", "--allow-failures", "a=b=2")
     assert (mixed.status, "does not go with names" in mixed.err) == (2, True)
+
+
+def test_a_plan_of_whole_units_says_what_its_failures_and_its_chance_suppose():
+    seal = TimeOnTest(units=0, duration=100, shape="rising", expected=0.97)
+    words = said(plan(Study({"seal": seal}, reliability=0.9, mission_time=100), allow_failures=1))
+    assert "A unit of seal that fails must be repaired" in words
+    assert "no more severe than the bound credits" in words

@@ -8,7 +8,7 @@ from surebound._analyses.assessment import Assessment
 from surebound._methods.problem import Problem
 from surebound._methods.worth import fit_of, worth
 from surebound._model.errors import NotApplicableError
-from surebound._model.evidence import TimeOnTest
+from surebound._model.evidence import TimeOnTest, log_of
 from surebound._model.study import Study, listed
 from surebound._model.wear import FIT
 
@@ -31,6 +31,19 @@ def refuse_upper_bound(study: Study, problem: Problem) -> None:
         raise NotApplicableError(
             f"an upper bound needs a known Weibull shape, and that of {listed(names)} is not",
             "State one number as the shape, or ask for the lower bound alone.",
+        )
+    system = problem.system
+    if names := [
+        name
+        for name, relevant in zip(system.components, system.relevant, strict=True)
+        if relevant
+        and isinstance(part := study.components[name], TimeOnTest)
+        and (log_of(part).inspected or (log_of(part).late and part.shape != 1))
+    ]:
+        raise NotApplicableError(
+            f"an upper bound needs all the running time, and {listed(names)} is credited with "
+            "less, for inspections or late starts",
+            "Give each unit's own time from new, or ask for the lower bound alone.",
         )
 
 

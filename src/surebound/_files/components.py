@@ -143,8 +143,9 @@ def _joined(keys: Mapping[str, Any], name: str, results: Results) -> dict[str, A
         found = {"trials": tally.trials}
     elif tally.late and shape != FIT and shape_limits(shape)[0] < 1:  # A fit has the true ages.
         raise InputError(
-            f"with a shape below 1 an old unit's time is worth less, and {table} has late starts",
-            "Leave out the units that were not watched from new, or the shape.",
+            f"with a shape below 1 an old unit's time is worth less, and {table} has runs that "
+            "do not start from new",
+            "Give each life one row, and leave out units with late starts. Or leave out the shape.",
             "shape",
         )
     elif "shape" in keys and results.by_unit:

@@ -1,4 +1,4 @@
-"""What a table tells of a component beyond its totals. No bound but a fit rests on it."""
+"""What a table tells of a component beyond its totals. No lower bound but a fit rests on it."""
 
 from collections.abc import Mapping, Sequence
 from typing import NamedTuple
@@ -54,6 +54,8 @@ class Log(NamedTuple):
         articles: How many articles its trials were of, and how many of those ever failed.
         may_overlap: Whether rows that were added up may include one another.
         order: The rows of the whole table, where some component has several.
+        late: Whether some runs did not start from new, though they count as if they had.
+        inspected: Whether some units count only up to the age at which they were last seen working.
     """
 
     size: float = 0.0
@@ -64,3 +66,5 @@ class Log(NamedTuple):
     articles: tuple[int, int] | None = None
     may_overlap: bool = False
     order: Order | None = None
+    late: bool = False
+    inspected: bool = False

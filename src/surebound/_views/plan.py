@@ -123,6 +123,12 @@ def _outcome(plan: Plan) -> str:
             ' A component may have the failures under "may fail alone" if no other has any. '
             "Where several fail, enter the results and let assess decide."
         )
+    if units := [x for x, n in plan.failures_alone.items() if n and plan._lines[x].duration]:
+        outcome += (
+            f" A unit of {listed(units)} that fails must be repaired, as old as it was, and run to "
+            "the end. If it cannot be, run one more in its place, which the cost and the chance of "
+            "passing leave out."
+        )
     return outcome
 
 
@@ -144,6 +150,12 @@ def _passing(plan: Plan) -> str:
         f"{share if share.startswith(('under', '100')) else f'at least {share}'}"
         f"{', by ' * bool(sources)}{', and by '.join(sources)}."
     )
+    if basis.open_shape:
+        words += (
+            f" It supposes that the runs of {listed(list(basis.open_shape))} are no more severe "
+            "than the bound credits. Steeper wear would fail more units, and the chance may then "
+            "be far lower."
+        )
     if basis.never_failed:
         words += (
             " That is too hopeful, since an estimate from no failures is 1: give expected for "

@@ -25,8 +25,8 @@ class Inspection(NamedTuple):
 
 def unit_times(
     table: Table, names: list[str], found: list[Inspection]
-) -> Iterator[tuple[str, Runs, int]]:
-    """The name, running times and failures of each set of units.
+) -> Iterator[tuple[str, Runs, int, bool]]:
+    """The name, running times and failures of each set of units, and whether it entered late.
 
     When a unit failed is not known, so it is credited only with the age at which it was last seen
     working.
@@ -38,12 +38,14 @@ def unit_times(
     followed, apart, doubtful = [], [], []
     for rows in histories or grouped(names):
         name, series = names[rows[0]], sorted((found[row] for row in rows), key=lambda i: i.age)
+        entry = 0.0
         is_same = bool(histories) or is_life_table or _dwindles(series)
         if reading in ("clock", "totals") or (is_same and reading is None):
             if reading == "totals":
                 series = _newly_failed(series)
             followed.append(name)
-            runs = _followed(series, from_start="start" in table)
+            entry = series[0].age if "start" in table else 0.0
+            runs = _followed(series, entry, from_start="start" in table)
             _keep_ages(table, name, series)
         else:
             apart.append(name)
@@ -54,11 +56,12 @@ def unit_times(
             if not reading and len(series) > 2 and len({i.inspected for i in series}) == 1:
                 doubtful.append(shown(name))
                 table.overlapping.add(name)
-        yield name, runs, sum(i.failed for i in series)
+        yield name, runs, sum(i.failed for i in series), entry > 0
     if followed:
         table.notes.append(
             f"The inspections of {listed(list(dict.fromkeys(followed)))} were read as of the same "
-            "units, each credited with the age at which it was last seen working."
+            "units, each credited with the age at which it was last seen working"
+            f"{', from the first start' * ('start' in table)}."
             + " If each is of other units, give --times gaps."
             * (not reading)
         )
@@ -143,13 +146,13 @@ def _newly_failed(series: list[Inspection]) -> list[Inspection]:
     return new
 
 
-def _followed(series: list[Inspection], *, from_start: bool) -> Runs:
-    """The times of one set of units. Ages are those at which intervals end, or else start."""
+def _followed(series: list[Inspection], entry: float, *, from_start: bool) -> Runs:
+    """The times of one set of units since `entry`. Ages are where intervals end, or else start."""
     runs: Runs = []
-    working, seen_at = series[0].inspected, 0.0
+    working, seen_at = series[0].inspected, entry
     for age, inspected, failed, _ in series:
         present = min(working, inspected)
         lost = min(present, failed)
         runs += [(seen_at, working - present), (age if from_start else seen_at, lost)]
         working, seen_at = present - lost, age
-    return [*runs, (seen_at, working)]
+    return [(age - entry, units) for age, units in (*runs, (seen_at, working))]

@@ -45,6 +45,8 @@ def logs(
             articles,
             name in table.overlapping,
             order,
+            tally.late,
+            tally.inspected,
         )
     return found
 

@@ -40,6 +40,7 @@ class Tally:
     runs: dict[float, int] = field(default_factory=dict)
     timed: bool = False
     late: bool = False
+    inspected: bool = False
     repaired: bool = False
     failure_ages: Counter[float] = field(default_factory=Counter)
     watches: Counter[float] = field(default_factory=Counter)
@@ -163,10 +164,12 @@ class Adder:
                 column = table["start" if "start" in table else "exposure"]
                 raise table.error(row, column, "the age is blank", "Write it.")
             found.append(Inspection(age, *self._pass_fail(row, *numbers), ends[row]))
-        for name, runs, failures in unit_times(table, self._names, found):
+        for name, runs, failures, late in unit_times(table, self._names, found):
             tally = self._by_name[name]
             tally.timed = True
             tally.failures += failures
+            tally.late |= late
+            tally.inspected = True
             for time, units in runs:
                 if units:
                     tally.runs[time] = tally.runs.get(time, 0) + units
@@ -203,6 +206,8 @@ class Adder:
                 ((time or 0.0) * is_last_seen_working) if outcome == FOUND else time
                 for time, outcome in zip(times, outcomes, strict=True)
             ]
+            for tally, outcome in zip(self._tallies, outcomes, strict=True):
+                tally.inspected |= outcome == FOUND
             credit = "the start of its interval" if is_last_seen_working else "no time"
             table.notes.append(f"A unit that was found failed is credited with {credit}.")
         histories = Histories(table, self._names, self.times, times)
@@ -216,6 +221,10 @@ class Adder:
                 units[row] = 0
                 if outcomes[row] == FAIL:
                     self._tallies[row].repaired = True
+        for rows in histories.units:
+            # A row that adds to one with no failure is no new life, so it starts late as well.
+            *earlier, _ = [row for row in rows if units[row] and own[row]] or rows[:1]
+            self._tallies[rows[0]].late |= any(outcomes[row] != FAIL for row in earlier)
         for name in histories.late:
             self._by_name[name].late = True
         for row, tally in enumerate(self._tallies if histories.late else ()):

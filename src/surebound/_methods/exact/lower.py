@@ -8,6 +8,7 @@ import numpy as np
 from surebound._methods.exact import failure_free
 from surebound._methods.exact.aim import QUICK_STEPS, Aim
 from surebound._methods.exact.guarantee import bound_from
+from surebound._methods.exact.outcomes.count import Count
 from surebound._methods.exact.outcomes.question import Extreme, Question
 from surebound._methods.exact.outcomes.ranking import TIE, UNDERFLOW, observed_score
 from surebound._methods.exact.solve import solve
@@ -31,7 +32,7 @@ def lower_bound(
     aim = Aim(required, prove, close, steps=steps)
     worst = worst_case(problem, question, none_failed, aim, deadline)
     bound = bound_from(question, worst, required)
-    return replace(bound, warnings=(*bound.warnings, *_contradiction(problem, question, worst)))
+    return replace(bound, warnings=(*bound.warnings, *contradiction(problem, worst.hazard)))
 
 
 def as_good(problem: Problem, score: float) -> Question:
@@ -79,11 +80,12 @@ def most_system_failures(question: Question) -> float:
     return math.floor(room) if math.isfinite(room) else math.inf
 
 
-def _contradiction(problem: Problem, question: Question, worst: Extreme) -> list[str]:
-    if not question.whole or not problem.system_failures:
+def contradiction(problem: Problem, hazard: float) -> list[str]:
+    """A warning where the whole system failed too often even for the worst plausible hazard."""
+    if not problem.system_failures:
         return []
-    fewer = np.array([problem.system_failures - 1.0])
-    if 1 - question.whole.at_most(fewer, np.array([worst.hazard]))[0, 0] >= problem.alpha / 2:
+    whole, fewer = Count(problem.system_trials, timed=False), problem.system_failures - 1.0
+    if 1 - whole.at_most(np.array([fewer]), np.array([hazard]))[0, 0] >= problem.alpha / 2:
         return []
     return [
         "The whole system failed more often than its components can explain. The structure may "

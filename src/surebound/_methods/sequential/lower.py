@@ -24,4 +24,5 @@ def lower_bound(
         equivalent, required=required, deadline=deadline, prove=prove, close=close
     )
     basis = bound.basis.replace("Buehler's exact", "The sequential")
-    return replace(bound, basis=basis.replace("Buehler's", "The sequential"))
+    warnings = (*bound.warnings, *exact.contradiction(problem, bound.hazard))
+    return replace(bound, basis=basis.replace("Buehler's", "The sequential"), warnings=warnings)

@@ -10,6 +10,7 @@ from surebound._analyses import floor as floors
 from surebound._analyses.diagnostics.review import review
 from surebound._analyses.sequential import cautions, fixed_size_warning, judged_by
 from surebound._analyses.stated import refuse_negation
+from surebound._analyses.wear import uncertain_shapes
 from surebound._methods.estimates import uncertain
 from surebound._methods.problem import Flags, Floats, Problem
 from surebound._model import checks
@@ -205,7 +206,8 @@ def _basis(goal: Goal, amounts: Floats, expected: Expectation) -> Basis:
 
     unknown = np.isnan(hazards)
     kinds = ~estimated & ~unknown, estimated, estimated & (hazards == 0), unknown
-    return Basis(*map(names, kinds))
+    open_shape = np.isin(problem.system.components, list(uncertain_shapes(goal.study, problem)))
+    return Basis(*map(names, (*kinds, open_shape)))
 
 
 def _by_name(goal: Goal, amounts: Floats) -> dict[str, float]:

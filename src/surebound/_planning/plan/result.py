@@ -33,6 +33,7 @@ class Basis:
     estimated: tuple[str, ...]
     never_failed: tuple[str, ...]
     unknown: tuple[str, ...]
+    open_shape: tuple[str, ...]  # Those whose Weibull shape is no single number.
 
 
 @dataclass(frozen=True, kw_only=True, repr=False)

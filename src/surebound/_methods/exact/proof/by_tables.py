@@ -42,6 +42,8 @@ class ByTables:
 
     def refine(self, target: float, fineness: int, work: Work) -> None:
         """Make the tables again, with a mesh of this fineness that is best near `target`."""
+        if not self._system.children:
+            return  # Nothing that is tested can matter, so the hazard is known.
         gain = min(max(self._gain(target), 1e-300), self._gain(self.hazard), 1e3)
         if not fineness:
             self._refine(gain, 3 * gain, fineness, work)
