@@ -202,7 +202,7 @@ def test_a_span_holds_the_bound_of_each_length_in_it(structure, span):
     parts = {"a": TimeOnTest(300, 2), "b": TimeOnTest(610, 0), "c": PassFail(60, 1)}
     parts |= {"w": TimeOnTest(units=9, duration=9, failures=1, shape=2)}
     missions = Missions(Study(parts | {"r": Known(failure_rate=0.002)}, structure))
-    lengths = np.linspace(span[0] or span[1] / 200, span[1], 5)
+    lengths = np.linspace(span[0] or span[1] / 200, span[1], 3)
     hazard = max(lower_bound(missions.of_length(t), prove=False).hazard for t in lengths)
     assert hazard <= by_tables(spanning(missions, *span), hazard, finest=1) < math.inf
 

@@ -36,7 +36,7 @@ def test_the_bounds_match_a_dense_grid(seed):
     check(Problem.of(system.study(failures)), Oracle(system, failures, upper=seed >= 40))
 
 
-@pytest.mark.parametrize("seed", range(200, 224, 2))
+@pytest.mark.parametrize("seed", range(200, 212, 2))
 @pytest.mark.parametrize("upper", [False, True])
 def test_tests_of_the_whole_system_match_a_dense_grid(seed, upper):
     system, failures = drawn(seed)

@@ -137,7 +137,7 @@ def test_a_shared_unit_that_is_also_in_series():
 
 def test_a_test_worth_more_missions_than_an_integer_holds():
     parts = {f"c{i}": PassFail(200 + i, 2) for i in range(9)} | {"x": TimeOnTest(1e26, 1)}
-    assert 0.09 < lower_bound(Problem.of(Study(parts, mission_time=1))).hazard < 0.15
+    assert 0.09 < lower_bound(Problem.of(Study(parts, mission_time=1)), close=False).hazard < 0.15
 
 
 def test_the_risk_counts_a_passing_score_that_nearly_ties_with_a_failing_one():

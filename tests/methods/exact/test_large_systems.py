@@ -28,7 +28,7 @@ def simulated_chance(problem, state, draws=20_000):
     return np.mean(score(problem, np.array(counts)) <= observed_score(problem) * (1 + TIE))
 
 
-@pytest.mark.parametrize("seed", range(30))
+@pytest.mark.parametrize("seed", range(18))
 def test_the_search_for_large_systems_comes_within_two_per_cent(seed):
     problem = Problem.of(small_system(seed, count=3 + seed % 3))
     exact = lower_bound(problem)

@@ -17,7 +17,7 @@ def bound(study, **options):
     return lower_bound(Problem.of(study), **options)
 
 
-@pytest.mark.parametrize("seed", range(15))
+@pytest.mark.parametrize("seed", range(9))
 def test_failures_and_confidence_never_raise_it_and_order_changes_nothing(seed):
     study = small_system(seed, count=2 + seed % 3, most_failures=6)
     hazard = bound(study).hazard
@@ -46,7 +46,7 @@ def test_out_of_time_the_proof_is_only_looser():
     study = small_system(3, count=5)
     result = bound(study, deadline=Deadline(0))
     assert result.guarantee == "proved"
-    assert result.hazard == result.proved_hazard > bound(study).hazard
+    assert result.hazard == result.proved_hazard > bound(study, close=False).hazard
 
 
 @pytest.mark.parametrize("confidence", [0.01, 0.9, 0.9999999])

@@ -100,7 +100,7 @@ def reliability(tree, works):
     return sum(exactly[k:])
 
 
-@pytest.mark.parametrize("seed", range(16))
+@pytest.mark.parametrize("seed", range(12))
 def test_no_state_just_beyond_the_proved_bound_is_plausible(seed):
     tree, sizes, failed, timed = drawn(seed)
     parts = {

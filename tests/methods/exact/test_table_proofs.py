@@ -69,7 +69,7 @@ def test_moments_alone_hold_and_come_near(seed, monkeypatch):
         _SERIES[seed % 3],
         mission_time=1,
     )
-    hazard = lower_bound(Problem.of(study)).searched_hazard
+    hazard = lower_bound(Problem.of(study), prove=False).hazard
     monkeypatch.setattr(series, "_JOINED", (0,))
     assert hazard <= by_tables(asked(study), hazard) <= 1.7 * hazard
 

@@ -28,6 +28,7 @@ class Tally:
         runs: How many rows or units had each running time.
         timed: Whether it has a running time, even one of 0.
         late: Whether any unit's time is counted from a later age than new.
+        inspected: Whether any unit counts only up to the age at which it was last seen working.
         repaired: Whether any unit's time runs on past a failure.
         failure_ages: How many failures there were at each age, of those whose age is known.
         watches: With late starts, how many watches ended at each age, less how many began there.

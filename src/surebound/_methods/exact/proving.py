@@ -104,7 +104,9 @@ class _Proofs:
         self.found = found
         self._boxes = ByBoxes(question, outcomes) if outcomes else None
         self._next_probe = 200 if found.state.any() else 30
-        self._fineness, self._last_steps = 0, 0.0
+        self._fineness = 0
+        # Steps of tables: in all, for the last, and for the last narrowing.
+        self._spent = self._last_steps = self._narrowing = 0.0
         self._shown: list[float] = []
 
     @property
@@ -140,25 +142,21 @@ class _Proofs:
 
     def by_tables(self, steps: float) -> None:
         """Make ever finer tables, while the gap that is left is worth their steps."""
-        spent = 0.0
         while not self.shows(self._aim.printed):
-            gap = (self.hazard or math.inf) / max(self.found.hazard, 1e-300) - 1
-            most = next(worth for within, worth in _STEPS if not gap > within)
-            left = (steps if self._aim.verdict_only else min(most, steps)) - spent
-            if (
-                self._aim.verdict_only
-                and self._fineness in _HOPELESS
-                and not self.shows(self._hopeful)
-            ):
+            left = min(self._worth(), steps) - self._spent
+            if self._fineness and _GROWTH * self._last_steps > left:
                 return
-            if (self._fineness and _GROWTH * self._last_steps > left) or not self._refine(
-                1.5 * left
-            ):
+            if not self._refine(left):
                 return
-            spent += self._last_steps
 
-    def _hopeful(self, found: float, sign: int) -> float:
-        return _beyond(_HOPELESS[self._fineness], self._aim.near(found, sign), sign)
+    def _worth(self) -> float:
+        """How many steps in all the gap is worth."""
+        aim, hazard = self._aim, self.hazard or math.inf
+        if aim.verdict_only:
+            lacking = hazard / max(aim.near(self.found.hazard), 1e-300) - 1
+            return 0.0 if lacking > _HOPELESS.get(self._fineness, math.inf) else math.inf
+        gap = hazard / max(self.found.hazard, 1e-300) - 1
+        return next(worth for within, worth in _STEPS if not gap > within)
 
     def settle_verdict(self) -> None:
         """Spend the time that is left on a requirement between the state found and the proof."""
@@ -189,22 +187,26 @@ class _Proofs:
         if self._tables is None or self._fineness > _FINEST:
             return False
         report_progress(f"Proving the bound: tables of fineness {self._fineness + 1}")
-        work = Work(self._deadline, steps) if self._fineness else Work()
+        work = Work(self._deadline, 1.5 * steps) if self._fineness else Work()
         target = self._aim.near(self.found.hazard)
-        searched = self.found.state.any()
+        searched, verdict = self.found.state.any(), self._aim.verdict_only
         if self._aim.required is None and not searched:
             # Nothing was searched. A bound's hazard is of the order of the score.
             target = min([*self._shown, self._question.offset + 2 * self._question.threshold])
         try:
             self._tables.refine(target, self._fineness, work)
-            if self._fineness:
+            joining = work.steps
+            # Only a verdict needs narrowing so much that finer tables are no use without it.
+            if self._fineness and (verdict or joining + _GROWTH * self._narrowing < steps):
                 close = min(target, self._aim.printed(self.found.hazard)) if searched else target
                 self._narrow(self._tables, close, work)
+                self._narrowing = work.steps - joining
         except (ExhaustedError, FloatingPointError):
             return False
         finally:
             self._shown.append(self._tables.hazard)
-        self._fineness, self._last_steps = self._fineness + 1, work.steps
+            self._spent += work.steps
+        self._fineness, self._last_steps = self._fineness + 1, work.steps if verdict else joining
         return True
 
     def _narrow(self, tables: ByTables, target: float, work: Work) -> None:
