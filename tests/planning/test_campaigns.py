@@ -1,11 +1,13 @@
 """The audit that plays whole campaigns: plan, test, assess and top up."""
 
+from collections import defaultdict
 from concurrent.futures import ThreadPoolExecutor
 
 import pytest
+from scipy import stats
 
 from studies import pass_fail
-from surebound import InputError, PassFail, Study, TimeOnTest, audit
+from surebound import InputError, PassFail, Study, TimeOnTest, audit, size
 from surebound._planning.audit import campaigns
 from surebound._planning.top_up import top_up_risk
 
@@ -58,3 +60,20 @@ def test_an_executor_has_no_effect_on_time_on_test_and_whole_system_tests(few):
 def test_what_cannot_be_played_is_refused(keys, words):
     with pytest.raises(InputError, match=words):
         audit(pass_fail([(0, 9)]), **keys)
+
+
+def test_each_top_up_of_one_item_raises_the_risk_further():
+    """By recursion over the failures so far, with the sizes that `size` gives for them."""
+    sizes = [size(0.95, failures=count).trials for count in range(60)]
+    going, risks = {(0, 0): 1.0}, [0.0]
+    for _ in range(6):
+        later = defaultdict(float)
+        risks.append(risks[-1])
+        for (failed, run), chance in going.items():
+            masses = stats.binom.pmf(range(60 - failed), sizes[failed] - run, 0.05)
+            risks[-1] += chance * masses[0]
+            for more, mass in enumerate(masses[1:], 1):
+                later[failed + more, sizes[failed]] += chance * mass
+        going = {state: chance for state, chance in later.items() if chance > 1e-8}
+    assert [round(risks[rounds], 3) for rounds in (1, 2, 3, 6)] == [0.099, 0.160, 0.206, 0.292]
+    assert top_up_risk(0.95, 0.1) == pytest.approx(risks[2])

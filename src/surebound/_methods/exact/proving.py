@@ -24,11 +24,12 @@ SURE_AXES = 6  # With no more, the proof by boxes is sure enough to end that it 
 # Corners of boxes: for a proof of the printed digits, and in all.
 _FOR_DIGITS, _MOST_CORNERS = 4e5, 2e7
 # Steps of tables, by how far the proof still lies beyond the state found.
-_STEPS = ((TOLERANCE, 1e8), (0.025, 1e9), (0.08, 2e9), (math.inf, 1.5e10))
+_STEPS = ((TOLERANCE, 1e8), (0.025, 1e9), (0.08, 2e9), (0.2, 4.5e9), (math.inf, 1.5e10))
 _LOOSER = (0.03, 0.1, 0.3, 1, 3)  # Targets for the boxes that are left when their budget is spent.
 _FEW_STEPS = 6e7  # Where boxes can finish the work.
 _GROWTH = 5  # About how many times more steps each fineness takes than the last.
 _FINEST = 4
+_DEAR, _STALLED = 5e8, 0.8  # Tables of so many steps that leave this share of the gap are the last.
 _PASSES, _NARROWED = 3, 0.14
 # After so many tables, finer ones seldom prove a verdict that still lacks this share.
 _HOPELESS = {3: 0.05, 4: 0.006}
@@ -155,7 +156,10 @@ class _Proofs:
         if aim.verdict_only:
             lacking = hazard / max(aim.near(self.found.hazard), 1e-300) - 1
             return 0.0 if lacking > _HOPELESS.get(self._fineness, math.inf) else math.inf
-        gap = hazard / max(self.found.hazard, 1e-300) - 1
+        found = max(self.found.hazard, 1e-300)
+        gap, before = hazard / found - 1, min(self._shown[:-1], default=math.inf) / found - 1
+        if self._fineness > 1 and self._last_steps > _DEAR and gap > _STALLED * before:
+            return 0.0
         return next(worth for within, worth in _STEPS if not gap > within)
 
     def settle_verdict(self) -> None:
