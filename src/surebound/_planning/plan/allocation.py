@@ -9,7 +9,6 @@ shares it out. The total itself is found by a scan.
 import math
 from collections.abc import Callable
 from dataclasses import replace
-from typing import Any
 
 import numpy as np
 
@@ -19,6 +18,7 @@ from surebound._model.progress import Deadline, report_progress
 from surebound._planning.least import least_count
 from surebound._planning.plan.allowance import scores_of
 from surebound._planning.plan.goal import Goal
+from surebound._planning.plan.nonlinear import cheapest_sizes
 from surebound._planning.plan.surrogate import Filler, Surrogate, Weaknesses
 from surebound._planning.plan.trimming import trimmed
 
@@ -31,7 +31,6 @@ _ROUNDS = 6
 _RUNG = 1.006  # Between the strengths that are tried.
 _TOOTH = 100  # Rungs. A single count can pass this far below a size at which it fails.
 _MOST_RUNGS = 3000
-_MOST_VARIABLES = 200
 _SLIGHT = 0.25  # Missions. The least size in the programme, which stands for none.
 
 
@@ -53,7 +52,10 @@ class Allocation:
     def cheapest(
         self, deadline: Deadline, near: float | None, *, widely: bool, finely: bool
     ) -> Floats | None:
-        """The best plan of a scan of the totals: near an earlier `total`, or `widely` over all."""
+        """The best plan of a scan of the totals: near an earlier `total`, or `widely` over all.
+
+        `finely` goes on around the best ones.
+        """
         nearby = () if near is None else (near, near - 0.1)
         for total in (*nearby, *_SCANNED[: len(_SCANNED) * widely]):
             self._try(total, deadline)
@@ -93,6 +95,7 @@ class Allocation:
             self._plans[round(total, 6)] = self._for_total(round(total, 6))
 
     def _for_total(self, total: float) -> Floats | None:
+        """Share out the tests and correct the strengths in turn. Later they only rise."""
         goal, surrogate, offers = self._goal, self._surrogate, self._offers
         most = surrogate.gain / (1 + math.exp(-total))
         amounts, strengths = self._start(total)
@@ -140,10 +143,8 @@ class Allocation:
         may_fall: bool,
     ) -> float:
         """The least strength at which a multiple of these sizes passes, or infinity."""
-        offers, shape = (
-            self._offers.of_rows(part.rows),
-            np.maximum(sizes, 0 if passed else _SLIGHT),
-        )
+        offers = self._offers.of_rows(part.rows)
+        shape = sizes if passed else np.maximum(sizes, _SLIGHT)
         strength = _strength(part, shape)
         if math.isinf(strength):
             return 0.0
@@ -156,7 +157,9 @@ class Allocation:
 
         start = math.floor(math.log(max(strength, 1e-9) / self._budget, _RUNG) + 1e-9)
         if passed:
-            rung = start + 1 - _stride(lambda k: not passes(start - k + 1), start + _TOOTH) + 1
+            most = max(start + _TOOTH - 1, 0)
+            down = least_count(lambda k: not passes(start - k), 0, most)
+            rung = start + 1 - (most if down is None else down)
         elif (up := least_count(lambda k: passes(start + k), 1, _MOST_RUNGS)) is None:
             return math.inf
         else:
@@ -184,22 +187,20 @@ class Allocation:
         matrix = np.vstack([*cuts, np.zeros((0, len(low)))])
         slack = self._slack(amounts, most)
         prices = (offers.token_prices / offers.worth)[:-1]
-        sizes = _solved(prices, matrix, slack, offers.sizes(amounts)[:-1], low, high)
+        sizes = cheapest_sizes(prices, matrix, slack, offers.sizes(amounts)[:-1], low, high)
         if sizes is None:
             return None
         # A dear lot is not rounded up for a sliver: the other components make that good.
         lots = (offers.lot * offers.worth)[:-1]
         dear = lots * prices > 0.003 * prices @ (sizes - offers.in_hand[:-1])
-        nearest = offers.sizes(offers.reaching(np.append(np.maximum(sizes - lots / 2, low), 0)))[
-            :-1
-        ]
+        terms = offers.of_rows(np.arange(len(sizes)))
+        nearest = terms.sizes(terms.reaching(np.maximum(sizes - lots / 2, low)))
         if (dear & (np.abs(nearest - sizes) > 1e-3 * lots)).any():
             ends = (np.where(dear, nearest, end) for end in (low, high))
-            again = _solved(prices, matrix, slack, sizes, *ends)
+            again = cheapest_sizes(prices, matrix, slack, sizes, *ends)
             sizes = sizes if again is None else again
-        return offers.reaching(
-            np.append(np.where(sizes > 1.01 * _SLIGHT, sizes, 0), 0) * (1 - 1e-7)
-        )
+        sizes = np.where(sizes > 1.01 * _SLIGHT, sizes, 0) * (1 - 1e-7)
+        return offers.reaching(np.append(sizes, 0))
 
     def _slack(self, amounts: Floats, most: float) -> Callable[[Floats], Floats]:
         """What is not negative where the allowed results fit, set right at a similar plan."""
@@ -221,60 +222,3 @@ class Allocation:
 
 def _strength(part: Weaknesses, sizes: Floats) -> float:
     return float((np.minimum(sizes, 1e200) @ part.cuts).min(initial=math.inf))
-
-
-def _stride(fails: Callable[[int], bool], most: int) -> int:
-    return least_count(fails, 1, max(most, 1)) or max(most, 1)
-
-
-def _solved(
-    prices: Floats,
-    cuts: Floats,
-    slack: Callable[[Floats], Floats],
-    start: Floats,
-    low: Floats,
-    high: Floats,
-) -> Floats | None:
-    """The cheapest sizes from `low` to `high` with cuts · sizes ≥ 1 and no negative slack."""
-    from scipy.optimize import minimize
-
-    def shortfall(sizes: Floats) -> float:
-        return -min(float(slack(sizes[:, None]).min()), float((cuts @ sizes).min(initial=1)) - 1)
-
-    if shortfall(low) <= 0:
-        return low
-    free = np.flatnonzero(high > low)
-    start = np.clip(start, low, high)
-    if not len(free) or shortfall(high) > 1e-6:
-        return None
-    if len(free) > _MOST_VARIABLES:
-        multiples = (np.minimum(low * _RUNG**power, high) for power in range(_MOST_RUNGS))
-        return next((sizes for sizes in multiples if shortfall(sizes) <= 0), None)
-    steps = 1e-6 * np.eye(len(free), len(free) + 1, 1)
-    weights = prices[free] / (prices @ start)
-
-    def sizes(logs: Floats) -> Floats:
-        full = np.repeat(start[:, None], logs.shape[1], axis=1)
-        full[free] = np.exp(logs)
-        return full
-
-    def margins(logs: Floats) -> Floats:
-        each = sizes(logs)
-        return np.vstack([slack(each), np.log(cuts @ each + 1e-300)])
-
-    def slopes(logs: Floats) -> Floats:
-        values = margins(logs[:, None] + steps)
-        return np.asarray((values[:, 1:] - values[:, :1]) / 1e-6)
-
-    def cost(logs: Floats) -> float:
-        return 10 * math.log(weights @ np.exp(logs))
-
-    settings: dict[str, Any] = {
-        "jac": lambda logs: 10 * weights * np.exp(logs) / (weights @ np.exp(logs)),
-        "bounds": np.log([low[free], high[free]]).T,
-        "constraints": {"type": "ineq", "fun": lambda x: margins(x[:, None])[:, 0], "jac": slopes},
-        "options": {"ftol": 1e-4, "maxiter": 80},
-    }
-    answer = minimize(cost, np.log(start[free]), method="SLSQP", **settings)
-    best = np.clip(sizes(answer.x[:, None])[:, 0], low, high)
-    return best if shortfall(best) < 0.02 else None

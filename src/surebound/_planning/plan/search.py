@@ -58,7 +58,7 @@ class Search:
             for sizes in self._shapes(failure_free):
                 self._scaled(sizes)
         if self.best is not None and goal.small and not self._roughly:
-            trimmed(goal.offers, self.best, self._passes, self._deadline)
+            self.best = trimmed(goal.offers, self.best, self._passes, self._deadline)
 
     def _by_surrogate(self) -> None:
         """Move the hazard that the surrogate aims at, until its plan only just passes."""
