@@ -12,7 +12,7 @@ import numpy as np
 
 from surebound._methods.estimates import known_hazard
 from surebound._methods.problem import Bound, Floats
-from surebound._model.progress import Deadline, report_progress
+from surebound._model.progress import DEFAULT_TIME_LIMIT, Deadline, report_progress
 from surebound._planning.least import least_count
 from surebound._planning.plan.allocation import Allocation
 from surebound._planning.plan.goal import Goal
@@ -31,6 +31,9 @@ _RUNG = 1.03
 class Search:
     """Keeps the cheapest plan that has passed.
 
+    Last, each line is cut for as long as the real bound passes. For a large system that takes
+    minutes, so it is done only where more than the usual time is given.
+
     Args:
         roughly: Whether a fair plan will do, because branch and bound follows.
 
@@ -48,6 +51,7 @@ class Search:
         room = _ROOM * (goal.offers.for_sale.sum() > 3)
         self._most = goal.required - room * (goal.required - self._known) * goal.small
         self._steps, self._granted = _PROOF_STEPS[0], 0.0
+        self._patient = deadline.remaining > DEFAULT_TIME_LIMIT
         self.best: Floats | None = None
         self.proof: Bound | None = None
 
@@ -57,7 +61,8 @@ class Search:
         if self.best is None or goal.offers.for_sale[-1]:
             for sizes in self._shapes(failure_free):
                 self._scaled(sizes)
-        if self.best is not None and goal.small and not self._roughly:
+        self._steps = _PROOF_STEPS[0]
+        if self.best is not None and not self._roughly and (goal.small or self._patient):
             self.best = trimmed(goal.offers, self.best, self._passes, self._deadline)
 
     def _by_surrogate(self) -> None:
