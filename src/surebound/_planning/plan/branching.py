@@ -12,6 +12,7 @@ import math
 import numpy as np
 
 from surebound._methods.estimates import uncertain
+from surebound._methods.exact.outcomes.question import Indices
 from surebound._methods.problem import Flags, Floats
 from surebound._model.progress import Deadline, report_progress
 from surebound._planning.plan.allowance import Likely, scores_of
@@ -210,7 +211,7 @@ class Branching:
         return np.asarray(chances)
 
 
-def _ladder(most: int, count: int) -> np.typing.NDArray[np.intp]:
+def _ladder(most: int, count: int) -> Indices:
     """Every count up to `most`, or about `count` of them, each standing for those just below."""
     if most < count:
         return np.arange(most + 1)

@@ -10,6 +10,7 @@ from functools import cached_property
 
 import numpy as np
 
+from surebound._methods.exact.outcomes.question import Indices
 from surebound._methods.problem import Flags, Floats, Problem
 from surebound._model.checks import MAX_COUNT, complement
 from surebound._model.errors import InputError, located
@@ -101,7 +102,7 @@ class Offers:
         """The same terms, with nothing else for sale."""
         return replace(self, most=np.where(rows, self.most, 0.0))
 
-    def of_rows(self, rows: np.typing.NDArray[np.intp]) -> "Offers":
+    def of_rows(self, rows: Indices) -> "Offers":
         """The terms of these rows alone."""
         return Offers(*(getattr(self, field.name)[rows] for field in fields(self)))
 

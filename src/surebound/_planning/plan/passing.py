@@ -6,6 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from surebound._methods.estimates import likeliest_hazards, uncertain
+from surebound._methods.exact.aim import QUICK_STEPS
 from surebound._methods.exact.outcomes.count import Count
 from surebound._methods.exact.outcomes.ranking import TIE
 from surebound._methods.problem import Flags, Floats, Problem
@@ -19,7 +20,7 @@ from surebound._planning.plan.placement import with_failures
 from surebound._planning.plan.prospects import prospects, ranks
 from surebound._planning.plan.sequential import SequentialGoal
 
-_STEPS = 6e7  # For each proof that a further result passes.
+_SMALL_STEPS = 6e7  # For each proof that a further result of a small system passes.
 # The least gain in the chance that is worth a proof: for up to three components, and for more.
 _WORTH_PROVING = (1e-5, 0.01)
 
@@ -82,7 +83,7 @@ def passing(goal: Goal, amounts: Floats, expected: Expectation, deadline: Deadli
         if deadline.passed:
             return True
         outcome = with_failures(planned, results.failures[:, worth[index]])
-        bound = goal.verdict(outcome, deadline, _STEPS * (1 if goal.small else 5))
+        bound = goal.verdict(outcome, deadline, _SMALL_STEPS if goal.small else QUICK_STEPS)
         return bound.cut_short or not bound.meets(goal.required)
 
     first = least_count(fails, 0, len(worth) - 1)

@@ -63,9 +63,8 @@ class Envelope:
         near = line
         if lift:
             slope = np.diff(line, axis=1, append=line[:, -1:])
-            near = np.maximum(
-                np.minimum(points.highest(ordered - points.spread(slope) * w), 1), line
-            )
+            lifted = points.highest(ordered - points.spread(slope) * w)
+            near = np.maximum(np.minimum(lifted, 1), line)
         # The slight excess keeps a point that sits on the knot from deciding the slope.
         near = near * (1 + 1e-8)
         # No point lies above `near`, so a weight that is rounded up only flattens the line.

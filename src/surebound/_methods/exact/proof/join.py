@@ -178,9 +178,11 @@ def _line_over_segments(
         return envelope.above, 2 * envelope.size
     points, segments = np.unique(ends, return_inverse=True)
     envelope = Envelope(hazards.ravel()[points], knots, segments.reshape(ends.shape))
-    return lambda chances: envelope.above(
-        chances.take(points, axis=1), lift=False
-    ), 2 * envelope.size
+
+    def line(chances: Floats) -> Floats:
+        return envelope.above(chances.take(points, axis=1), lift=False)
+
+    return line, 2 * envelope.size
 
 
 def _line_over_spans(hazards: Floats, knots: Floats, faint: Flags) -> tuple[Line, int]:

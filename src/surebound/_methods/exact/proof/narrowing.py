@@ -14,6 +14,7 @@ from functools import reduce
 
 import numpy as np
 
+from surebound._methods.exact.outcomes.question import Indices
 from surebound._methods.exact.proof import MARGIN
 from surebound._methods.exact.proof.join import Corners
 from surebound._methods.exact.proof.mesh import Mesh, Work
@@ -119,7 +120,7 @@ class _Cells:
                 high = middle
         return high
 
-    def _beyond(self, target: float) -> np.typing.NDArray[np.intp]:
+    def _beyond(self, target: float) -> Indices:
         target *= 1 - MARGIN
         cells = self._open[:, ~(self._hazards[tuple(self._open + 1)] < target)]
         if not cells.size or not self._least < target < 700:
