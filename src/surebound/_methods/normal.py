@@ -8,6 +8,7 @@ import numpy as np
 from surebound._methods.estimates import component_moments, system_moments, uncertain
 from surebound._methods.problem import Bound, Floats, Problem
 from surebound._methods.quantiles import normal_quantile
+from surebound._methods.series import refuse_dependence
 from surebound._methods.table import observed
 from surebound._model.logic import Logic
 from surebound._model.progress import Deadline
@@ -32,6 +33,7 @@ class Spread(Record):
 
 def bound(problem: Problem) -> Bound:
     """The bound, with a warning wherever it takes a component for perfect."""
+    refuse_dependence(problem.system.logic, "normal")
     works, fails, variance = system_moments(problem, observed(problem))
     basis = "The normal method takes the estimate less a multiple of its standard deviation."
     if problem.system_trials:
@@ -91,6 +93,7 @@ def _spreads(problem: Problem, works: Floats, fails: Floats, variance: Floats) -
 
 def hazards(problem: Problem, outcomes: Floats) -> Floats:
     """The bound's hazard for each outcome."""
+    refuse_dependence(problem.system.logic, "normal")
     return _hazard(problem, *system_moments(problem, outcomes))
 
 

@@ -15,7 +15,7 @@ import numpy as np
 
 from surebound._methods.binomial import poisson_mean
 from surebound._methods.problem import Bound, Floats, Problem
-from surebound._methods.series import series_members
+from surebound._methods.series import refuse_dependence, series_members
 from surebound._methods.table import observed
 from surebound._model import checks
 from surebound._model.errors import InputError, NotApplicableError
@@ -85,6 +85,7 @@ def hazards(study: Study, problem: Problem, outcomes: Floats) -> Floats:
 
 def _counted(study: Study) -> tuple[Counter[str], Counter[str]]:
     """How often each component stands in series as a single element, and as a duplicated one."""
+    refuse_dependence(study._logic, "pavlov")
     single, duplicated = Counter[str](), Counter[str]()
     members = series_members(study._logic)
     for member in members:

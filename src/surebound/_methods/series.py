@@ -13,6 +13,14 @@ from surebound._model.study import listed
 from surebound._structure.simplify import is_series, simplify
 
 
+def refuse_dependence(logic: Logic, method: str) -> None:
+    """The published methods take each unit to work or fail by itself."""
+    if not logic.independent:
+        what = "cold standby" if logic.standby else "a common cause"
+        remedy = "Use the exact method, which covers any structure."
+        raise NotApplicableError(f"{method} does not cover {what}", remedy)
+
+
 def series_members(logic: Logic) -> list[Logic]:
     """The units and blocks that stand in series at the top of a structure."""
     flat = simplify(logic)
@@ -22,6 +30,7 @@ def series_members(logic: Logic) -> list[Logic]:
 
 def copies_in_series(problem: Problem, method: str) -> Floats:
     """How many units of each tested component stand in series. Only known ones may be redundant."""
+    refuse_dependence(problem.system.logic, method)
     names = problem.system.components
     tested = {name for name, flag in zip(names, uncertain(problem), strict=True) if flag}
     members = series_members(problem.system.logic)

@@ -81,6 +81,12 @@ def _steps(text: str, spelling: Mapping[str, str]) -> list[Step]:
             name = spelling.get(normalize("NFC", step.word))
             if name is None:
                 problem = f"{shown(step.word)} is not a component, block or network"
+                if (
+                    any(gate.switched for gate in steps[index + 1 : index + 2])
+                    and step.word[:1].isdigit()
+                ):
+                    remedy = f"Name a component, and give it reliability = {step.word}."
+                    raise InputError(problem, remedy)
                 raise InputError(problem, suggestion(step.word, spelling.values()))
             steps[index] = step._replace(word=name)
     return steps
@@ -111,6 +117,9 @@ class _Graph:
         stack: list[list[int]] = []
         for step in steps:
             if step.inputs:
+                if step.switched and len(stack[-1]) > 1:
+                    remedy = "Name one component: switch = relay."
+                    raise InputError("a standby has only one switch", remedy)
                 children = [child for item in stack[-step.inputs :] for child in item]
                 del stack[-step.inputs :]
                 node = self._gate(step, children)
@@ -118,7 +127,7 @@ class _Graph:
                 node = self._named[step.word]
             stack.append([node] if step.copies is None else self._clones(node, step.copies))
         if len(stack[0]) > 1:
-            remedy = "Put them inside series(...), parallel(...) or k_of_n(...)."
+            remedy = "Put them inside series(...), parallel(...), k_of_n(...) or standby(...)."
             raise InputError("the copies are not joined by a gate", remedy)
         return stack[0][0]
 
@@ -140,11 +149,25 @@ class _Graph:
                 f"{shown(name)} stands {times} times in one {step.word}, but a name is one unit",
                 f"For {times} units of it, write {name} * {times}.",
             )
+        if step.word == "standby":
+            return self._standby(children, len(children) - step.switched)
         k = step.k or (len(children) if step.word == "series" else 1)
         if k > len(children):
             problem = f"k_of_n needs {k} to work but has only {len(children)}"
             raise InputError(problem, "Lower k, or list the missing units.")
         self.nodes.append(Node("vote", children=tuple(children), k=k))
+        return len(self.nodes) - 1
+
+    def _standby(self, children: list[int], members: int) -> int:
+        if members < 2:
+            raise InputError("a standby has no spare", "List two units or more: standby(pump * 2).")
+        for node in (self.nodes[child] for child in children):
+            if node.kind != "unit":
+                what = f"the block {shown(node.name)}" if node.name else "a gate"
+                problem = f"standby takes only single units, and not {what}"
+                remedy = "Use parallel, which is cautious: it takes the spares to run all the time."
+                raise InputError(problem, remedy)
+        self.nodes.append(Node("standby", children=tuple(children), k=members))
         return len(self.nodes) - 1
 
     def _clones(self, original: int, copies: int) -> list[int]:

@@ -40,6 +40,7 @@ class PassFail:
             the reliability.
         planned: The trials planned before any result. It sets the sequential bound's weights.
         expected: The reliability that the designers expect, for a plan's chance of passing.
+        common_cause: The beta factor: the share of its hazard that fails all its copies at once.
     """
 
     trials: int
@@ -51,12 +52,13 @@ class PassFail:
     prior: Prior | None = None
     planned: int | None = None
     expected: float | None = None
+    common_cause: float | None = None
     _log: Log | None = field(default=None, repr=False, compare=False)
 
     def __post_init__(self) -> None:
         _check(self, trials=checks.count, failures=checks.count, cost=checks.non_negative)
         _check_given(self, max_trials=checks.count, batch=_lot, prior=_prior)
-        _check_given(self, planned=_lot, expected=checks.probability)
+        _check_given(self, planned=_lot, expected=checks.probability, common_cause=_chance)
         check_failures(self.failures, self.trials)
 
 
@@ -88,6 +90,7 @@ class TimeOnTest:
         planned: The exposure planned before any result. It sets the sequential bound's weights.
         expected: The reliability for one mission that the designers expect, for a plan's chance
             of passing.
+        common_cause: The beta factor: the share of its hazard that fails all its copies at once.
     """
 
     exposure: float | None = None
@@ -106,6 +109,7 @@ class TimeOnTest:
     prior: Prior | None = None
     planned: float | None = None
     expected: float | None = None
+    common_cause: float | None = None
     _log: Log | None = field(default=None, repr=False, compare=False)
     # What the methods have worked out from these results, such as a fit.
     _kept: dict[str, Any] = field(default_factory=dict, init=False, repr=False, compare=False)
@@ -119,6 +123,7 @@ class TimeOnTest:
         _check_given(self, operating_time=checks.positive, batch=checks.positive)
         _check_given(self, max_exposure=checks.non_negative, failure_times=checked_times)
         _check_given(self, planned=checks.positive, expected=checks.probability)
+        _check_given(self, common_cause=_chance)
         ways = sum(way is not None for way in (self.exposure, self.units, self.times))
         if (ways or bool(self.failure_times)) != 1 or (
             (self.units is None) != (self.duration is None)
@@ -222,6 +227,7 @@ class Known:
         unreliability: The chance that it fails, for values too small to write as a reliability.
         failure_rate: A constant failure rate, over the whole mission time.
         mtbf: The mean time between failures: the inverse of a constant failure rate.
+        common_cause: The beta factor: the share of its hazard that fails all its copies at once.
     """
 
     reliability: float | None = None
@@ -229,9 +235,10 @@ class Known:
     unreliability: float | None = None
     failure_rate: float | None = None
     mtbf: float | None = None
+    common_cause: float | None = None
 
     def __post_init__(self) -> None:
-        _check_given(self, reliability=_chance, unreliability=_chance)
+        _check_given(self, reliability=_chance, unreliability=_chance, common_cause=_chance)
         _check_given(self, failure_rate=checks.non_negative, mtbf=checks.positive)
         if [self.reliability, self.unreliability, self.failure_rate, self.mtbf].count(None) != 3:
             remedy = "Give exactly one of: reliability; unreliability; failure_rate; mtbf."

@@ -7,24 +7,29 @@ from typing import NamedTuple
 
 from surebound._model.errors import InputError, shown, suggestion
 
-GATES = ("series", "parallel", "k_of_n")
+GATES = ("series", "parallel", "k_of_n", "standby")
 MAX_COPIES = 10_000
 
 _TOKEN = re.compile(r"""([(),*])|"([^"]*)"|'([^']*)'|([^\s(),*"']+)|(\S)""")
+_SWITCH = re.compile(r"switch\s*=")
 _EXAMPLE = "Write it like series(a, parallel(b, c), k_of_n(2, d * 3))."
 
 
 class Step(NamedTuple):
-    """One step of an expression in postfix order: a name, or a gate over `inputs` earlier items."""
+    """One step of an expression in postfix order: a name, or a gate over `inputs` earlier items.
+
+    `switched` says that the last input of a standby is its switch.
+    """
 
     word: str
     inputs: int = 0
     k: int | None = None
     copies: int | None = None
+    switched: bool = False
 
 
 class _Token(NamedTuple):
-    kind: str  # One of ( ) , * or "word", "quoted", "end".
+    kind: str  # One of ( ) , * or "word", "quoted", "switch", "end".
     text: str
     position: int
 
@@ -34,6 +39,7 @@ class _OpenGate:
     word: str
     k: int | None
     inputs: int = 0
+    switched: bool = False
 
 
 def parse(text: str) -> list[Step]:
@@ -43,7 +49,16 @@ def parse(text: str) -> list[Step]:
     gates: list[_OpenGate] = []
     at = 0
     while True:
+        if gates and gates[-1].switched:
+            remedy = "Write the one switch last: standby(pump * 2, switch = relay)."
+            raise InputError(f"character {tokens[at].position} follows the switch", remedy)
+        if tokens[at].kind == "switch":
+            gates[-1].switched = True
+            at += 1
         token = tokens[at]
+        if token.kind == "word" and tokens[at + 1].kind == "(" and gates and gates[-1].switched:
+            problem = f"the switch at character {token.position} is a gate"
+            raise InputError(problem, "Name one component: switch = relay.")
         if token.kind not in ("word", "quoted"):
             raise _unexpected(token, "a name")
         at += 1
@@ -68,17 +83,27 @@ def parse(text: str) -> list[Step]:
             if tokens[at - 1].kind == ",":
                 break
             gate = gates.pop()
-            steps.append(Step(gate.word, gate.inputs, gate.k))
+            steps.append(Step(gate.word, gate.inputs, gate.k, switched=gate.switched))
 
 
 def _tokens(text: str) -> Iterator[_Token]:
-    for match in _TOKEN.finditer(text):
+    gates, last, at = [""], "", 0
+    while match := _TOKEN.search(text, at):
         mark, double, single, word, stray = match.groups()
-        position = match.start() + 1
+        position, at = match.start() + 1, match.end()
         if stray:
             raise InputError(f"the quote at character {position} is not closed", "Close it.")
+        if mark == "(":
+            gates.append(last)
+        elif mark == ")" and len(gates) > 1:
+            gates.pop()
+        last = word or ""
         if mark:
             yield _Token(mark, mark, position)
+        elif gates[-1] == "standby" and (switch := _SWITCH.match(text, match.start())):
+            # Anywhere else an equals sign may be part of a name.
+            at = switch.end()
+            yield _Token("switch", switch[0], position)
         elif word:
             yield _Token("word", word, position)
         else:

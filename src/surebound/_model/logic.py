@@ -20,17 +20,23 @@ class Node(NamedTuple):
         With no children it is a constant: k = 0 always works and k = 1 never does.
     network: works while "in" reaches "out". `links[i]` holds while `children[i]` works.
     not: works while its one child does not. Only fault trees have these.
+    standby: its first `k` children are units that run one after another. A further child is the
+        switch, which must work at each change-over.
+    scope: its one child, which holds every copy of the units below it that have a common cause.
+    worse: the less reliable of its two children. These last two are made only by `_structure`.
 
     A gate's `name` is its block's name, or empty. `copy` marks the root of a copy made by `*`.
+    `common_cause` is the share of a unit's hazard that fails all its copies at once.
     """
 
-    kind: Literal["unit", "vote", "network", "not"]
+    kind: Literal["unit", "vote", "network", "not", "standby", "scope", "worse"]
     name: str = ""
     children: tuple[int, ...] = ()
     k: int = 0
     links: tuple[tuple[str, str], ...] = ()
     directed: bool = False
     copy: bool = False
+    common_cause: float = 0.0
 
 
 @dataclass(frozen=True)
@@ -58,6 +64,21 @@ class Logic:
     def monotone(self) -> bool:
         """Whether it has no negation, so that a failure can never help."""
         return all(node.kind != "not" for node in self.nodes)
+
+    @cached_property
+    def standby(self) -> bool:
+        """Whether it has a standby group."""
+        return any(node.kind == "standby" for node in self.nodes)
+
+    @cached_property
+    def common_causes(self) -> dict[str, float]:
+        """The beta factor of each component to which one applies."""
+        return {node.name: node.common_cause for node in self.nodes if node.common_cause}
+
+    @property
+    def independent(self) -> bool:
+        """Whether each unit works or fails by itself, whatever the others do."""
+        return not (self.standby or self.common_causes)
 
 
 def renumbered(nodes: Sequence[Node], top: int, start: int) -> list[Node]:

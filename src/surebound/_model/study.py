@@ -1,6 +1,6 @@
 """A system, the evidence on its components, and the requirement that it must meet."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import KW_ONLY, dataclass, field, replace
 
 from surebound._model import checks
@@ -18,6 +18,7 @@ from surebound._model.frozen import FrozenMap, settle
 from surebound._model.logic import Logic
 from surebound._model.network import Network
 from surebound._model.origin import Origin
+from surebound._model.redundancy import redundant_copies, with_redundancy
 
 DEFAULT_CONFIDENCE = 0.9
 
@@ -28,7 +29,7 @@ class Study:
 
     Attributes:
         components: Each component's evidence, by name.
-        structure: An expression of series, parallel and k_of_n. Default: all in series.
+        structure: An expression of series, parallel, k_of_n and standby. Default: all in series.
         blocks: Named expressions, which the structure and each other may use.
         networks: Named networks, used in the same way.
         title: A title for answers and reports.
@@ -82,7 +83,8 @@ class Study:
     def _assembled(self) -> Logic:
         tree = self._origin.logic
         if tree is None or self.structure is not None:
-            return assemble(self.structure, self.components, self.blocks, self.networks)
+            logic = assemble(self.structure, self.components, self.blocks, self.networks)
+            return with_redundancy(logic, self.components, self.mission_time)
         if missing := [name for name in tree.components if name not in self.components]:
             problem = f"the fault tree needs {listed(missing)}"
             raise InputError(problem, "Give evidence for each of its basic events.", "components")
@@ -137,10 +139,18 @@ def overridden(
     reliability: float | str | None = None,
     confidence: float | str | None = None,
     mission_time: float | None = None,
+    common_cause: float | str | None = None,
 ) -> Study:
-    """The study with each requirement that is given here in place of its own."""
+    """The study with each requirement that is given here in place of its own.
+
+    `common_cause` goes to all redundant copies that state none.
+    """
     if not isinstance(study, Study):
         raise InputError(f"{shown(study)} is not a study", "Read a file with surebound.load first.")
+    if common_cause is not None:
+        study = _with_common_cause(
+            study, checks.probability(common_cause, "common_cause", ends=True)
+        )
     if reliability is None and confidence is None and mission_time is None:
         return study
     origin, own = study._origin, as_declared(study)
@@ -168,6 +178,24 @@ def overridden(
             study._replaced[1] if mission_time is None else own[1],
         ),
     )
+
+
+def _with_common_cause(study: Study, beta: float) -> Study:
+    if not (redundant := redundant_copies(study._logic)):
+        warning = (
+            "The common cause changes nothing: it applies to redundant copies of a component, such "
+            "as parallel(pump * 2), and there are none."
+        )
+        origin = replace(study._origin, warnings=(*study._origin.warnings, warning))
+        return replace(study, _origin=origin)
+    silent = [name for name in redundant if study.components[name].common_cause is None]
+    return with_beta(study, silent, beta)
+
+
+def with_beta(study: Study, names: Iterable[str], beta: float) -> Study:
+    """The study with this beta factor for these components."""
+    changed = {name: replace(study.components[name], common_cause=beta) for name in names}
+    return replace(study, components={**study.components, **changed})
 
 
 def as_declared(study: Study) -> tuple[float | None, float | None]:
@@ -207,6 +235,16 @@ def study_warnings(study: Study) -> tuple[str, ...]:
     unused = [n for n in (*study.components, *study.blocks, *study.networks) if n not in used]
     if unused:
         warnings.append(f"The structure does not use {listed(unused)}.")
+    idle = [
+        name
+        for name, c in study.components.items()
+        if c.common_cause and name in used and name not in study._logic.common_causes
+    ]
+    if idle:
+        warnings.append(
+            f"The common_cause of {listed(idle)} changes nothing: it applies only to redundant "
+            "copies. In series it would raise the reliability, and that credit is not taken."
+        )
     if study.confidence < 0.5:
         warnings.append(
             f"At a confidence of {study.confidence:g}, a bound may be wrong more often than right. "

@@ -2,7 +2,7 @@
 
 Every row carries both the chance of working and the chance of failing. Each is a sum of products
 of non-negative numbers, so neither loses digits however small it is. A large decision diagram
-stands in the circuit as one row.
+stands in the circuit as one row, and so does the worse of two rows.
 """
 
 from collections import defaultdict
@@ -42,7 +42,7 @@ class CircuitBuilder:
 
     def __init__(self, inputs: int) -> None:
         self._inputs = inputs
-        self._gates: dict[tuple[int, int, int], int] = {}
+        self._gates: dict[tuple[int, ...], int] = {}
         self._depth = [0] * (FIRST_INPUT + inputs)
         self._embedded: dict[int, Embedded] = {}
         self._diagram_nodes = 0
@@ -56,10 +56,17 @@ class CircuitBuilder:
             return otherwise
         if (then, otherwise) == (WORKS, FAILS):
             return test
+        return self._row(test, then, otherwise)
+
+    def worse(self, one: int, other: int) -> int:
+        """The row of whichever is the less reliable in each state."""
+        return one if one == other else self._row(one, other)
+
+    def _row(self, *sources: int) -> int:
         depth = self._depth
-        row = self._gates.setdefault((test, then, otherwise), len(depth))
+        row = self._gates.setdefault(sources, len(depth))
         if row == len(depth):
-            depth.append(1 + max(depth[test], depth[then], depth[otherwise]))
+            depth.append(1 + max(map(depth.__getitem__, sources)))
         return row
 
     def vote(self, k: int, rows: Sequence[int]) -> int:
@@ -117,7 +124,8 @@ class CircuitBuilder:
         for row in reversed(range(base, len(needed))):
             if needed[row]:
                 embedded = self._embedded.get(row)
-                layers[self._depth[row], row if embedded else 0].append(row)
+                kind = row if embedded else -len(gates[row - base])
+                layers[self._depth[row], kind].append(row)
                 for source in embedded.tests.tolist() if embedded else gates[row - base]:
                     needed[source] = True
         new = np.arange(len(needed))
@@ -137,6 +145,8 @@ class CircuitBuilder:
 @dataclass(frozen=True, eq=False)
 class Circuit:
     """Layers, each one diagram or an array of gates in three rows: the test and two branches.
+
+    An array of two rows holds pairs, of which the worse is taken.
 
     Attributes:
         used: For each input, whether the output depends on it.
@@ -166,6 +176,12 @@ class Circuit:
             if isinstance(layer, Embedded):
                 end -= 1
                 shares = slope[end] * diagram_slopes.pop()
+            elif len(layer) == 2:
+                one, other = values.take(layer, axis=0)
+                first = np.where(one[:, 1] < 0.5, one[:, 1] > other[:, 1], one[:, 0] < other[:, 0])
+                own = slope[end - len(one) : end]
+                end -= len(one)
+                shares = np.concatenate([own * first, own * ~first])
             else:
                 test, then, otherwise = values.take(layer, axis=0)
                 # Subtract whichever pair is smaller, so that the difference keeps its digits.
@@ -195,6 +211,11 @@ class Circuit:
                 parts = values[layer.tests]
                 values[start] = layer.diagram.evaluate(parts, slopes[-1] if slopes else None)
                 start += 1
+                continue
+            if len(layer) == 2:
+                pairs, own = values.take(layer, axis=0), values[start : start + layer.shape[1]]
+                own[:, 0], own[:, 1] = pairs[:, :, 0].min(axis=0), pairs[:, :, 1].max(axis=0)
+                start += len(own)
                 continue
             test, then, otherwise = values.take(layer, axis=0)
             then *= test[:, :1]

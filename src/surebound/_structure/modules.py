@@ -8,7 +8,26 @@ from surebound._model.logic import Logic
 
 
 def modules(logic: Logic) -> list[bool]:
-    """For each node, whether all that lies below it is reached only through it."""
+    """For each node, whether all that lies below it is reached only through it.
+
+    A common cause reaches its copies from anywhere in their scope.
+    """
+    return [own and not open_ for own, open_ in zip(unshared(logic), exposed(logic), strict=True)]
+
+
+def exposed(logic: Logic) -> list[bool]:
+    """For each node, whether it holds a unit with a common cause whose scope lies above it."""
+    if not logic.common_causes:
+        return [False] * len(logic.nodes)
+    result: list[bool] = []
+    for node in logic.nodes:
+        below = node.kind != "scope" and any(result[child] for child in node.children)
+        result.append(below or bool(node.common_cause))
+    return result
+
+
+def unshared(logic: Logic) -> list[bool]:
+    """For each node, whether no other gate lists anything that lies below it."""
     nodes = logic.nodes
     first, last, left = ([0] * len(nodes) for _ in range(3))
     stack = [(len(nodes) - 1, False)]

@@ -32,6 +32,9 @@ def simplify(logic: Logic, fixed: Mapping[str, bool] | None = None) -> Logic:
         if node.kind == "not" and children[0] <= _WORKS:
             new.append(1 - children[0])
             continue
+        if node.kind in ("scope", "standby") and (known := _constant(node, children)) is not None:
+            new.append(known)
+            continue
         k = node.k
         if node.kind == "vote":
             k -= children.count(_WORKS)
@@ -43,8 +46,23 @@ def simplify(logic: Logic, fixed: Mapping[str, bool] | None = None) -> Logic:
             if len(children) == 1:
                 new.append(children[0])
                 continue
+        for place, child in enumerate(children):
+            if child <= _WORKS:  # A constant of its own, so that it ties no two gates together.
+                children[place] = len(nodes)
+                nodes.append(nodes[child])
         name = node.name if node.kind == "unit" else ""
-        nodes.append(Node(node.kind, name, tuple(children), k, node.links, node.directed))
+        nodes.append(
+            Node(
+                node.kind,
+                name,
+                tuple(children),
+                k,
+                node.links,
+                node.directed,
+                False,
+                node.common_cause,
+            )
+        )
         new.append(len(nodes) - 1)
     return _flattened(Logic.below(nodes, new[-1]))
 
@@ -93,6 +111,17 @@ def in_series(parts: Sequence[Logic]) -> Logic:
         nodes += (n._replace(children=tuple(start + c for c in n.children)) for n in part.nodes)
         tops.append(len(nodes) - 1)
     return Logic((*nodes, Node("vote", children=tuple(tops), k=len(tops))))
+
+
+def _constant(node: Node, children: Sequence[int]) -> int | None:
+    """What a scope or a standby comes to, if its constant children settle that."""
+    if node.kind == "scope":
+        return children[0] if children[0] <= _WORKS else None
+    members, (switch,) = children[: node.k], children[node.k :] or [_WORKS]
+    reached = members[:1] if switch == _FAILS else members
+    if set(reached) == {_FAILS}:
+        return _FAILS
+    return _WORKS if _WORKS in (members if switch == _WORKS else members[:1]) else None
 
 
 def _without_repeats(k: int, children: list[int]) -> tuple[int, list[int]]:

@@ -3,13 +3,16 @@
 import math
 from collections import Counter
 from collections.abc import Iterator, Mapping, Sequence
+from functools import cached_property
 
 import numpy as np
 from numpy.typing import NDArray
 
 from surebound._model.logic import Logic, Node
 from surebound._structure.circuit import FIRST_INPUT, Circuit, CircuitBuilder
+from surebound._structure.common_cause import scoped
 from surebound._structure.diagram import FAILS, WORKS, Floats
+from surebound._structure.expansion import Expansion
 from surebound._structure.modules import modules
 from surebound._structure.simplify import simplify
 
@@ -21,26 +24,54 @@ class System:
 
     A hazard is −ln(reliability), from 0 to infinity. Every array has one row for each of
     `components`, and any further axes run over states.
+
+    The proofs rest on one picture of it. Each unit is struck by a Poisson stream of shocks at its
+    hazard, and no further shock can mend a failed system. That holds in a standby group, where a
+    shock harms only the unit that is running, and for a common cause, which is one more stream.
+    Two things follow, and carry over to the worse of several such systems: H(sθ)/s never falls as
+    s grows, and the unreliability is convex in 1 − exp(−uθ), with u from `units`.
     """
 
     def __init__(self, logic: Logic, components: Sequence[str] | None = None) -> None:
-        self.logic = logic
+        self.logic = scoped(logic)
         self.components = tuple(logic.components if components is None else components)
-        self._circuit = _compile(simplify(logic), self.components)
+        self._expansion = Expansion(simplify(self.logic), self.components)
+        self._circuit = _compile(self._expansion.logic, self._expansion.inputs)
 
-    @property
+    @cached_property
     def relevant(self) -> NDArray[np.bool_]:
         """For each component, whether it can matter."""
-        return self._circuit.used
+        return self._expansion.reaching(self._circuit.used)
+
+    @cached_property
+    def units(self) -> NDArray[np.intp]:
+        """For each component, how many units it has. A switch counts once for each change-over."""
+        nodes = self.logic.nodes
+        tally = Counter(node.name for node in nodes if node.kind == "unit")
+        for node in nodes:
+            if node.kind == "standby" and len(node.children) > node.k:
+                tally[nodes[node.children[-1]].name] += node.k - 1
+        return np.array([tally[name] for name in self.components], dtype=np.intp)
+
+    @cached_property
+    def linear(self) -> NDArray[np.bool_]:
+        """For each component, whether the system's reliability is linear in the component's."""
+        within = set[int]()
+        for index in reversed(range(len(nodes := self.logic.nodes))):
+            if index in within or nodes[index].kind in ("standby", "scope"):
+                within.update(nodes[index].children)
+        names = {nodes[index].name for index in within if nodes[index].kind == "unit"}
+        return np.asarray((self.units <= 1) & ~np.isin(self.components, list(names)))
 
     @property
     def size(self) -> int:
         """About how many operations one state takes."""
-        return self._circuit.size
+        return self._circuit.size + self._expansion.size
 
     def probabilities(self, hazards: Floats) -> tuple[Floats, Floats]:
         """The reliability and the unreliability, each with all its digits."""
-        passes = [self._circuit.probabilities(*inputs) for inputs in self._passes(hazards)]
+        inputs = map(self._expansion.probabilities, self._passes(hazards))
+        passes = [self._circuit.probabilities(*each) for each in inputs]
         both = np.concatenate(passes, axis=1)
         return both[0].reshape(hazards.shape[1:]), both[1].reshape(hazards.shape[1:])
 
@@ -50,7 +81,10 @@ class System:
 
     def importance(self, hazards: Floats) -> tuple[Floats, Floats, Floats]:
         """The reliability R, the unreliability, and ∂R/∂p for each component's reliability p."""
-        passes = [self._circuit.importance(*inputs) for inputs in self._passes(hazards)]
+        passes = []
+        for chunk in self._passes(hazards):
+            both, slope = self._circuit.importance(*self._expansion.probabilities(chunk))
+            passes.append((both, self._expansion.by_components(chunk, slope)))
         both, slope = (np.concatenate(part, axis=1) for part in zip(*passes, strict=True))
         states = hazards.shape[1:]
         return both[0].reshape(states), both[1].reshape(states), slope.reshape(hazards.shape)
@@ -62,13 +96,12 @@ class System:
             works > 0, works, np.inf
         )
 
-    def _passes(self, hazards: Floats) -> Iterator[tuple[Floats, Floats]]:
+    def _passes(self, hazards: Floats) -> Iterator[Floats]:
         states = math.prod(hazards.shape[1:])
-        flat = -hazards.reshape(len(self.components), states)
+        flat = hazards.reshape(len(self.components), states)
         step = max(1, _CELLS_AT_ONCE // self._circuit.rows)
         for start in range(0, max(states, 1), step):
-            chunk = flat[:, start : start + step]
-            yield np.exp(chunk), 0.0 - np.expm1(chunk)
+            yield flat[:, start : start + step]
 
 
 def to_hazard(works: Floats, fails: Floats) -> Floats:
@@ -93,6 +126,8 @@ def _compile(logic: Logic, components: Sequence[str]) -> Circuit:
             rows[index] = builder.vote(node.k, [rows[child] for child in node.children])
         elif plain and node.kind == "not":
             rows[index] = builder.choose(rows[node.children[0]], FAILS, WORKS)
+        elif node.kind == "worse":
+            rows[index] = builder.worse(*(rows[child] for child in node.children))
         else:
             from surebound._structure.shared import add_module
 

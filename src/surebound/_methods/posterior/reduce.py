@@ -45,7 +45,7 @@ def reduce(
 
     def is_free(child: int) -> bool:
         law = solved.get(forms[child])
-        if law is None or parents[child] > 1:
+        if law is None or parents[child] > 1 or nodes[child].common_cause:
             return False
         return law.certain or len(users[forms[child]]) == 1
 
@@ -69,7 +69,7 @@ def reduce(
 
         if form in solved:
             laws[str(form)] = solved[form]
-            left.append(Node("unit", str(form)))
+            left.append(Node("unit", str(form), common_cause=node.common_cause))
         elif adds and len(free) > 1:
             laws[f"{form}+"] = joined(node, free)
             left.append(Node("unit", f"{form}+"))

@@ -2,7 +2,6 @@
 
 import itertools
 import math
-from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property, lru_cache
@@ -12,7 +11,7 @@ from numpy.typing import NDArray
 
 from surebound._methods.exact.outcomes.count import Count
 from surebound._methods.exact.outcomes.ranking import ranked_hazards, system_weight
-from surebound._methods.problem import Floats, Problem
+from surebound._methods.problem import Flags, Floats, Problem
 from surebound._structure.simplify import in_series, series_parts, simplify
 from surebound._structure.system import System, to_hazard
 
@@ -89,8 +88,12 @@ class Question:
     @cached_property
     def units(self) -> Indices:
         """How many units each axis has."""
-        tally = Counter(node.name for node in self.system.logic.nodes if node.kind == "unit")
-        return np.array([tally[self.system.components[row]] for row in self.axes], dtype=np.intp)
+        return self.system.units[self.axes]
+
+    @cached_property
+    def linear(self) -> Flags:
+        """Whether the system's reliability is linear in each axis's."""
+        return self.system.linear[self.axes]
 
     @cached_property
     def parts(self) -> list["Part"]:
@@ -240,7 +243,7 @@ class _Section:
         free = len(question.axes)
         large = question.system.size > max(64, 2 << min(free, _MOST_CORNERS))
         self.cost = question.system.size
-        if large and 0 < free <= _MOST_CORNERS and (question.units == 1).all():
+        if large and 0 < free <= _MOST_CORNERS and question.linear.all():
             self.cost = 2 << free
             corners = np.array(list(itertools.product([0, np.inf], repeat=free))).T
             self._corners = np.array(question.system.probabilities(question.filled(corners, rest)))

@@ -124,10 +124,10 @@ def _bounding(question: Question, beyond: Floats) -> Floats:
     """Corner values whose multilinear function lies above the true one.
 
     Unreliability is convex along each axis, as a lower bound needs. For an upper bound it is
-    straight only without copies, so an axis with copies takes its best end throughout.
+    straight only for a plain single unit, so any other axis takes its best end throughout.
     """
     if question.sign != LOWER:
-        for axis in np.flatnonzero(question.units > 1):
+        for axis in np.flatnonzero(~question.linear):
             beyond = beyond.take([1, 1], axis=axis)
     return beyond
 

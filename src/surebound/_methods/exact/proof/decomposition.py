@@ -1,7 +1,8 @@
 """Folds a structure into a tree of modules.
 
 Each round replaces some units by one unit of a new module. A tested module may have several units,
-its copies, and is folded only where every copy is folded alike.
+its copies, and is folded only where every copy is folded alike. Units with a common cause are
+folded with their whole scope. Before that, only those in series with one beta factor are joined.
 """
 
 import math
@@ -22,7 +23,7 @@ from surebound._methods.exact.proof.modules import (
     WideVote,
 )
 from surebound._model.logic import Logic, Node
-from surebound._structure.modules import modules
+from surebound._structure.modules import exposed, modules
 from surebound._structure.simplify import independent_groups, is_parallel, is_series, simplify
 from surebound._structure.system import System
 
@@ -76,9 +77,10 @@ class _Folding:
                 places[tuple(self._parents[unit])].append(unit)
             gates = [nodes[gate] for place in places for gate in place]
             series = all(map(is_series, gates))
-            if not series and not all(map(is_parallel, gates)):
+            beta = nodes[units[0]].common_cause
+            if not series and (beta or not all(map(is_parallel, gates))):
                 continue
-            if (copies := math.gcd(*map(len, places.values()))) > 1:
+            if not beta and (copies := math.gcd(*map(len, places.values()))) > 1:
                 folded = self._unit(self._vote([self.modules[name]], [copies], series))
                 for place in places.values():
                     absorbed.update(place[len(place) // copies :])
@@ -86,13 +88,13 @@ class _Folding:
                         nodes[kept] = folded
             else:
                 order = sorted(places)
-                key = series, tuple((place, len(places[place])) for place in order)
+                key = series, beta, tuple((place, len(places[place])) for place in order)
                 together[key].append((name, [unit for place in order for unit in places[place]]))
-        for (series, _), members in together.items():
+        for (series, beta, _), members in together.items():
             if len(members) > 1:
                 folded = self._unit(self._bundled([self.modules[n] for n, _ in members], series))
                 for kept in members[0][1]:
-                    nodes[kept] = folded
+                    nodes[kept] = folded._replace(common_cause=beta)
                 absorbed.update(other for _, units in members[1:] for other in units)
         if absorbed:
             self._adopt([_without(node, absorbed) for node in nodes])
@@ -101,10 +103,10 @@ class _Folding:
     def fold_gates(self) -> bool:
         """Fold each gate of unshared units whose tested modules stand only in its like."""
         nodes = list(self.logic.nodes)
-        alike = defaultdict(list)
+        alike, open_ = defaultdict(list), exposed(self.logic)
         for index, node in enumerate(nodes):
             own = (nodes[c].kind == "unit" and len(self._parents[c]) == 1 for c in node.children)
-            if node.kind != "unit" and all(own):
+            if node.kind != "unit" and all(own) and not open_[index]:
                 names = [nodes[child].name for child in node.children]
                 key = tuple(sorted(names) if node.kind == "vote" else names)
                 alike[node._replace(children=()), key].append(index)
@@ -169,7 +171,7 @@ class _Folding:
     def _set_apart(self, nodes: list[Node], name: str) -> None:
         """Give each copy of a module its own share of the hazard on test."""
         module, units = self.modules[name], self._units[name]
-        if len(units) == 1:
+        if len(units) == 1 or nodes[units[0]].common_cause:
             raise _LinkedPartError
         for unit in units:
             share = Shared(module.least, module.dead, module.best, (module,), shares=len(units))
@@ -196,10 +198,9 @@ class _Folding:
         names = sorted(tally, key=lambda name: self.modules[name].known)
         members = [self.modules[name] for name in names]
         children = tuple(member for member in members if not member.known)
-        units = tuple(tally[name] for name in names[: len(children)])
         top = logic.nodes[-1]
         flat = all(node.kind == "unit" for node in logic.nodes[:-1])
-        if is_series(top) and flat and set(units) == {1}:
+        if is_series(top) and flat and {tally[name] for name in names[: len(children)]} == {1}:
             return Series.of([self.modules[node.name] for node in logic.nodes[:-1]])
 
         places = {name: str(place) for place, name in enumerate(names)}
@@ -213,7 +214,10 @@ class _Folding:
         if not children:
             return Module(least, dead, best)
         kind = WideVote if len(children) > MOST_LINKED else Gate
-        stated = tuple(members[len(children) :])
+        units, stated = (
+            tuple(system.units[: len(children)].tolist()),
+            tuple(members[len(children) :]),
+        )
         return kind(least, dead, best, children, system=system, units=units, stated=stated)
 
     def _unit(self, module: Module) -> Node:

@@ -89,8 +89,8 @@ class Gate(Module):
     """A monotone function of its children's hazards.
 
     The proof asks two things of it: its values, and for each child a number u such that its
-    unreliability is convex in 1 − exp(−u·hazard). For a structure that is the child's number of
-    units. A function of one child need only be monotone.
+    unreliability is convex in 1 − exp(−u·hazard). For a structure that is `System.units`.
+    A function of one child need only be monotone.
 
     Attributes:
         system: The structure. Its components are the children, and then the `stated` modules.
@@ -105,12 +105,13 @@ class Gate(Module):
 
     def on_mesh(self, axes: Sequence[Floats], *, ranked: bool) -> Floats:
         # Reliability is linear in a single unit's, so such an axis is worked out at its two ends.
-        ends = [[0, np.inf] if u == 1 else axis for u, axis in zip(self.units, axes, strict=True)]
+        each = list(zip(self.system.linear[: len(axes)], axes, strict=True))
+        ends = [[0, np.inf] if linear else axis for linear, axis in each]
         corners = np.array(np.meshgrid(*ends, indexing="ij"))
         both = np.array(self.system.probabilities(self._filled(corners, ranked)))
-        for units, axis in zip(self.units, axes, strict=True):
+        for linear, axis in each:
             both = np.moveaxis(both, 1, -1)
-            if units == 1:
+            if linear:
                 both = both @ np.array([np.exp(-axis), -np.expm1(-axis)])
         return to_hazard(both[0], both[1])
 
@@ -125,7 +126,7 @@ class Gate(Module):
     @cached_property
     def linear(self) -> bool:
         """Whether its unreliability is linear in each child's."""
-        return set(self.units) == {1}
+        return bool(self.system.linear[: len(self.children)].all())
 
     def _filled(self, hazards: Floats, ranked: bool) -> Floats:
         full = np.empty((len(self.system.components), *hazards.shape[1:]))

@@ -23,7 +23,7 @@ from surebound._methods.exact.proof.modules import (
 )
 from surebound._methods.exact.proof.series import of_series
 from surebound._methods.exact.proof.table import Table, runs
-from surebound._methods.exact.proof.whole_tests import as_whole_tests
+from surebound._methods.exact.proof.whole_tests import as_whole_tests, can_be_assembled
 from surebound._methods.exact.proof.wide_vote import of_wide_vote
 from surebound._methods.problem import Floats
 
@@ -100,12 +100,12 @@ def _of_component(component: Component, mesh: Mesh) -> Table:
 def _taken_whole(module: Module, mesh: Mesh) -> bool:
     """The coarsest mesh of a gate would show less than the bound that needs none."""
     gate = isinstance(module, Gate) and len(module.children) > 1
-    return gate and not mesh.fineness and not mesh.none_failed
+    return gate and not mesh.fineness and not mesh.none_failed and can_be_assembled(module)
 
 
 def _with_whole_tests(module: Module, table: Table | None, mesh: Mesh, work: Work) -> Table:
     """The table, lowered wherever the bound from tests of the whole module is better."""
-    if table and mesh.none_failed:
+    if table and (mesh.none_failed or not can_be_assembled(module)):
         return table
     knots, edges = mesh.knots(module), mesh.edges(module)
     whole = as_whole_tests(module, edges, mesh.shares)

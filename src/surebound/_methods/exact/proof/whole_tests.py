@@ -27,6 +27,14 @@ from surebound._methods.problem import Floats
 _FURTHER = 16  # Values of y beyond those next to the scores asked about.
 
 
+def can_be_assembled(module: Module) -> bool:
+    """Whether it is a function of independent units, as the argument needs."""
+    below = [module]
+    for each in below:
+        below += each.children
+    return all(each.system.logic.independent for each in below if isinstance(each, Gate))
+
+
 def as_whole_tests(module: Module, edges: Floats, shares: int) -> Callable[[Floats], Floats]:
     """For any hazards, the chance of scoring each edge or less, shaped (edges, hazards)."""
     trials, kept = _trials_and_share(module, shares)

@@ -1,0 +1,71 @@
+"""Finds the scope of each common cause: the smallest module that holds all the copies it fails.
+
+A scope is as reliable as the worse of two models, one with its common causes and one without. So
+no credit is taken where failing together would help, as it does for copies in series. The scopes
+are fixed once, on the whole structure, so that its parts still make it up exactly.
+"""
+
+from surebound._model.logic import Logic, Node
+from surebound._structure.modules import exposed, unshared
+from surebound._structure.simplify import independent_groups, is_parallel, is_series
+
+
+def scoped(logic: Logic) -> Logic:
+    """The structure with a scope around every unit that has a common cause."""
+    if not exposed(logic)[-1]:
+        return logic
+    nodes: list[Node] = []
+    open_: list[bool] = []
+    new: list[int] = []
+
+    def add(node: Node) -> int:
+        below = node.kind != "scope" and any(open_[child] for child in node.children)
+        open_.append(below or bool(node.common_cause))
+        nodes.append(node)
+        return len(nodes) - 1
+
+    def enclose(node: Node) -> int:
+        return add(Node("scope", node.name, (add(node._replace(name="")),)))
+
+    for old, closed in zip(logic.nodes, _closed(logic), strict=True):
+        node = old._replace(children=tuple(new[child] for child in old.children))
+        if not (closed and node.kind != "scope" and any(open_[child] for child in node.children)):
+            new.append(add(node))
+            continue
+        groups = _groups(nodes, node)
+        if len(groups) == 1:
+            new.append(enclose(node))
+            continue
+        children = []
+        for group in groups:
+            is_open = any(open_[child] for child in group)
+            children += [enclose(_over(node, group)._replace(name=""))] if is_open else group
+        new.append(add(_over(node, children)))
+    if open_[-1]:  # A lone unit, cut off from its copies.
+        nodes[-1] = nodes[-1]._replace(common_cause=0.0)
+    return Logic(tuple(nodes))
+
+
+def _closed(logic: Logic) -> list[bool]:
+    """For each gate, whether it is a module once copies with a common cause count as one unit."""
+    first: dict[str, int] = {}
+    same = [
+        first.setdefault(node.name, index) if node.common_cause else index
+        for index, node in enumerate(logic.nodes)
+    ]
+    tied = (node._replace(children=tuple(same[c] for c in node.children)) for node in logic.nodes)
+    return unshared(Logic(tuple(tied)))
+
+
+def _groups(nodes: list[Node], gate: Node) -> list[list[int]]:
+    """The gate's children, in groups that can have scopes of their own."""
+    if not (is_series(gate) or is_parallel(gate)):
+        return [list(gate.children)]
+    below = Logic.below([*nodes, gate], len(nodes))
+    own = dict(zip(below.nodes[-1].children, gate.children, strict=True))
+    return [[own[child] for child in group] for group in independent_groups(below)]
+
+
+def _over(gate: Node, children: list[int]) -> Node:
+    """A gate in series or in parallel, over other children."""
+    return gate._replace(children=tuple(children), k=len(children) if is_series(gate) else 1)
