@@ -40,6 +40,7 @@ def assess(
     reliability: float | str | None = None,
     confidence: float | str | None = None,
     mission_time: float | None = None,
+    common_cause: float | str | None = None,
     time_limit: float = DEFAULT_TIME_LIMIT,
 ) -> Assessment:
     """Bound a system's reliability from its test results, and judge it against the requirement.
@@ -61,6 +62,7 @@ def assess(
         reliability: The required reliability, in place of the study's.
         confidence: The one-sided confidence, in place of the study's.
         mission_time: The length of the mission, in place of the study's.
+        common_cause: The beta factor of all redundant copies that state none.
         time_limit: Seconds after which to answer with the best so far, and label it so.
 
     Example:
@@ -75,7 +77,11 @@ def assess(
     checks.boolean(compare, "compare")
     checks.boolean(two_sided, "two_sided")
     study = overridden(
-        study, reliability=reliability, confidence=confidence, mission_time=mission_time
+        study,
+        reliability=reliability,
+        confidence=confidence,
+        mission_time=mission_time,
+        common_cause=common_cause,
     )
     method = default_method(study) if method is None else checks.choice(method, "method", METHODS)
     check_prior(prior, compare or method == "posterior")

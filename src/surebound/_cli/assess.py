@@ -2,7 +2,7 @@
 
 import argparse
 
-from surebound._cli.flags import add_time_limit
+from surebound._cli.flags import add_common_cause, add_time_limit
 from surebound._cli.inputs import add_study_flags, read_study
 from surebound._methods.table import METHODS, STAGES
 from surebound._model.errors import InputError
@@ -15,6 +15,7 @@ DEFAULT_METHOD = "default: exact, or sequential where the study declares that"
 
 def add_flags(parser: argparse.ArgumentParser) -> None:
     add_study_flags(parser)
+    add_common_cause(parser)
     add = parser.add_argument
     add("--method", choices=METHODS, help=DEFAULT_METHOD)
     add("--compare", action="store_true", help="show every method that applies")
@@ -56,6 +57,7 @@ def run(flags: argparse.Namespace) -> Result:
         stage=flags.stage,
         two_sided=flags.two_sided,
         prior=flags.prior,
+        common_cause=flags.common_cause,
         time_limit=time_left(deadline),
     )
     if flags.check and result.mtbf_bound is not None:

@@ -8,7 +8,7 @@ from concurrent.futures import Executor, ProcessPoolExecutor
 from contextlib import contextmanager
 
 from surebound._cli.assess import add_prior, time_left
-from surebound._cli.flags import add_time_limit, count
+from surebound._cli.flags import add_common_cause, add_time_limit, count
 from surebound._cli.inputs import add_study_flags, read_study
 from surebound._methods.table import METHODS
 from surebound._model import checks
@@ -20,6 +20,7 @@ _MOST_JOBS = 12  # The work is never cut into more pieces than this at a time.
 
 def add_flags(parser: argparse.ArgumentParser) -> None:
     add_study_flags(parser)
+    add_common_cause(parser)
     add = parser.add_argument
     add("--method", choices=METHODS, help="audit only this one (default: all that apply)")
     purpose = "play campaigns of up to N rounds (1 to 10) of plan, test and assess"
@@ -44,6 +45,7 @@ def run(flags: argparse.Namespace) -> Result:
             seed=flags.seed,
             executor=executor,
             prior=flags.prior,
+            common_cause=flags.common_cause,
             time_limit=time_left(deadline),
         )
 

@@ -2,6 +2,7 @@
 
 import argparse
 from collections.abc import Callable
+from functools import partial
 from typing import TypeVar
 
 from surebound._model import checks
@@ -40,6 +41,16 @@ def add_requirement(parser: argparse.ArgumentParser, *, mission_time: bool = Tru
     add("--confidence", type=probability, metavar="C", help="one-sided confidence (default 0.9)")
     if mission_time:
         add("--mission-time", type=positive, metavar="T", help="length of one mission")
+
+
+def add_common_cause(parser: argparse.ArgumentParser) -> None:
+    """--common-cause."""
+    parser.add_argument(
+        "--common-cause",
+        type=_flag_type(partial(checks.probability, ends=True)),
+        metavar="BETA",
+        help="the beta factor of all redundant copies that state none: 0.1 or 10%%",
+    )
 
 
 def add_time_limit(parser: argparse.ArgumentParser) -> None:

@@ -3,7 +3,7 @@
 import argparse
 
 from surebound._cli.assess import DEFAULT_METHOD, time_left
-from surebound._cli.flags import add_time_limit
+from surebound._cli.flags import add_common_cause, add_time_limit
 from surebound._cli.inputs import add_study_flags, read_study
 from surebound._methods.table import LIFE_METHODS
 from surebound._model.progress import Deadline
@@ -12,6 +12,7 @@ from surebound._model.result import Result
 
 def add_flags(parser: argparse.ArgumentParser) -> None:
     add_study_flags(parser)
+    add_common_cause(parser)
     parser.add_argument("--method", choices=LIFE_METHODS, help=DEFAULT_METHOD)
     add_time_limit(parser)
 
@@ -21,4 +22,6 @@ def run(flags: argparse.Namespace) -> Result:
     study = read_study(flags)
     from surebound._analyses.life.run import life
 
-    return life(study, method=flags.method, time_limit=time_left(deadline))
+    return life(
+        study, method=flags.method, common_cause=flags.common_cause, time_limit=time_left(deadline)
+    )

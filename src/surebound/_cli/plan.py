@@ -3,7 +3,7 @@
 import argparse
 
 from surebound._cli.assess import DEFAULT_METHOD
-from surebound._cli.flags import add_time_limit, count, probability
+from surebound._cli.flags import add_common_cause, add_time_limit, count, probability
 from surebound._cli.inputs import add_study_flags, read_study
 from surebound._model.errors import InputError, shown
 from surebound._model.result import Result
@@ -11,6 +11,7 @@ from surebound._model.result import Result
 
 def add_flags(parser: argparse.ArgumentParser) -> None:
     add_study_flags(parser)
+    add_common_cause(parser)
     parser.add_argument(
         "--method",
         choices=("exact", "sequential", "pavlov"),
@@ -44,6 +45,7 @@ def run(flags: argparse.Namespace) -> Result:
         method=flags.method,
         allow_failures=_allowed(flags.allow_failures),
         producer_risk=flags.producer_risk,
+        common_cause=flags.common_cause,
         time_limit=flags.time_limit,
     )
 

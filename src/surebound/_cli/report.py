@@ -4,7 +4,7 @@ import argparse
 import os
 
 from surebound._cli.assess import add_prior, time_left
-from surebound._cli.flags import add_time_limit
+from surebound._cli.flags import add_common_cause, add_time_limit
 from surebound._cli.inputs import add_study_flags, read_study, table_settings
 from surebound._model.errors import InputError
 from surebound._model.programme import OBJECTIVES, RULES, Programme
@@ -14,6 +14,7 @@ from surebound._model.result import Result
 
 def add_flags(parser: argparse.ArgumentParser) -> None:
     add_study_flags(parser)
+    add_common_cause(parser)
     file = next(action for action in parser._actions if action.dest == "file")
     file.metavar, file.help = "FILE", "a study, a table of results, a fault tree or a programme"
     add = parser.add_argument
@@ -43,6 +44,7 @@ def run(flags: argparse.Namespace) -> Result:
         prior=flags.prior,
         rule=flags.rule,
         minimise=flags.minimise,
+        common_cause=flags.common_cause,
         time_limit=time_left(deadline),
         **{name: getattr(flags, name) for name in given},
     )

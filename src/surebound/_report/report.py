@@ -79,6 +79,7 @@ def report(
     reliability: float | str | None = None,
     confidence: float | str | None = None,
     mission_time: float | None = None,
+    common_cause: float | str | None = None,
     time_limit: float = DEFAULT_TIME_LIMIT,
 ) -> Report:
     """One HTML page on a study or a programme, which needs no network and prints on A4.
@@ -92,6 +93,7 @@ def report(
         reliability: The required reliability, in place of the subject's.
         confidence: The one-sided confidence, in place of the subject's.
         mission_time: The length of the mission, in place of a study's.
+        common_cause: The beta factor of all redundant copies that state none.
         time_limit: Seconds for all the analyses together. A section that runs out says so.
 
     Example:
@@ -101,7 +103,14 @@ def report(
         (True, ['intervals', 'confidence', 'posterior'])
     """
     deadline = Deadline(checks.positive(time_limit, "time_limit"))
-    _check_subject(subject, prior=prior, rule=rule, minimise=minimise, mission_time=mission_time)
+    _check_subject(
+        subject,
+        prior=prior,
+        rule=rule,
+        minimise=minimise,
+        mission_time=mission_time,
+        common_cause=common_cause,
+    )
     inputs = [source.path for source in subject._origin.sources]
     name = None if path is None else _checked_name(path, inputs)
     from surebound._report import findings, programme_page, study_page
@@ -116,7 +125,11 @@ def report(
         assessment, life, warnings = None, None, plan.warnings
     else:
         study = overridden(
-            subject, reliability=reliability, confidence=confidence, mission_time=mission_time
+            subject,
+            reliability=reliability,
+            confidence=confidence,
+            mission_time=mission_time,
+            common_cause=common_cause,
         )
         found = findings.gather(study, prior, deadline)
         report_progress("Drawing the page")
@@ -143,7 +156,9 @@ def _check_subject(subject: object, **given: object) -> None:
         remedy = "Read a file with surebound.load or surebound.load_programme first."
         raise InputError(f"{shown(subject)} is not a study or a programme", remedy)
     kind = "study" if isinstance(subject, Study) else "programme"
-    for name in ("rule", "minimise") if kind == "study" else ("prior", "mission_time"):
+    for name in (
+        ("rule", "minimise") if kind == "study" else ("prior", "mission_time", "common_cause")
+    ):
         if given[name] is not None:
             raise InputError(f"a {kind} has no use for this", "Leave it out.", name)
 

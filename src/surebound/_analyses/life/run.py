@@ -74,6 +74,7 @@ def life(
     reliability: float | str | None = None,
     confidence: float | str | None = None,
     mission_time: float | None = None,
+    common_cause: float | str | None = None,
     time_limit: float = DEFAULT_TIME_LIMIT,
 ) -> Life:
     """The longest mission for which the test results show the required reliability.
@@ -89,6 +90,7 @@ def life(
         reliability: The required reliability, in place of the study's.
         confidence: The one-sided confidence, in place of the study's.
         mission_time: The mission time for which the operating times are stated.
+        common_cause: The beta factor of all redundant copies that state none.
         time_limit: Seconds after which to answer with the best so far, and label it so.
 
     Example:
@@ -98,7 +100,11 @@ def life(
     """
     deadline = Deadline(checks.positive(time_limit, "time_limit"))
     study = overridden(
-        study, reliability=reliability, confidence=confidence, mission_time=mission_time
+        study,
+        reliability=reliability,
+        confidence=confidence,
+        mission_time=mission_time,
+        common_cause=common_cause,
     )
     method = checks.choice(
         default_method(study) if method is None else method, "method", LIFE_METHODS

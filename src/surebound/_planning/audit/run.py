@@ -28,6 +28,7 @@ def audit(
     reliability: float | str | None = None,
     confidence: float | str | None = None,
     mission_time: float | None = None,
+    common_cause: float | str | None = None,
     time_limit: float = DEFAULT_TIME_LIMIT,
 ) -> Audit:
     """How often each method's bound is at or below the truth, at the worst true state found.
@@ -49,6 +50,7 @@ def audit(
         reliability: The required reliability, in place of the study's. Only rounds need one.
         confidence: The one-sided confidence, in place of the study's.
         mission_time: The length of the mission, in place of the study's.
+        common_cause: The beta factor of all redundant copies that state none.
         time_limit: Seconds after which to answer with what has been measured.
 
     Example:
@@ -68,7 +70,11 @@ def audit(
         remedy = "Give a concurrent.futures.Executor, or None."
         raise InputError(f"{shown(executor)} is not an executor", remedy, "executor")
     study = overridden(
-        study, reliability=reliability, confidence=confidence, mission_time=mission_time
+        study,
+        reliability=reliability,
+        confidence=confidence,
+        mission_time=mission_time,
+        common_cause=common_cause,
     )
     with located(file=study._origin.file):
         problem = Problem.of(study)

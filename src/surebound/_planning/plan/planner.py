@@ -47,6 +47,7 @@ def plan(
     reliability: float | str | None = None,
     confidence: float | str | None = None,
     mission_time: float | None = None,
+    common_cause: float | str | None = None,
     time_limit: float = DEFAULT_TIME_LIMIT,
 ) -> Plan:
     """The cheapest further tests after which the bound meets the requirement.
@@ -62,6 +63,7 @@ def plan(
         reliability: The required reliability, in place of the study's.
         confidence: The one-sided confidence, in place of the study's.
         mission_time: The length of the mission, in place of the study's.
+        common_cause: The beta factor of all redundant copies that state none.
         time_limit: Seconds after which to answer with the best so far, and label it so.
 
     Raises:
@@ -77,7 +79,11 @@ def plan(
     """
     deadline = Deadline(checks.positive(time_limit, "time_limit"))
     study = overridden(
-        study, reliability=reliability, confidence=confidence, mission_time=mission_time
+        study,
+        reliability=reliability,
+        confidence=confidence,
+        mission_time=mission_time,
+        common_cause=common_cause,
     )
     method = default_method(study) if method is None else method
     checks.choice(method, "method", ("exact", "sequential", "pavlov"))
