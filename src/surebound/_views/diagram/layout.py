@@ -11,6 +11,7 @@ from surebound._views.diagram.shapes import FRAME, LEAST_BOX, Shape
 from surebound._views.evidence import evidence_lines
 
 _LEAST_ROOM = LEAST_BOX + 16
+_STANDBY = "standby"
 
 
 class Layout:
@@ -36,6 +37,8 @@ class Layout:
         kind, node = joining(part.node), part.node
         if kind == "network":
             return self._network(part, room)
+        if kind == "standby":
+            return self._standby(part, room)
         needed = f"{node.k:,} of {len(node.children):,}" if node.k != 1 else ""
         each = room - (2 * FRAME if kind == "series" else shapes.voter_width(needed))
         if each < _LEAST_ROOM:
@@ -45,6 +48,22 @@ class Layout:
             return shapes.series(inputs, room)
         self.marks.update(["vote"] * bool(needed))
         return shapes.parallel(inputs, needed)
+
+    def _standby(self, part: Part, room: float) -> Shape | None:
+        members, switch = part.inside, None
+        room -= shapes.voter_width(_STANDBY)
+        if len(part.node.children) > part.node.k:
+            *members, switch = members
+        if room < _LEAST_ROOM:
+            return None
+        self.marks.add("standby")
+        shape = shapes.parallel([self.shape(member, room) for member in members], _STANDBY)
+        if switch is None:
+            return shape
+        self.marks.add("switch")
+        name = switch.node.name
+        details = ["switch", *evidence_lines(self._components[name]), *self._tags(switch)]
+        return shapes.driven(shape, self._box(switch, name, details, room))
 
     def _network(self, part: Part, room: float) -> Shape | None:
         links, directed = part.node.links, part.node.directed
@@ -92,6 +111,9 @@ class Layout:
         elif part.node.copy:
             tags.append(f"copy {part.number}" if part.number else "a copy")
         self.marks.update(["copy"] * part.node.copy)
+        if beta := part.node.common_cause:
+            self.marks.add("common")
+            tags.append(f"β = {numbers.plain(beta)}")
         return tags
 
 
@@ -99,6 +121,8 @@ def _gate_words(node: Node) -> str:
     inputs = len(node.children)
     if node.kind == "network":
         return numbers.counted(inputs, "link")
+    if node.kind == "standby":
+        return f"{node.k:,} in standby"
     if node.k == inputs:
         return f"{inputs:,} in series"
     return f"{inputs:,} in parallel" if node.k == 1 else f"{node.k:,} of {inputs:,}"

@@ -8,7 +8,7 @@ from typing import Literal
 from surebound._model.logic import Logic, Node
 
 MOST_BOXES = 36
-_MOST_INPUTS = {"series": 24, "network": 24, "vote": 6}
+_MOST_INPUTS = {"series": 24, "network": 24, "vote": 6, "standby": 6}
 _MOST_COPIES = 4  # Of a unit, drawn one by one.
 _DEEPEST = 10
 
@@ -37,7 +37,7 @@ class Part:
 
 
 def joining(node: Node) -> str:
-    """How a gate joins its inputs: "series", "network", or "vote" where some may fail."""
+    """How a gate joins its inputs: "series", "network", "standby" or else "vote"."""
     return "series" if node.kind == "vote" and node.k == len(node.children) else node.kind
 
 
@@ -118,13 +118,17 @@ class _Graph:
         )
 
     def inputs(self, gate: Part) -> list[Part]:
-        """A gate's inputs, with copies gathered and any surplus in one last box."""
+        """A gate's inputs, with copies gathered and any surplus in one box. A switch comes last."""
         kind = joining(gate.node)
         most = _MOST_INPUTS[kind]
         if kind == "network":
             few = len(gate.node.children) <= most
             return [self.part(child) for child in gate.node.children] if few else []
-        groups = [list(group) for _, group in groupby(gate.node.children, self._likeness)]
+        children, switch = gate.node.children, []
+        if kind == "standby":
+            switch = [self.part(child) for child in children[gate.node.k :]]
+            children = children[: gate.node.k]
+        groups = [list(group) for _, group in groupby(children, self._likeness)]
         rest: list[int] = []
         if len(groups) > most:
             ranked = sorted(range(len(groups)), key=lambda at: not self._limiting[groups[at][0]])
@@ -137,7 +141,7 @@ class _Graph:
             limiting = any(self._limiting[child] for child in rest)
             units = self._units(rest)
             parts.append(Part(gate.node, "rest", len(rest), units=units, limiting=limiting))
-        return parts
+        return [*parts, *switch]
 
     def _likeness(self, index: int) -> int:
         return self._forms[index] if self._nodes[index].copy else -1 - index

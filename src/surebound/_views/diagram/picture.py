@@ -15,7 +15,10 @@ _LEAD, _MARGIN = 16, 4
 _KEY = {
     "limiting": f"{LIMITING} marks what holds the bound down.",
     "vote": "A label such as “2 of 3” says how many branches must work.",
+    "standby": "In a standby, the units run in turn from the top, and do not age while they wait.",
+    "switch": "Its switch (dotted line) must work at each change-over.",
     "copy": "Copies fail independently and share one test record.",
+    "common": "Copies share one test record, and a share β of their hazard fails them all at once.",
     "shared": "A shared part (dashed) is one and the same wherever it stands.",
     "network": "In a network, wires join only at the dots.",
     "links": "A network too wide to wire is listed link by link: dots of one name are one point.",
@@ -51,5 +54,7 @@ def block_diagram(study: Study, limiting: Collection[str] = (), width: float = W
         f"{wire(across - side, exit, ('H', across - _MARGIN))}{dot(across - _MARGIN, exit)}"
         f"{shape.at(side, _MARGIN)}</svg>"
     )
+    if "common" in layout.marks:
+        layout.marks.discard("copy")
     opening = "The system works while a path of working units joins the two ends."
     return Diagram(svg, " ".join([opening, *(_KEY[mark] for mark in _KEY if mark in layout.marks)]))

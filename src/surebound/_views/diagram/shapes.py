@@ -151,6 +151,16 @@ def parallel(shapes: Sequence[Shape], needed: str = "") -> Shape:
     return Shape(width, y - 8, entry, exit, svg)
 
 
+def driven(group: Shape, switch: Shape) -> Shape:
+    """A standby group with its switch below it, off the path, on a dotted line to the label."""
+    left = max(switch.width - group.width, 0)
+    width, top = left + group.width, group.height + 8
+    line = f'd="M{width - _VOTER:g} {group.exit + 11:g}V{top:g}" stroke-dasharray="2 3"'
+    svg = f'<path {line} stroke="{WIRE}" stroke-width="1.3"/>' + wire(0, group.entry, ("H", left))
+    svg += group.at(left, 0) + switch.at(width - switch.width, top)
+    return Shape(width, top + switch.height, group.entry, group.exit, svg)
+
+
 def _middle(heights: Sequence[float]) -> float:
     return (heights[len(heights) // 2] + heights[(len(heights) - 1) // 2]) / 2
 
