@@ -23,7 +23,14 @@ from surebound._model import checks
 from surebound._model.errors import InputError, NotApplicableError, located
 from surebound._model.evidence import NAMED_PRIORS
 from surebound._model.progress import DEFAULT_TIME_LIMIT, Deadline, report_progress
-from surebound._model.study import Study, default_method, overridden, pinned, study_warnings
+from surebound._model.study import (
+    Study,
+    default_method,
+    overridden,
+    pinned,
+    study_notes,
+    study_warnings,
+)
 
 # Of the time that is left. A risk that runs out of it is rounded up.
 _RISK_TIME = 0.25
@@ -110,7 +117,7 @@ def assess(
             *(() if result._certain else voided),
             *result.warnings,
         ),
-        notes=(*checked.notes, *study._origin.notes),
+        notes=(*checked.notes, *study_notes(study)),
     )
     return as_mtbf(result, required) if is_mtbf else result
 

@@ -9,7 +9,7 @@ from importlib import import_module
 from typing import TYPE_CHECKING
 
 from surebound._model.progress import Deadline
-from surebound._model.study import Study
+from surebound._model.study import Study, with_and_without_causes
 
 if TYPE_CHECKING:
     from surebound._methods.problem import Bound, Floats, Problem
@@ -82,6 +82,25 @@ def _formula(name: str, *, two_sided: bool = False) -> Method:
     )
 
 
+def _never_raised(bound: Callable[[Request], Bound]) -> Callable[[Request], Bound]:
+    """The same method, held to no more than its bound with no common cause."""
+
+    def held(request: Request) -> Bound:
+        from surebound._methods.common_cause import lowest
+        from surebound._structure.system import System
+
+        _, *others = with_and_without_causes(request.study)
+        bounds = [
+            bound(replace(request, deadline=request.deadline.share(0.6)) if others else request)
+        ]
+        for study in others:
+            problem = replace(request.problem, system=System(study._logic))
+            bounds.append(bound(replace(request, study=study, problem=problem)))
+        return lowest(bounds)
+
+    return held
+
+
 def _exact(request: Request) -> Bound:
     from surebound._methods.exact.lower import lower_bound
 
@@ -146,8 +165,8 @@ def _posterior_hazards(request: Request, outcomes: Floats) -> Floats:
 
 
 METHODS = {
-    "exact": Method(_exact, None, upper=_exact_upper),
-    "sequential": Method(_sequential, _sequential_hazards),
+    "exact": Method(_never_raised(_exact), None, upper=_exact_upper),
+    "sequential": Method(_never_raised(_sequential), _sequential_hazards),
     "lindstrom-madden": _formula("lindstrom_madden"),
     "weakest-link": _formula("weakest_link"),
     "pavlov": Method(_pavlov, _pavlov_hazards, quick=True),

@@ -86,7 +86,7 @@ def _check_member(name: str, component: Component) -> None:
 
 
 def redundant_copies(logic: Logic) -> list[str]:
-    """The components with copies that can back each other up.
+    """The components with copies that back each other up, or that stand by.
 
     Any other copies act as a series, whatever the rest does, and a common cause would only help.
     """
@@ -101,6 +101,8 @@ def redundant_copies(logic: Logic) -> list[str]:
             if node.kind != "vote" or node.k < len(node.children):
                 redundant |= names & below[child]
             names |= below[child]
+        if node.kind == "standby":  # A common cause can fail a spare while it waits.
+            redundant.update(*(below[child] for child in node.children[1 : node.k]))
         below.append(names)
     return [name for name in logic.components if name in redundant]
 

@@ -198,6 +198,12 @@ def with_beta(study: Study, names: Iterable[str], beta: float) -> Study:
     return replace(study, components={**study.components, **changed})
 
 
+def with_and_without_causes(study: Study) -> list[Study]:
+    """The study and then, if it has common causes, the same without them."""
+    names = study._logic.common_causes
+    return [study, with_beta(study, names, 0.0)] if names else [study]
+
+
 def as_declared(study: Study) -> tuple[float | None, float | None]:
     """The reliability and mission time that the study states, or else those given in addition."""
     reliability, mission_time = study._replaced
@@ -262,6 +268,22 @@ def study_warnings(study: Study) -> tuple[str, ...]:
             "too. Unless they were repaired and ran on, give each unit's own time in times."
         )
     return tuple(warnings)
+
+
+def study_notes(study: Study) -> tuple[str, ...]:
+    """What every answer about this study should state: its redundancy, and how it was read."""
+    notes = ["Spares in standby are assumed not to fail while they wait."] * study._logic.standby
+    if causes := listed_causes(study):
+        notes.append(f"A common cause is allowed for in {causes}.")
+    return (*notes, *study._origin.notes)
+
+
+def listed_causes(study: Study) -> str:
+    """The components with a common cause, by their beta factors."""
+    names: dict[float, list[str]] = {}
+    for name, beta in study._logic.common_causes.items():
+        names.setdefault(beta, []).append(name)
+    return "; ".join(f"{listed(some)} (beta factor {beta:g})" for beta, some in names.items())
 
 
 def listed(names: list[str], most: int = 6) -> str:

@@ -3,7 +3,7 @@
 from surebound._analyses.diagnostics.review import Review, sentence
 from surebound._model.evidence import Known, TimeOnTest, log_of
 from surebound._model.programme import Programme
-from surebound._model.study import Study, listed
+from surebound._model.study import Study, listed, listed_causes
 from surebound._model.wear import FIT, RISING
 from surebound._views import numbers
 
@@ -48,6 +48,16 @@ def study_assumptions(study: Study, review: Review) -> dict[str, str]:
         "The structure": "The structure holds every way in which the system can fail. Nothing is "
         "repaired during a mission.",
     }
+    if causes := listed_causes(study):
+        assumptions["Common cause"] = (
+            f"No more than the stated share of the hazard fails all copies at once, for {causes}. "
+            "The tests see each unit's whole hazard, that share included."
+        )
+    if study._logic.standby:
+        assumptions["Cold standby"] = (
+            "A spare neither ages nor fails by itself while it waits. A failure is noticed, and "
+            "the next unit takes over at once: always, or as often as the group's switch works."
+        )
     if len(stated) < len(parts):
         assumptions["Test conditions"] = (
             "Test conditions were like service, and the tested units like those in service."

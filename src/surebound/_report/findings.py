@@ -1,15 +1,17 @@
 """Runs the analyses that a report shows. The verdict is first in line for the time."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field, replace
 from typing import TypeVar
 
 from surebound._analyses import floor as floors
 from surebound._analyses.assess import assess, check_prior
 from surebound._analyses.assessment import Assessment
+from surebound._analyses.beta_factor import BetaCurve, beta_curve
 from surebound._analyses.history import Course
 from surebound._analyses.life.run import Life, life, missions_of
+from surebound._methods.common_cause import lowest
 from surebound._methods.exact.lower import lower_bound
 from surebound._methods.problem import Bound, Problem
 from surebound._methods.sequential.budget import failure_free
@@ -18,10 +20,18 @@ from surebound._model.errors import InputError
 from surebound._model.evidence import TimeOnTest
 from surebound._model.programme import Programme
 from surebound._model.progress import Deadline, listening, report_progress
+from surebound._model.redundancy import redundant_copies
 from surebound._model.result import Guarantee
-from surebound._model.study import Study, default_method, needs_mission_time, pinned
+from surebound._model.study import (
+    Study,
+    default_method,
+    needs_mission_time,
+    pinned,
+    with_and_without_causes,
+)
 from surebound._planning.plan import Plan, plan
 from surebound._planning.programme import ProgrammePlan, programme
+from surebound._structure.system import System
 from surebound._views import numbers
 from surebound._views.life import claimed
 
@@ -33,6 +43,7 @@ CONFIDENCES = (0.8, 0.95, 0.5, 0.99, 0.9, 0.7, 0.6)
 _SHARES = {
     "verdict": 0.6,
     "plan": 0.5,
+    "common cause": 0.5,
     "history": 0.4,
     "confidence": 0.3,
     "assessment": 0.5,
@@ -65,6 +76,7 @@ class Findings:
     study: Study
     assessment: Assessment | None = None
     curve: Curve | None = None
+    beta: BetaCurve | None = None
     course: Course | None = None
     life: Life | None = None
     plan: Plan | None = None
@@ -113,6 +125,8 @@ def gather(study: Study, prior: str | None, deadline: Deadline) -> Findings:
     if assessment.met is False:
         method = default_method(study)
         found.plan = run("plan", lambda seconds: plan(study, method=method, time_limit=seconds))
+    if assessment.met and redundant_copies(study._logic):
+        found.beta = run("common cause", lambda seconds: beta_curve(study, Deadline(seconds)))
     if (history := assessment._history) is not None:
         found.course = run("history", lambda s: history.course(assessment._hazard, Deadline(s)))
     if not assessment._certain:
@@ -186,10 +200,11 @@ def _life(study: Study, seconds: float) -> Life:
     result = life(study, time_limit=0.9 * seconds)
     if not 0 < result.life < math.inf:
         return result
-    missions, curve, deadline = missions_of(study), dict(result._curve), deadline.share(0.2)
+    missions = [missions_of(each) for each in with_and_without_causes(study)]
+    curve, deadline = dict(result._curve), deadline.share(0.2)
     for length in (fraction * result.life for fraction in _LENGTHS):
         if all(abs(length - known) > 0.05 * result.life for known in curve):
-            if (bound := _point(missions.of_length(length), deadline)) is None:
+            if (bound := _point((m.of_length(length) for m in missions), deadline)) is None:
                 break
             curve[length] = math.exp(-bound.claimed_hazard)
     warnings = result.warnings
@@ -204,28 +219,28 @@ def _life(study: Study, seconds: float) -> Life:
     return replace(result, _curve=tuple(sorted(curve.items())), warnings=warnings)
 
 
-def _point(problem: Problem, deadline: Deadline) -> Bound | None:
+def _point(problems: Iterable[Problem], deadline: Deadline) -> Bound | None:
     """A point of a curve, by a quick proof. None if the time ran out before a bound that holds."""
     if deadline.passed:
         return None
     own = deadline.share(0.5)
     with listening(None):
-        bound = lower_bound(problem, deadline=own, close=False)
+        bound = lowest([lower_bound(problem, deadline=own, close=False) for problem in problems])
     return None if bound.guarantee == "approximate" and own.passed else bound
 
 
 def _curve(study: Study, assessment: Assessment, deadline: Deadline) -> Curve:
     """The point at the study's own confidence is the assessment's, so that the two agree."""
-    problem = Problem.of(study)
-    weights = weights_of(study, problem.system) if study.sequential else None
+    systems = [(each, System(each._logic)) for each in with_and_without_causes(study)]
+    weights = [weights_of(*each) for each in systems if study.sequential]
     bounds = {study.confidence: math.exp(-assessment._hazard)}
     others = [confidence for confidence in CONFIDENCES if confidence != study.confidence]
     guarantees: set[Guarantee] = set()
     for confidence in others:
         report_progress(f"Working out the bound at {numbers.percent(confidence)} confidence")
         # What a fit is worth depends on the confidence.
-        other = Problem.of(replace(study, confidence=confidence), problem.system)
-        bound = _point(other if weights is None else failure_free(other, weights), deadline)
+        problems = [Problem.of(replace(s, confidence=confidence), system) for s, system in systems]
+        bound = _point(map(failure_free, problems, weights) if weights else problems, deadline)
         if bound is None:
             break
         bounds[confidence] = math.exp(-floors.raised(bound.claimed_hazard, study.floor or 0.0))

@@ -11,7 +11,7 @@ from surebound._analyses.assessment import Assessment
 from surebound._analyses.life.run import Life
 from surebound._model.evidence import TimeOnTest
 from surebound._model.study import Study
-from surebound._report import sequential
+from surebound._report import common_cause, sequential
 from surebound._report.assumptions import study_assumptions
 from surebound._report.findings import Findings
 from surebound._report.page import Block, Markup, Page, Section, closing, lead, notice, small, terms
@@ -36,6 +36,7 @@ _PART_NAMES = {
     "verdict": "the verdict",
     "assessment": "the assessment",
     "plan": "the plan",
+    "common cause": "the bound against a common cause",
     "history": "the bound as the tests came in",
     "confidence": "the bound against confidence",
     "life": "the guaranteed life",
@@ -69,7 +70,7 @@ def study_page(found: Findings) -> Page:
     title = study.title or PurePath(origin.file).name or "Study"
     page = Page(title, "Reliability report", found.verdict._summary().headline, origin.sources)
     page.verdict = [
-        verdict_box(found.verdict),
+        verdict_box(found.verdict, common_cause.sentence(found)),
         _remark(found, "verdict"),
         *(notice(warning, "Warning") for warning in _verdict_warnings(found)),
     ]
@@ -85,6 +86,7 @@ def study_page(found: Findings) -> Page:
         Section(
             "The evidence", [*_evidence(page, found), *([small(_SEE_LISTING)] if long else listing)]
         ),
+        Section("If redundant copies fail together", common_cause.section(page, found)),
         Section("Testing on after a look", sequential.testing_on(page, found)),
         Section("Wear", probability_plots(page, study, _limiting(found.assessment))),
         Section("The cheapest further tests", _plan(found)),

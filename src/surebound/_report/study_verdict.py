@@ -20,11 +20,11 @@ _QUALIFIERS = {
 }
 
 
-def verdict_box(result: Assessment | Life) -> Block:
-    return _life_box(result) if isinstance(result, Life) else _assessment_box(result)
+def verdict_box(result: Assessment | Life, common_cause: str = "") -> Block:
+    return _life_box(result) if isinstance(result, Life) else _assessment_box(result, common_cause)
 
 
-def _assessment_box(result: Assessment) -> Block:
+def _assessment_box(result: Assessment, common_cause: str) -> Block:
     tone: Tone = "plain"
     title = "No requirement is stated"
     if result.met:
@@ -46,7 +46,7 @@ def _assessment_box(result: Assessment) -> Block:
     if result.mission_time is not None:
         figures["Mission time"] = numbers.plain(result.mission_time)
     figures["Guarantee"] = "exact" if result._certain else result.guarantee
-    blocks = [page.lead(words.summarise(result).headline), *_meaning(result)]
+    blocks = [page.lead(words.summarise(result).headline), common_cause, *_meaning(result)]
     return page.verdict(tone, title, figures, blocks)
 
 

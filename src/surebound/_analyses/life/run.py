@@ -11,6 +11,7 @@ from surebound._analyses.life.sequential import SequentialMissions, sequential_l
 from surebound._analyses.limiting import limits
 from surebound._analyses.sequential import fixed_size_warning, judged_by
 from surebound._methods import pavlov
+from surebound._methods.common_cause import NOT_RAISED
 from surebound._methods.table import LIFE_METHODS
 from surebound._model import checks
 from surebound._model.errors import located
@@ -22,7 +23,9 @@ from surebound._model.study import (
     listed,
     missing_requirement,
     overridden,
+    study_notes,
     study_warnings,
+    with_and_without_causes,
 )
 
 
@@ -116,10 +119,8 @@ def life(
         required = checks.hazard_of(study.reliability)
         if method == "pavlov":
             found = _by_pavlov(study, required)
-        elif method == "sequential":
-            found = sequential_life(study, required, deadline)
         else:
-            found = first_crossing(study, required, deadline)
+            found = _shortest(study, method, required, deadline)
         checked = _reviewed(study, found, deadline)
     own = found.guarantee if checked.conditions else None
     if own:
@@ -139,7 +140,7 @@ def life(
         mission_time=study.mission_time,
         basis=found.basis,
         limiting=_limits(study, found.life, required, deadline) if method != "pavlov" else (),
-        notes=(*checked.notes, *study._origin.notes),
+        notes=(*checked.notes, *study_notes(study)),
         warnings=(
             *study_warnings(study),
             *_unused(study),
@@ -151,6 +152,19 @@ def life(
         _guarantee_if_assumed=own,
         _curve=found.curve,
     )
+
+
+def _shortest(study: Study, method: str, required: float, deadline: Deadline) -> Finding:
+    """A common cause never lengthens a life, as it never raises a bound."""
+    find = sequential_life if method == "sequential" else first_crossing
+    _, *others = with_and_without_causes(study)
+    own = find(study, required, deadline.share(0.6) if others else deadline)
+    for other in (find(each, required, deadline) for each in others):
+        if other.life < own.life * (1 - 1e-5):
+            own = replace(own, basis=f"{own.basis} {NOT_RAISED}", curve=other.curve)
+        proved = own.proved_life and min(own.proved_life, other.proved_life or other.life)
+        own = replace(own, life=min(own.life, other.life), proved_life=proved)
+    return own
 
 
 def _reviewed(study: Study, found: Finding, deadline: Deadline) -> Review:

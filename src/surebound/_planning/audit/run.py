@@ -11,7 +11,7 @@ from surebound._methods.table import METHODS, Request
 from surebound._model import checks
 from surebound._model.errors import InputError, located, shown
 from surebound._model.progress import DEFAULT_TIME_LIMIT, Deadline
-from surebound._model.study import Study, listed, overridden, study_warnings
+from surebound._model.study import Study, listed, overridden, study_notes, study_warnings
 
 _MOST_ROUNDS = 10
 _PLANNED = ("exact", "sequential")  # The methods that both plan and assess.
@@ -94,7 +94,7 @@ def audit(
         seed=seed,
         rounds=rounds,
         accepted=played or None,
-        notes=study._origin.notes,
+        notes=study_notes(study),
         warnings=(*study_warnings(study), *_warnings(study, found, played)),
     )
 

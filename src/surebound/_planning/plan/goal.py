@@ -1,19 +1,23 @@
 """What a plan must achieve, and the ways of asking whether it does."""
 
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 from functools import cached_property
+from typing import Self
 
+from surebound._methods.common_cause import lowest
 from surebound._methods.estimates import uncertain
 from surebound._methods.exact.aim import QUICK_STEPS
 from surebound._methods.exact.lower import lower_bound
 from surebound._methods.exact.proving import SURE_AXES
 from surebound._methods.problem import Bound, Floats, Problem
 from surebound._model.progress import Deadline, listening
-from surebound._model.study import Study
+from surebound._model.study import Study, with_and_without_causes
 from surebound._planning.plan.allowance import Allowance
 from surebound._planning.plan.offers import Offers, inexact_rows, matched, with_tests
 from surebound._planning.plan.parts import Part, parts_of
 from surebound._planning.plan.placement import with_failures
+from surebound._structure.system import System
 
 
 @dataclass(frozen=True, eq=False)
@@ -29,6 +33,16 @@ class Goal:
     @cached_property
     def parts(self) -> list[Part]:
         return parts_of(self.problem.system)
+
+    @cached_property
+    def rankings(self) -> list[Self]:
+        """What a plan must reach: this goal and, as in `assess`, the one with no common cause."""
+        return [self, *map(self._of, with_and_without_causes(self.study)[1:])]
+
+    def _of(self, study: Study) -> Self:
+        return replace(
+            self, study=study, problem=replace(self.problem, system=System(study._logic))
+        )
 
     @cached_property
     def has_failures(self) -> bool:
@@ -66,20 +80,42 @@ class Goal:
     def searched(self, amounts: Floats, deadline: Deadline) -> Bound:
         """The plan's bound, with no proof. Quick enough to steer by."""
         with listening(None):
-            problem = self.outcome(amounts)
-            return lower_bound(problem, required=self.required, deadline=deadline, prove=False)
+            return self._lowest(
+                lambda goal, time: goal._bound(amounts, time, prove=False), deadline
+            )
+
+    def assessed(self, amounts: Floats, deadline: Deadline) -> Bound:
+        """The bound that `assess` gives with the plan's worst results."""
+        return self._lowest(lambda goal, time: goal._bound(amounts, time, prove=True), deadline)
+
+    def decided(self, amounts: Floats, deadline: Deadline, steps: float) -> Bound:
+        """The same, proved no closer than the verdict needs."""
+
+        def bound(goal: Goal, time: Deadline) -> Bound:
+            outcome = goal.entered(goal.matched(amounts), goal.placement(amounts))
+            return goal.verdict(outcome, time, steps)
+
+        return self._lowest(bound, deadline)
 
     def verdict(self, outcome: Problem, deadline: Deadline, steps: float = QUICK_STEPS) -> Bound:
-        """A bound for these results that is proved no closer than the verdict needs."""
+        """A bound for these results, in this goal's ranking, proved as far as the verdict needs."""
         with listening(None):
             return lower_bound(
                 outcome, required=self.required, deadline=deadline, close=False, steps=steps
             )
 
-    def assessed(self, amounts: Floats, deadline: Deadline) -> Bound:
-        """The bound that `assess` gives with the plan's worst results."""
-        problem = self.entered(amounts, self.placement(amounts))
-        return lower_bound(problem, required=self.required, deadline=deadline)
+    def _lowest(self, bound: Callable[[Self, Deadline], Bound], deadline: Deadline) -> Bound:
+        left = len(self.rankings)
+        return lowest(
+            [
+                bound(goal, deadline.share(1 / (left - done)))
+                for done, goal in enumerate(self.rankings)
+            ]
+        )
+
+    def _bound(self, amounts: Floats, deadline: Deadline, *, prove: bool) -> Bound:
+        problem = self.entered(amounts, self.placement(amounts)) if prove else self.outcome(amounts)
+        return lower_bound(problem, required=self.required, deadline=deadline, prove=prove)
 
     def entered(self, amounts: Floats, failures: Floats) -> Problem:
         """What `assess` reads once these further tests and failures are written into the study."""

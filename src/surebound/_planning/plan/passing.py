@@ -17,7 +17,7 @@ from surebound._planning.least import least_count
 from surebound._planning.plan.allowance import Anywhere
 from surebound._planning.plan.goal import Goal
 from surebound._planning.plan.placement import with_failures
-from surebound._planning.plan.prospects import prospects, ranks
+from surebound._planning.plan.prospects import Prospects, prospects, ranks
 from surebound._planning.plan.sequential import SequentialGoal
 
 _SMALL_STEPS = 6e7  # For each proof that a further result of a small system passes.
@@ -69,12 +69,32 @@ def passing(goal: Goal, amounts: Floats, expected: Expectation, deadline: Deadli
     """For a plan that passes. Results worse than it allows for are put to the proof in turn."""
     if isinstance(goal, SequentialGoal):
         return _in_this_round(goal, amounts, expected)
-    planned, tests = goal.entered(amounts, goal.offers.nothing), goal.offers.worth * amounts
-    threshold = float(ranks(planned, goal.placement(amounts)[:, None])[0])
-    if not expected.covers(amounts):
-        return Passing(None, _alone(planned, tests, threshold))
+    tests, covered = goal.offers.worth * amounts, expected.covers(amounts)
     report_progress("Working out the chance of passing")
-    results = prospects(planned, tests, expected.hazards)
+    limits, listings = [], []
+    for done, each in enumerate(goal.rankings):
+        planned = each.entered(amounts, goal.offers.nothing)
+        threshold = float(ranks(planned, each.placement(amounts)[:, None])[0])
+        if covered:
+            listings.append(prospects(planned, tests, expected.hazards))
+            time = deadline.share(1 / (len(goal.rankings) - done))
+            threshold = _proved_further(each, planned, listings[-1], threshold, time)
+        limits.append((planned, threshold))
+    alone = np.min([_alone(planned, tests, threshold) for planned, threshold in limits], axis=0)
+    if not covered:
+        return Passing(None, alone)
+    (planned, threshold), *others = limits
+    chance = listings[0].chance(threshold, others)
+    if listings[0].simulated:
+        fewer = prospects(planned, tests, expected.hazards, most_score=threshold)
+        chance = max(chance, fewer.chance(threshold, others))
+    return Passing(chance, alone)
+
+
+def _proved_further(
+    goal: Goal, planned: Problem, results: Prospects, threshold: float, deadline: Deadline
+) -> float:
+    """The worst score that is proved to pass, from one that does."""
     step = _WORTH_PROVING[int(uncertain(planned).sum() > 3)]
     gains = np.floor((results.chances - results.chance(threshold)) / step)
     worth = np.flatnonzero((np.diff(gains, prepend=0) > 0) & (gains > 0))
@@ -87,13 +107,8 @@ def passing(goal: Goal, amounts: Floats, expected: Expectation, deadline: Deadli
         return bound.cut_short or not bound.meets(goal.required)
 
     first = least_count(fails, 0, len(worth) - 1)
-    if passed := len(worth) if first is None else first:
-        threshold = float(results.scores[worth[passed - 1]])
-    chance = results.chance(threshold)
-    if results.simulated:
-        fewer = prospects(planned, tests, expected.hazards, most_score=threshold)
-        chance = max(chance, fewer.chance(threshold))
-    return Passing(chance, _alone(planned, tests, threshold))
+    passed = len(worth) if first is None else first
+    return float(results.scores[worth[passed - 1]]) if passed else threshold
 
 
 def _in_this_round(goal: SequentialGoal, amounts: Floats, expected: Expectation) -> Passing:

@@ -22,6 +22,7 @@ from surebound._model.study import (
     default_method,
     missing_requirement,
     overridden,
+    study_notes,
     study_warnings,
 )
 from surebound._planning.cautions import floor_warning, top_up_warning
@@ -152,7 +153,7 @@ def _result(
         confidence=study.confidence,
         mission_time=study.mission_time,
         floor=study.floor or None,
-        notes=(*reviewed.notes, *study._origin.notes),
+        notes=(*reviewed.notes, *study_notes(study)),
         _sources=study._origin.sources,
         warnings=(*study_warnings(study), *reviewed.warnings, *warnings),
         _conditions=reviewed.conditions,

@@ -1,6 +1,7 @@
 """The results that a plan's tests may give, if the design is as good as expected."""
 
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import lru_cache
 
@@ -25,19 +26,25 @@ class Prospects:
     Attributes:
         failures: The further failures of each, a column with a last row for the whole system.
         scores: Its score, with the failures in hand.
+        masses: Its own chance, or its share of the draws.
         chances: No more than the chance of results that rank as well.
         simulated: Whether they were too many to list, and so were drawn.
     """
 
     failures: Floats
     scores: Floats
+    masses: Floats
     chances: Floats
     simulated: bool
 
-    def chance(self, threshold: float) -> float:
-        """Of scoring no more than this."""
+    def chance(self, threshold: float, others: Sequence[tuple[Problem, float]] = ()) -> float:
+        """Of scoring no more than this, and in each other problem no more than its threshold."""
         count = int(np.searchsorted(self.scores, threshold * (1 + TIE), side="right"))
-        return float(self.chances[count - 1]) if count else 0.0
+        chance = float(self.chances[count - 1]) if count else 0.0
+        for planned, most in others:
+            beyond = ranks(planned, self.failures[:, :count]) > most * (1 + TIE)
+            chance -= float(self.masses[:count][beyond].sum())
+        return max(chance, 0.0)
 
     def covering(self, chance: float) -> Floats:
         """The best result that, with all those better, has this chance. The last, if none has."""
@@ -71,7 +78,9 @@ def prospects(
     chances = np.cumsum(masses[order])
     if not listed and not rough:
         chances -= math.sqrt(-math.log(_SLIP) / (2 * len(masses)))
-    return Prospects(failures[:, order], scores[order], np.clip(chances, 0, 1), not listed)
+    return Prospects(
+        failures[:, order], scores[order], masses[order], np.clip(chances, 0, 1), not listed
+    )
 
 
 Law = tuple[Floats, Floats]  # Counts, and the chance of no more than each.

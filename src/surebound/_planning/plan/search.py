@@ -155,6 +155,5 @@ class Search:
                 if bound.worst_case is not None:
                     self._witnesses.add(bound.worst_case)
             else:
-                outcome = goal.entered(goal.matched(amounts), goal.placement(amounts))
-                self._judged[key] = goal.verdict(outcome, time, self._steps)
+                self._judged[key] = goal.decided(amounts, time, self._steps)
         return self._judged[key]

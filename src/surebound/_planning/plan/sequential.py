@@ -6,13 +6,16 @@ Passed tests suffice when Σ r·u·θ ≥ Λ for each state at the requirement. 
 
 import math
 from dataclasses import dataclass, replace
+from typing import Self
 
 import numpy as np
 
 from surebound._methods.problem import Bound, Floats
 from surebound._methods.sequential.budget import budget, passed
 from surebound._methods.sequential.lower import lower_bound
-from surebound._model.progress import Deadline, listening
+from surebound._methods.sequential.weights import weights_of
+from surebound._model.progress import Deadline
+from surebound._model.study import Study
 from surebound._planning.plan.allowance import Anywhere, room
 from surebound._planning.plan.cutting import Relaxation, cheapest
 from surebound._planning.plan.goal import Goal
@@ -36,12 +39,9 @@ class SequentialGoal(Goal):
         )
         return placed
 
-    def searched(self, amounts: Floats, deadline: Deadline) -> Bound:
-        with listening(None):
-            return self._bound(amounts, deadline, prove=False)
-
-    def assessed(self, amounts: Floats, deadline: Deadline) -> Bound:
-        return self._bound(amounts, deadline, prove=True)
+    def _of(self, study: Study) -> Self:
+        goal = super()._of(study)
+        return replace(goal, weights=weights_of(study, goal.problem.system))
 
     def cheapest(self, deadline: Deadline) -> Relaxation:
         """The optimum or, with failures allowed, a plan that passes and a cost that none beats."""
