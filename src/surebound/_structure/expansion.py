@@ -160,12 +160,13 @@ class _Rewriting:
             dead = {name for name, does in zip(causes, strikes, strict=True) if does}
             hazards = [_DEAD if unit.name in dead else self._own(unit, struck) for unit in units]
             members, (switch,) = hazards[: group.k], hazards[group.k :] or [_PERFECT]
-            if set(members) == {_DEAD}:
+            alive = {turn: member for turn, member in enumerate(members) if member != _DEAD}
+            if not alive:
                 continue
             if len(set(members)) == 1:
                 case = _Group(Copies(group.k), (members[0], switch))
             else:
-                case = _Group(Unlike(group.k), (*members, switch))
+                case = _Group(Unlike(tuple(alive)), (*alive.values(), switch))
             conditions = [
                 self._add(Node("not", children=(cause,))) if name in dead else cause
                 for name, cause in causes.items()

@@ -18,7 +18,8 @@ from surebound._structure.diagram import Floats
 Numbers = NDArray[Any]  # Real or complex.
 
 _DEAD = 1e18  # Stands for an infinite hazard: such a unit runs for less than a rounding error.
-_TERMS = 17  # Of exp(x) for x ≤ ½, which leave less than a rounding error.
+_SHORT = 4.0  # A hazard up to which a series is quicker than halving.
+_CELLS_AT_ONCE = 1 << 15
 _STEP = 1e-30
 
 
@@ -61,19 +62,23 @@ class Copies:
 
 @dataclass(frozen=True)
 class Unlike:
-    """A group of `units` with any rates, however close or far apart."""
+    """A group of units with any rates, however close or far apart.
 
-    units: int
+    Attributes:
+        turns: How many change-overs come before each. Units that are dead already are left out.
+    """
+
+    turns: tuple[int, ...]
 
     @property
     def size(self) -> int:
-        return 12 * (self.units + 1)
+        return 12 * (len(self.turns) + 1)
 
     def probabilities(self, hazards: Numbers) -> tuple[Numbers, Numbers]:
         """The reliability and the unreliability."""
         hazards = np.where(hazards.real > _DEAD, _DEAD, hazards)
         failed = _failed(hazards[:-1])
-        switching = -np.arange(self.units)[:, None] * hazards[-1]
+        switching = -np.array(self.turns)[:, None] * hazards[-1]
         return (
             (np.exp(switching) * failed[:-1]).sum(axis=0),
             failed[-1] - (np.expm1(switching) * failed[:-1]).sum(axis=0),
@@ -88,40 +93,53 @@ class Unlike:
 
 
 def _failed(hazards: Numbers) -> Numbers:
-    """P(j) for j from 0 to all the units.
-
-    The mission is halved until every hazard is small, and its chances are then doubled up again.
-    """
+    """P(j) for j from 0 to all the units."""
     rates = np.vstack([hazards, np.zeros(hazards.shape[1])])
-    halvings = np.maximum(np.frexp(rates.real.max(axis=0))[1] + 1, 0) * rates.real.any(axis=0)
-    rates = rates * 0.5**halvings
-    failed = _in_a_short_time(rates, 1)[0]
-    long = np.flatnonzero(halvings)
-    if len(long):
-        long = long[np.argsort(-halvings[long], kind="stable")]
-        rates, left, same = rates[:, long], halvings[long], np.arange(len(rates))
-        moves = _in_a_short_time(rates, len(rates))
-        for done in range(1, left[0] + 1):
-            some = slice(np.count_nonzero(left >= done))
-            moves[..., some] = np.einsum("ijs,jks->iks", moves[..., some], moves[..., some])
-            # Squaring the chance of no failure would double its error each time.
-            moves[same, same, some] = np.exp(-rates[:, some] * 2.0**done)
-        failed[:, long] = moves[0]
-    return np.asarray(failed)
+    failed = np.empty_like(rates)
+    order = np.argsort(-rates.real.max(axis=0))
+    step = max(_CELLS_AT_ONCE // len(rates) ** 2, 1)
+    for start in range(0, len(order), step):
+        some = order[start : start + step]
+        failed[:, some] = _by_halves(rates[:, some])
+    return failed
+
+
+def _by_halves(rates: Numbers) -> Numbers:
+    """The same for states with the highest rates first.
+
+    Where a rate is high, the mission is halved until it is not, and then doubled up again.
+    """
+    highest = rates.real.max(axis=0)
+    if highest[0] <= _SHORT:
+        return np.asarray(_in_a_short_time(rates, 1)[0])
+    halvings = np.ceil(np.log2(np.maximum(highest / _SHORT, 1)))
+    rates, same = rates * 0.5**halvings, np.arange(len(rates))
+    moves = _in_a_short_time(rates, len(rates))
+    for done in range(1, int(halvings[0]) + 1):
+        some = slice(np.count_nonzero(halvings >= done))
+        moves[..., some] = np.einsum("ijs,jks->iks", moves[..., some], moves[..., some])
+        # Squaring the chance of no failure would double its error each time.
+        moves[same, same, some] = np.exp(-rates[:, some] * 2.0**done)
+    return np.asarray(moves[0])
 
 
 def _in_a_short_time(rates: Numbers, starts: int) -> Numbers:
-    """The chance of going from i failed units to j, shaped (i, j, states), for rates up to ½.
+    """The chance of going from i failed units to j, shaped (i, j, states).
 
-    Shocks come at the highest rate, and each fails the running unit with its share of that.
+    Shocks come at the highest rate, and each fails the running unit with its share of that. The
+    ways with k harmless shocks add no more than highestᵏ/k! times the way with none.
     """
     highest = rates.real.max(axis=0)
+    most, left, shocks = float(highest.max()), 1.0, len(rates) - 1
+    while left > 1e-17:
+        shocks += 1
+        left *= most / (shocks - len(rates) + 1)
     term = np.eye(starts, len(rates))[:, :, None] * np.ones_like(rates)
     total, harmless = term.copy(), highest - rates
-    for shocks in range(1, len(rates) + _TERMS):
+    for shock in range(1, shocks + 1):
         moved = term[:, :-1] * rates[:-1]
         term *= harmless
         term[:, 1:] += moved
-        term /= shocks
+        term *= 1 / shock
         total += term
     return np.asarray(total * np.exp(-highest))
