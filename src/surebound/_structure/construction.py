@@ -8,11 +8,12 @@ from itertools import takewhile
 from pathlib import Path
 
 import numpy as np
-from oxidd.bdd import BDDFunction, BDDManager
+from oxidd.bdd import BDDFunction
 from oxidd.util import DDMemoryError
 
 from surebound._model.logic import SINK, SOURCE, Node
 from surebound._structure.diagram import FAILS, WORKS, Diagram, Indices
+from surebound._structure.manager import new_manager
 from surebound._structure.network import sweep
 
 _MOST_NODES_TO_WALK = 300
@@ -42,10 +43,7 @@ class Attempt:
         self.budget = budget
 
     def run(self) -> None:
-        # Spare room holds off the garbage collector, whose timing would vary the outcome. A cache
-        # much smaller than the diagram makes a single operation take exponential time.
-        room = self.budget + self.budget // 8 + 1024
-        self._manager = manager = BDDManager(room, self.budget, 1)
+        self._manager = manager = new_manager(len(self.order), self.budget)
         with suppress(DDMemoryError, _OverBudgetError):
             root = self._build()
             self.spent = max(manager.num_inner_nodes(), self.steps)

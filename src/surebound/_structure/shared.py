@@ -13,13 +13,13 @@ from surebound._model.progress import report_progress
 from surebound._structure.circuit import CircuitBuilder
 from surebound._structure.construction import Attempt
 from surebound._structure.diagram import FAILS, MAX_DIAGRAM_NODES, WORKS, too_large
+from surebound._structure.manager import no_thread, out_of_memory, stack_bytes
 from surebound._structure.ordering import orders
 from surebound._structure.simplify import is_parallel, is_series, simplify
 
 T = TypeVar("T")
 
 MAX_ENTANGLED = 100_000
-_STACK_BYTES = 128 << 20  # OxiDD recurses once for each unit, in about 200 bytes.
 _SHALLOW = 500  # So few units fit on any thread's stack.
 _RACE_BUDGETS = (300_000, 1_000_000)
 _WORTH_OF_A_NODE = 12  # A node that is kept costs about as much as making this many.
@@ -29,8 +29,11 @@ _GROUPING_ROUNDS = 4
 def add_module(builder: CircuitBuilder, module: Logic) -> int:
     """The row of a module. Each of its units is named by the number of its own row."""
     nodes = _grouped(builder, module).nodes
-    best = _best_attempt(nodes)
-    diagram, units = _run(best, best.diagram)
+    try:
+        best = _best_attempt(nodes)
+        diagram, units = _run(best, best.diagram)
+    except MemoryError:
+        raise out_of_memory() from None
     if not units:
         return WORKS if best.always_works else FAILS
     return builder.decide(diagram, [int(nodes[unit].name) for unit in units])
@@ -132,10 +135,12 @@ def _run(attempt: Attempt, work: Callable[[], T]) -> T:
             outcome.set_exception(error)
 
     thread = threading.Thread(target=target, daemon=True)
-    usual = threading.stack_size(_STACK_BYTES)
+    usual = threading.stack_size(stack_bytes(len(attempt.order)))
     try:
         try:
             thread.start()
+        except RuntimeError:
+            raise no_thread() from None
         finally:
             threading.stack_size(usual)
         while thread.is_alive():
