@@ -55,7 +55,7 @@ def _read_programme(flags: argparse.Namespace) -> Programme | None:
     from surebound._files.programme import load_programme
     from surebound._files.toml import read_toml
 
-    if not os.path.isfile(flags.file):  # A pipe can be read only once.
+    if flags.more_files or not os.path.isfile(flags.file):  # A pipe can be read only once.
         return None
     try:
         if "test_types" not in read_toml(flags.file)[0]:

@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 
+from surebound._model.evidence import Known
 from surebound._model.logic import Logic
 
 
@@ -24,6 +25,8 @@ class Origin:
         logic: The structure, where it came from a fault tree.
         mission_time: Set where stated probabilities were worked out for this mission time, and
             hold for no other.
+        rates: Where cautious failure rates can stand in for all those probabilities: each
+            component's name, its value as it was read, and its rate.
     """
 
     sources: tuple[Source, ...] = ()
@@ -31,6 +34,7 @@ class Origin:
     warnings: tuple[str, ...] = ()
     logic: Logic | None = None
     mission_time: float | None = None
+    rates: tuple[tuple[str, Known | None, Known], ...] = ()
 
     @property
     def file(self) -> str:

@@ -88,6 +88,10 @@ class Study:
         if missing := [name for name in tree.components if name not in self.components]:
             problem = f"the fault tree needs {listed(missing)}"
             raise InputError(problem, "Give evidence for each of its basic events.", "components")
+        if gates := [name for name in self.components if name in tree.blocks]:
+            problem = f"evidence is given for {listed(gates)}, which the fault tree works out"
+            remedy = "Leave it out: a gate or a member of a common-cause group takes none."
+            raise InputError(problem, remedy, "components")
         return tree
 
     def _check_parts(self) -> None:
@@ -202,6 +206,20 @@ def with_and_without_causes(study: Study) -> list[Study]:
     """The study and then, if it has common causes, the same without them."""
     names = study._logic.common_causes
     return [study, with_beta(study, names, 0.0)] if names else [study]
+
+
+def for_any_mission(study: Study) -> Study:
+    """The study with failure rates for a tree's common-cause events, where it has such rates."""
+    origin = study._origin
+    if not origin.rates:
+        return study
+    rates = {name: rate for name, read, rate in origin.rates if study.components.get(name) == read}
+    note = (
+        "So that the mission's length can vary, each event of a common-cause group gets its share "
+        "of the failure rate, not of the probability. That errs toward caution."
+    )
+    origin = replace(origin, notes=(*origin.notes, note), mission_time=None, rates=())
+    return replace(study, components={**study.components, **rates}, _origin=origin)
 
 
 def as_declared(study: Study) -> tuple[float | None, float | None]:

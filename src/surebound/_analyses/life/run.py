@@ -20,6 +20,7 @@ from surebound._model.result import Guarantee, Plottable, Result
 from surebound._model.study import (
     Study,
     default_method,
+    for_any_mission,
     listed,
     missing_requirement,
     overridden,
@@ -109,6 +110,7 @@ def life(
         mission_time=mission_time,
         common_cause=common_cause,
     )
+    study = for_any_mission(study)
     method = checks.choice(
         default_method(study) if method is None else method, "method", LIFE_METHODS
     )
