@@ -13,6 +13,8 @@ def add_study_flags(parser: argparse.ArgumentParser) -> None:
     """The file, its structure, its requirement and how to read its table."""
     add = parser.add_argument
     add("file", metavar="STUDY", help="a study file, a table of results or a fault tree")
+    # Without a default, argparse would call these required.
+    add("more_files", nargs="*", default=[], metavar="TREE", help="further files of a fault tree")
     add("--structure", metavar="EXPRESSION", help='such as "series(a, b)"')
     add("--top", metavar="GATE", help="the top gate, where a fault tree has several")
     add_requirement(parser)
@@ -60,7 +62,7 @@ def read_study(flags: argparse.Namespace) -> Study:
     from surebound._files.study import load
 
     study = load(
-        flags.file,
+        [flags.file, *flags.more_files],
         structure=flags.structure,
         mission_time=flags.mission_time,
         top=flags.top,

@@ -1,7 +1,7 @@
 """The study file, and the table or fault tree that may stand beside it or in its place."""
 
 import re
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
@@ -22,11 +22,11 @@ from surebound._files.tables.workbook import is_workbook
 from surebound._files.text import StrPath, read_bytes, unicode_encoding
 from surebound._files.toml import parse_toml
 from surebound._model import checks
-from surebound._model.errors import InputError, located
+from surebound._model.errors import InputError, located, shown
 from surebound._model.expression import parse
 from surebound._model.network import Network
 from surebound._model.origin import Origin, Source
-from surebound._model.study import Study, listed, overridden
+from surebound._model.study import Study, for_any_mission, listed, overridden
 
 if TYPE_CHECKING:
     from surebound._files.fault_tree import FaultTree
@@ -40,7 +40,7 @@ _TOML_LINE = re.compile(r"""^[ \t]*(?:\[[\w."' -]+\][ \t]*\r?$|(?!sep)\w+[ \t]*=
 
 
 def load(
-    path: StrPath,
+    path: StrPath | Sequence[StrPath],
     *,
     structure: str | None = None,
     mission_time: float | None = None,
@@ -57,7 +57,7 @@ def load(
     Each argument that is given wins over a study file's own value.
 
     Args:
-        path: The file.
+        path: The file, or a list of the files of one fault-tree model.
         structure: An expression of series, parallel and k_of_n.
         mission_time: The length of a mission.
         top: The top gate, where a fault tree has several.
@@ -73,12 +73,13 @@ def load(
     settings = checked_settings(sheet, columns, pass_words, fail_words, decimal, times)
     if mission_time is not None:
         mission_time = checks.positive(mission_time, "mission_time")
-    data, source = read_bytes(path, megabytes=MAX_MEGABYTES)
+    paths = _checked_paths(path)
+    data, source = read_bytes(paths[0], megabytes=MAX_MEGABYTES)
     kind = _kind(data, source)
     with located(file=source.path):
         reader = _Reader(parse_toml(data, source.path) if kind == "study" else {}, source)
         reader.override(structure=structure, top=top)
-        reader.read_tree(mission_time, bare=kind == "tree")
+        reader.read_tree(mission_time, bare=paths if kind == "tree" else ())
         reader.read_tests(settings, data if kind == "table" else None)
         try:
             return overridden(reader.study(), mission_time=mission_time)
@@ -86,6 +87,23 @@ def load(
             if structure is not None and error.place == "system.structure":
                 error.place = "--structure"
             raise
+
+
+def _checked_paths(path: StrPath | Sequence[StrPath]) -> Sequence[StrPath]:
+    """One file of any kind, or several that are all fault trees."""
+    if isinstance(path, str | bytes) or not isinstance(path, Sequence):
+        return [path]
+    if not path:
+        raise InputError("no file is named", "Name one, or a list of fault-tree files.")
+    for one in path if len(path) > 1 else ():
+        data, source = read_bytes(one, megabytes=MAX_MEGABYTES)
+        if (kind := _kind(data, source)) != "tree":
+            raise InputError(
+                f"this is a {kind}, and only a fault tree can be given as several files",
+                "Give one study, which names its table in tests and its trees in fault_tree.",
+                file=source.path,
+            )
+    return path
 
 
 def _kind(data: bytes, source: Source) -> str:
@@ -116,11 +134,13 @@ class _Reader:
         self.networks = {name: _network(name, keys) for name, keys in networks.items()}
         self.tree: FaultTree | None = None
         self.results: Results | None = None
+        self.has_time = True  # Whether the tree was read for a mission time that counts.
 
     def override(self, **given: str | None) -> None:
         self.system.update((key, value) for key, value in given.items() if value is not None)
 
-    def read_tree(self, mission_time: float | None, *, bare: bool) -> None:
+    def read_tree(self, mission_time: float | None, *, bare: Sequence[StrPath]) -> None:
+        """`bare` holds the files of a tree that stands in place of a study."""
         top = self.system.get("top")
         if not bare and "fault_tree" not in self.system:
             if top is not None:
@@ -134,7 +154,7 @@ class _Reader:
             raise InputError("the structure is given in two ways", remedy, "system")
         top = None if top is None else checks.text(top, "system.top")
         if bare:
-            self.tree = read_fault_tree(self.source.path, top=top, mission_time=mission_time)
+            self.tree = read_fault_tree(bare, top=top, mission_time=mission_time)
             if self.tree.mission_time is not None:
                 self.requirement["mission_time"] = self.tree.mission_time
             return
@@ -148,10 +168,11 @@ class _Reader:
         # left for the command, which either needs a mission time or finds one.
         time = mission_time or DEFAULT_MISSION_TIME
         self.tree = read_fault_tree(paths, top=top, mission_time=time)
-        if mission_time is None and self.tree.fixed_mission_time:
+        if mission_time is None and self.tree.fixed_mission_time and not self.tree.rates:
             problem = "the fault tree's probabilities depend on the mission time"
             remedy = "Give mission_time under [requirement], or --mission-time."
             raise InputError(problem, remedy, "requirement.mission_time")
+        self.has_time = mission_time is not None
 
     def read_tests(self, settings: Settings, data: bytes | None) -> None:
         source = self.source
@@ -167,6 +188,7 @@ class _Reader:
         if data is not None:
             known = list(dict.fromkeys(self._names()))
             wanted = [name for name in known if not has_results(self.stated.get(name))]
+            known += self.tree.members if self.tree else ()
             self.results = read_table(data, source, settings, known=known, wanted=wanted)
         elif settings != Settings():
             remedy = "Leave them out, or name a table under tests in a study."
@@ -176,6 +198,7 @@ class _Reader:
         components = read_components(self.stated, self.results)
         replaced = []
         if self.tree:
+            _refuse_members(components, self.tree.members)
             replaced = [name for name in components if self.tree.events.get(name)]
             components = with_events(components, self.tree.events, self.results)
         study = Study(
@@ -191,6 +214,8 @@ class _Reader:
             _origin=self._origin(replaced),
             **self.requirement,
         )
+        if not self.has_time:
+            study = for_any_mission(study)
         if not self.results:
             return study
         warnings = (
@@ -214,6 +239,9 @@ class _Reader:
             tuple(warning for part in read for warning in part.warnings),
             tree.logic if tree else None,
             tree.mission_time if tree and tree.fixed_mission_time else None,
+            tuple((name, tree.events[name], rate) for name, rate in tree.rates.items())
+            if tree
+            else (),
         )
 
     def _beside(self, name: object, place: str) -> Path:
@@ -242,6 +270,18 @@ class _Reader:
             except InputError:  # It may be one name with spaces. If not, the study will refuse it.
                 names = [text]
             yield from (n for n in names if n not in self.blocks and n not in self.networks)
+
+
+def _refuse_members(names: Iterable[str], groups: Mapping[str, str]) -> None:
+    """Results in place of one member would cut its tie to the others, and overstate redundancy."""
+    for name in names:
+        if name in groups:
+            raise InputError(
+                f"{shown(name)} is in the common-cause group {shown(groups[name])}, whose members "
+                "share one stated probability and take no results or value of their own",
+                "Change the group's <distribution>. For a bound from tests, write a structure "
+                "with copies, such as parallel(pump * 2), and give them common_cause.",
+            )
 
 
 def _section(value: object, name: str) -> dict[str, Any]:

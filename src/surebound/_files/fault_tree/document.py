@@ -17,6 +17,7 @@ _DECLARATION = re.compile(r"\s*<\?xml\s[^>]*\?>")
 _ENCODING = re.compile(rb"\s*<\?xml\s[^>]*?encoding\s*=\s*[\"']([\w.-]{1,40})[\"']")
 # In a standalone document an unknown entity is an error. In any other, expat drops it silently.
 _STANDALONE = '<?xml version="1.0" standalone="yes"?>'
+HOW_TO_LIST = "one after another on the command line, or as fault_tree = [...] in a study"
 _REMARKS = ("label", "attributes")
 
 
@@ -48,6 +49,16 @@ class Element:
             problem = f"<{self.tag}> takes {least if least == most else span}, but holds {count}"
             raise self.error(problem, "Correct the number of elements inside it.")
         return self.children
+
+    def count(self, key: str, least: int, most: int | None) -> int:
+        """An attribute that is a whole number. None sets no upper limit."""
+        text = self.get(key)
+        count = int(text) if text.isascii() and text.isdigit() and len(text) < 10 else -1
+        if count < least or (most is not None and count > most):
+            span = f"{least} or more" if most is None else f"from {least} to {most}"
+            problem = f"<{self.tag}> has {key} = {shown(text)}"
+            raise self.error(problem, f"Write a whole number, {span}.")
+        return count
 
     def truth(self) -> bool:
         """The value of a Boolean constant."""
@@ -125,7 +136,7 @@ class Parser:
     def _refuse_declaration(self, *_details: object) -> NoReturn:
         raise InputError(
             "XML entities and attribute defaults are not read",
-            "Write their text out. Give a model in several files as a list: fault_tree = [...].",
+            f"Write their text out. List the files of a model {HOW_TO_LIST}.",
             f"line {self._expat.CurrentLineNumber}",
             self._file,
         )

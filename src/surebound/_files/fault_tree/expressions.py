@@ -2,12 +2,12 @@
 
 import math
 import re
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from typing import NamedTuple
 
 from surebound._files.fault_tree.definitions import Model, Scope
 from surebound._files.fault_tree.document import Element
-from surebound._files.fault_tree.operations import ARGUMENTS, LAWS, OPERATIONS, histogram_mean
+from surebound._files.fault_tree.operations import ARGUMENTS, BY_SCRAM, LAWS, OPERATIONS, Operation
 from surebound._files.fault_tree.walk import Steps, Walk
 from surebound._model.errors import shown, suggestion
 
@@ -17,13 +17,14 @@ _UNITS = (*_CLOCKS, "bool", "int", "float", "demands")
 
 # What can lie below an expression, besides arithmetic.
 TIMED, DEVIATE, REPAIRED, NOT_HOURS = "timed", "deviate", "repaired", "not hours"
+DOUBTFUL_LOGNORMAL = "doubtful lognormal"
 
 
 class Value(NamedTuple):
     """An expression's value at the mission time t.
 
     Attributes:
-        traits: Which of TIMED, DEVIATE, REPAIRED and NOT_HOURS went into it.
+        traits: Which of the traits above, and which tags of `BY_SCRAM`, went into it.
         slope: c, where the expression is c·t for every t.
         rate: λ, where the expression is 1 − exp(−λt) for every t.
         unit: The unit that the file states for it, until arithmetic changes it.
@@ -37,9 +38,12 @@ class Value(NamedTuple):
 
 
 class Expressions:
-    """Works out a model's expressions for one mission time."""
+    """Works out a model's expressions for one mission time, with one meaning of each tag."""
 
-    def __init__(self, model: Model, mission_time: float) -> None:
+    def __init__(
+        self, model: Model, mission_time: float, operations: Mapping[str, Operation]
+    ) -> None:
+        self._operations = operations
         self._parameters = model.parameters
         self._time = Value(mission_time, frozenset([TIMED]), slope=1.0)
         self._walk = Walk(self._steps)
@@ -62,7 +66,7 @@ class Expressions:
             return (yield from _chosen(element, scope))
         if tag == "define-parameter":
             return _in_unit((yield element.arguments(1, 1)[0], scope), element)
-        function, arguments = _operation(element)
+        function, arguments = _operation(element, self._operations)
         values = []
         for argument in arguments:
             values.append((yield argument, scope))
@@ -131,18 +135,21 @@ def _pair(element: Element, tag: str) -> list[Element]:
     return element.arguments(2, 2)
 
 
-def _operation(element: Element) -> tuple[Callable[..., float], list[Element]]:
-    if element.tag == "histogram":
-        start, *bins = element.arguments(2, None)
-        return histogram_mean, [start, *(part for one in bins for part in _pair(one, "bin"))]
-    if element.tag not in OPERATIONS:
+def _operation(
+    element: Element, operations: Mapping[str, Operation]
+) -> tuple[Callable[..., float], list[Element]]:
+    if element.tag not in operations:
         problem = f"<{element.tag}> cannot stand in a probability"
         raise element.error(problem, "Use a number, a parameter or arithmetic.")
     if element.tag == "periodic-test" and len(element.children) == 11:
         problem = "<periodic-test> with 11 arguments is not modelled"
         raise element.error(problem, "Use the form with 4 or 5, or write the probability itself.")
-    function, least, most = OPERATIONS[element.tag]
-    return function, element.arguments(least, most)
+    function, least, most = operations[element.tag]
+    arguments = element.arguments(least, most)
+    if element.tag == "histogram":
+        start, *bins = arguments
+        arguments = [start, *(part for one in bins for part in _pair(one, "bin"))]
+    return function, arguments
 
 
 def _applied(element: Element, function: Callable[..., float], values: Sequence[Value]) -> Value:
@@ -156,10 +163,10 @@ def _applied(element: Element, function: Callable[..., float], values: Sequence[
     traits = frozenset[str]().union(*(value.traits for value in values))
     if tag.endswith("-deviate") or tag == "histogram":
         traits |= {DEVIATE}
-    if tag == "histogram" and numbers[-2] <= 1:
-        # The format weighs each bin's value by its width. SCRAM weighs its middle by its value.
-        problem = "programs differ on whether this histogram's bins hold values or weights"
-        raise element.error(problem, "Write its mean as a <float>.")
+    if tag in BY_SCRAM:
+        traits |= {tag}
+    if tag == "lognormal-deviate" and len(numbers) == 2 and numbers[0] > 0 and numbers[1] >= 1:
+        traits |= {DOUBTFUL_LOGNORMAL}  # It could as well be a mean and an error factor.
     if tag == "periodic-test" or (tag == "GLM" and numbers[2] > 0):
         traits |= {REPAIRED}
     if tag in LAWS and len({_CLOCKS[v.unit] for v in values if v.unit in _CLOCKS}) > 1:

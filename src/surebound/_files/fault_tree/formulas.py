@@ -4,8 +4,12 @@ A node works while its event does not occur. So `or` is a series, `and` is a par
 "at least m of n fail" is "at least n − m + 1 work".
 """
 
+from collections import defaultdict
+from collections.abc import Mapping
+
+from surebound._files.fault_tree.common_cause import Cause
 from surebound._files.fault_tree.definitions import Definition, Model, Scope
-from surebound._files.fault_tree.document import Element
+from surebound._files.fault_tree.document import HOW_TO_LIST, Element
 from surebound._files.fault_tree.vocabulary import CONNECTIVES, EVENT_KINDS, REFERENCES
 from surebound._files.fault_tree.walk import Steps, Walk
 from surebound._model.assembly import MAX_NODES
@@ -22,7 +26,11 @@ class Formulas:
         unset: The house events that are used and have no value.
     """
 
-    def __init__(self, model: Model) -> None:
+    def __init__(self, model: Model, causes: Mapping[str, Cause]) -> None:
+        self._causes = defaultdict(list)  # The events that fail each member of a group.
+        for name, cause in causes.items():
+            for member in cause.members:
+                self._causes[member].append(name)
         self.nodes: list[Node] = []
         self.used: set[str] = set()
         self.unset: list[str] = []
@@ -75,7 +83,7 @@ class Formulas:
             known = [e.name for e in self._events.by_name.values() if e.kind == kind][:5000]
             remedy = suggestion(name, known)
             if not remedy.startswith("Did you"):
-                remedy = "Define it, or list the file that does: fault_tree = [...]."
+                remedy = f"Define it, or list the files of the model {HOW_TO_LIST}."
             raise reference.error(f"the {kind} {shown(name)} is not defined", remedy)
         if kind not in ("event", event.kind):
             problem = f"{shown(event.name)} is a {event.kind}, not a {kind}"
@@ -84,11 +92,19 @@ class Formulas:
 
     def _leaf(self, event: Definition) -> int:
         if event.name not in self._leaves:
-            if event.kind == "basic-event":
-                self._leaves[event.name] = self._add(Node("unit", event.name))
-            else:
+            if event.kind == "house-event":
                 self._leaves[event.name] = self._constant(self._house_value(event), event.name)
+            elif event.name in self._causes:
+                units = tuple(map(self._unit, self._causes[event.name]))
+                self._leaves[event.name] = self._add(Node("vote", event.name, units, len(units)))
+            else:
+                return self._unit(event.name)
         return self._leaves[event.name]
+
+    def _unit(self, name: str) -> int:
+        if name not in self._leaves:
+            self._leaves[name] = self._add(Node("unit", name))
+        return self._leaves[name]
 
     def _house_value(self, event: Definition) -> bool:
         values = event.element.arguments(0, 1)
@@ -120,9 +136,9 @@ class Formulas:
             raise element.error(f"<{tag}> lists one event twice", "List each event once.")
         if tag in ("xor", "iff"):
             return self._parity(inputs, agree=tag == "iff")
-        least = _count(element, "min", 0, len(inputs))
+        least = element.count("min", 0, len(inputs))
         node = self._at_least(least, inputs)
-        most = _count(element, "max", least, None) if tag == "cardinality" else len(inputs)
+        most = element.count("max", least, None) if tag == "cardinality" else len(inputs)
         if most >= len(inputs):
             return node
         return self._at_least(2, [node, self._not(self._at_least(most + 1, inputs))])
@@ -169,13 +185,3 @@ class Formulas:
     def _add(self, node: Node) -> int:
         self.nodes.append(node)
         return len(self.nodes) - 1
-
-
-def _count(element: Element, key: str, least: int, most: int | None) -> int:
-    text = element.get(key)
-    count = int(text) if text.isascii() and text.isdigit() and len(text) < 10 else -1
-    if count < least or (most is not None and count > most):
-        span = f"{least} or more" if most is None else f"from {least} to {most}, its inputs"
-        problem = f"<{element.tag}> has {key} = {shown(text)}"
-        raise element.error(problem, f"Write a whole number, {span}.")
-    return count

@@ -84,8 +84,7 @@ def _normal(mean: float, deviation: float) -> float:
 def _lognormal(first: float, second: float, level: float | None = None) -> float:
     """Three arguments are the mean, an error factor and its level. Two are μ and σ of the log."""
     if level is None:
-        # A positive μ could as well be a mean whose level was left out.
-        _require(first <= 0 <= second)
+        _require(second >= 0)
         return math.exp(first + second**2 / 2)
     _require(first > 0 and second >= 1 and 0 < level < 1)
     return first
@@ -101,12 +100,20 @@ def _beta(a: float, b: float) -> float:
     return a / (a + b)
 
 
-def histogram_mean(start: float, *bins: float) -> float:
+def _histogram(start: float, *bins: float) -> float:
     """`bins` holds each bin's upper end and then its value. A bin weighs as much as it is wide."""
     ends, values = (start, *bins[::2]), bins[1::2]
     widths = [high - low for low, high in pairwise(ends)]
     _require(min(widths) > 0)
     return math.fsum(map(operator.mul, widths, values)) / (ends[-1] - start)
+
+
+def _weighted_histogram(start: float, *bins: float) -> float:
+    """`bins` holds each bin's upper end and then its weight. A bin's value is its middle."""
+    spans, weights = list(pairwise((start, *bins[::2]))), bins[1::2]
+    _require(all(low < high for low, high in spans) and min(weights) >= 0)
+    middles = [(low + high) / 2 for low, high in spans]
+    return math.fsum(map(operator.mul, middles, weights)) / math.fsum(weights)
 
 
 _UNARY = ("acos", "asin", "atan", "cos", "cosh", "exp", "log", "log10", "sin", "sinh", "tan")
@@ -142,6 +149,12 @@ OPERATIONS = {
     "lognormal-deviate": Operation(_lognormal, 2, 3),
     "gamma-deviate": Operation(_gamma, 2, 2),
     "beta-deviate": Operation(_beta, 2, 2),
+    "histogram": Operation(_histogram, 2, None),
+}
+# Where SCRAM 0.16 departs from the specification.
+BY_SCRAM = {
+    "histogram": Operation(_weighted_histogram, 2, None),
+    "mod": Operation(lambda one, other: math.fmod(int(one), int(other)), 2, 2),
 }
 
 # What to check where an operation has no value.
@@ -152,7 +165,8 @@ ARGUMENTS = {
     "periodic-test": "a failure rate, a repair rate or none, an interval, a first test and a time",
     "uniform-deviate": "the lower end and then the upper",
     "normal-deviate": "a mean and a standard deviation",
-    "lognormal-deviate": "a mean, an error factor of 1 or more, and its level, such as 0.95",
+    "lognormal-deviate": "a mean, an error factor of 1 or more, and its level, such as 0.95; "
+    "or else μ and σ of the logarithm",
     "gamma-deviate": "a positive shape and scale",
     "beta-deviate": "two positive shapes",
     "histogram": "bins whose upper ends rise",

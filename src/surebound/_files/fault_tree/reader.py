@@ -1,20 +1,23 @@
 """From files to a structure, its basic events, and what to tell the user about them."""
 
+import os
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from os import PathLike
 
-from surebound._files.fault_tree.definitions import Definition, Model
-from surebound._files.fault_tree.document import Parser
+from surebound._files.fault_tree.common_cause import Cause, causes
+from surebound._files.fault_tree.definitions import Model
+from surebound._files.fault_tree.document import HOW_TO_LIST, Parser
 from surebound._files.fault_tree.expressions import (
     DEVIATE,
+    DOUBTFUL_LOGNORMAL,
     NOT_HOURS,
     REPAIRED,
     TIMED,
-    Expressions,
     Value,
 )
 from surebound._files.fault_tree.formulas import Formulas
+from surebound._files.fault_tree.probabilities import AS_SCRAM, AS_SPECIFIED, Probabilities
 from surebound._files.fault_tree.vocabulary import check_known
 from surebound._files.text import StrPath, read_bytes
 from surebound._model import checks
@@ -29,7 +32,17 @@ DEFAULT_MISSION_TIME = 8760.0
 MAX_MEGABYTES = 50
 
 _NOTES = {DEVIATE: "Each random deviate counts as its mean, with no uncertainty, in {}."}
+_DISPUTED = (
+    "The Open-PSA specification and SCRAM differ on a histogram or mod in {{}}. {} is used, since "
+    "the other gives certain failure or no probability at all. If you meant the other, the "
+    "reliability is overstated: write the value as a <float>."
+)
 _WARNINGS = {
+    AS_SPECIFIED: _DISPUTED.format("The specification's reading"),
+    AS_SCRAM: _DISPUTED.format("SCRAM's reading"),
+    DOUBTFUL_LOGNORMAL: "The two arguments of a lognormal in {} are read as μ and σ of the "
+    "logarithm. If they are a mean and an error factor, the result is wrong: add the level, such "
+    "as 0.95.",
     REPAIRED: "Repair is modelled in {}. So the result is about being down at the end of the "
     "mission, which is less likely than failing at some time during it.",
     NOT_HOURS: "Values in years or FIT go into {}. Units are not converted: check that every "
@@ -46,6 +59,9 @@ class FaultTree:
         events: Each basic event's stated probability, or None where it has none.
         mission_time: The one used, where any probability depends on it.
         fixed_mission_time: Whether some probability holds for that mission time only.
+        rates: Where only common-cause events do, a failure rate for each that errs toward caution
+            at any mission time.
+        members: The group of each member of a common-cause group. Members are gates in `logic`.
     """
 
     logic: Logic
@@ -55,6 +71,8 @@ class FaultTree:
     warnings: tuple[str, ...]
     mission_time: float | None
     fixed_mission_time: bool
+    rates: Mapping[str, Known]
+    members: Mapping[str, str]
 
 
 def read_fault_tree(
@@ -65,16 +83,28 @@ def read_fault_tree(
     if mission_time is not None:
         time = checks.positive(mission_time, "mission_time")
     model, sources = _read([paths] if isinstance(paths, str | PathLike) else paths)
-    formulas = Formulas(model)
+    probabilities = Probabilities(model, time)
+    common = causes(model, probabilities)
+    formulas = Formulas(model, common)
     with located(file=sources[0].path):
         top = _top(model, formulas, top)
     logic = Logic.below(formulas.nodes, formulas.gates[top])
 
-    expressions = Expressions(model, time)
-    stated = (model.events.by_name.get(name) for name in logic.components)
-    values = {e.name: _probability(e, expressions) for e in stated if e and e.element.children}
-    timed = [value for value in values.values() if TIMED in value.traits]
-    notes = [_what_was_read(logic, formulas, top, sources), *_remarks(_NOTES, values)]
+    values: dict[str, Value] = {}
+    for name in logic.components:
+        if name in common:
+            values[name] = common[name].value
+        elif (event := model.events.by_name.get(name)) and event.element.children:
+            what = f"the probability of {shown(name)}"
+            values[name] = probabilities.of(event.element, event.scope, what)
+    timed = [name for name, value in values.items() if TIMED in value.traits]
+    fixed = [name for name in timed if values[name].rate is None]
+    members = {m: group.name for group in model.groups for m in group.members if m in logic.blocks}
+    notes = [
+        _what_was_read(logic, formulas, top, sources),
+        *_on_groups(members),
+        *_remarks(_NOTES, values),
+    ]
     if timed and mission_time is None:
         notes.append(f"No mission time was given, so it is {time:,g} hours, one year.")
     warnings = _remarks(_WARNINGS, values)
@@ -87,7 +117,9 @@ def read_fault_tree(
         tuple(notes),
         tuple(warnings),
         time if timed else None,
-        any(value.rate is None for value in timed),
+        bool(fixed),
+        FrozenMap(_rates(fixed, common) if logic.monotone else {}),
+        FrozenMap(members),
     )
 
 
@@ -95,23 +127,23 @@ def _read(paths: Sequence[StrPath]) -> tuple[Model, tuple[Source, ...]]:
     if not paths:
         raise InputError("no fault-tree file is named", "Name one, or a list of them.")
     parser = Parser(check_known)
-    roots, sources, size = [], list[Source](), 0
+    roots, sources, size = [], dict[str, Source](), 0
     for path in paths:
         data, source = read_bytes(path, megabytes=MAX_MEGABYTES)
         size += len(data)
-        if source in sources:
+        if (real := os.path.realpath(source.path)) in sources:
             raise InputError("is listed twice", "List each file once.", file=source.path)
         if size > MAX_MEGABYTES * 1_000_000:
             remedy = "Export only the tree that you want to assess."
             raise InputError(f"takes the model over {MAX_MEGABYTES} MB", remedy, file=source.path)
         roots.append(parser.parse(data, source.path))
-        sources.append(source)
-    return Model(roots), tuple(sources)
+        sources[real] = source
+    return Model(roots), tuple(sources.values())
 
 
 def _top(model: Model, formulas: Formulas, top: str | None) -> str:
     if not formulas.gates:
-        remedy = "If the gates are in another file, list both: fault_tree = [...]."
+        remedy = f"If the gates are in another file, list both, {HOW_TO_LIST}."
         raise InputError("the model has no gate", remedy)
     if top is not None:
         gate = model.events.by_name.get(top) or model.events.by_path.get(top)
@@ -126,13 +158,22 @@ def _top(model: Model, formulas: Formulas, top: str | None) -> str:
     return tops[0]
 
 
-def _probability(event: Definition, expressions: Expressions) -> Value:
-    value = expressions.value(event.element.arguments(0, 1)[0], event.scope)
-    if not 0 <= value.number <= 1:
-        problem = f"the probability of {shown(event.name)} is {value.number:.12g}"
-        remedy = "Write one from 0 to 1. A failure rate goes inside <exponential>."
-        raise event.element.error(problem, remedy)
-    return value
+def _rates(fixed: Sequence[str], common: Mapping[str, Cause]) -> dict[str, Known]:
+    rates = {name: common[name].rate if name in common else None for name in fixed}
+    if None in rates.values():
+        return {}
+    return {name: Known(failure_rate=rate) for name, rate in rates.items()}
+
+
+def _on_groups(members: Mapping[str, str]) -> list[str]:
+    if not members:
+        return []
+    (member, group), *_ = members.items()
+    return [
+        f"Common-cause groups: {listed(list(dict.fromkeys(members.values())))}. Each member is a "
+        f'gate over independent events, which count as basic events: "{member} alone" fails only '
+        f'that member, and one that starts with "{group}:" fails several at once.'
+    ]
 
 
 def _known(value: Value | None) -> Known | None:

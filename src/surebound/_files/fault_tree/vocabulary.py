@@ -11,28 +11,26 @@ INCLUDES = ("include", "xi:include")
 
 _ATTRIBUTES: dict[str, tuple[str, ...]] = {
     **dict.fromkeys((*CONNECTIVES, *OPERATIONS), ()),
-    **dict.fromkeys(("model-data", "ite", "switch", "case", "histogram", "bin"), ()),
+    **dict.fromkeys(("model-data", "ite", "switch", "case", "bin"), ()),
+    **dict.fromkeys(("members", "distribution", "factors"), ()),
     **dict.fromkeys(("constant", "bool", "int", "float"), ("value",)),
     **dict.fromkeys(EVENT_KINDS, ("name",)),
     **{f"define-{kind}": ("name", "role") for kind in (*EVENT_KINDS, "component", "fault-tree")},
     "define-parameter": ("name", "role", "unit"),
+    "define-CCF-group": ("name", "role", "model"),
+    "factor": ("level",),
     "parameter": ("name", "unit"),
     "system-mission-time": ("unit",),
     "event": ("name", "type"),
     "atleast": ("min",),
     "cardinality": ("min", "max"),
     "include": ("file",),
-    "xi:include": ("href",),
+    "xi:include": ("href", "xpointer", "parse"),
 }
 
-_COMMON_CAUSE = (
-    "common-cause groups",
-    "Write each common cause as a basic event of its own, under every gate that it fails.",
-)
 _EVENT_TREE = ("event trees", "Export the fault tree alone.")
 _EXTERNAL = ("external functions", "Write the value as a number.")
 _NOT_MODELLED = {
-    "define-CCF-group": _COMMON_CAUSE,
     "define-substitution": ("substitutions", "Write its effect into the gates."),
     "define-alignment": ("alignments and phases", "Export one tree for each phase."),
     **dict.fromkeys(("define-extern-library", "define-extern-function"), _EXTERNAL),
