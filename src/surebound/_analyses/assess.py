@@ -10,10 +10,11 @@ from surebound._analyses.answer import assessment
 from surebound._analyses.assessment import Assessment
 from surebound._analyses.components import evidence_warnings
 from surebound._analyses.diagnostics.review import Review, review
+from surebound._analyses.importance import importances, left_out
 from surebound._analyses.mtbf import as_mtbf, has_mtbf, with_short_mission
 from surebound._analyses.sequential import fixed_size_warning, judged_by
 from surebound._analyses.stated import refuse_negation, stated_probability
-from surebound._analyses.wear import refuse_upper_bound, with_fit
+from surebound._analyses.wear import for_estimates, refuse_upper_bound, with_fit
 from surebound._methods.estimates import (
     uncertain,
 )
@@ -43,6 +44,7 @@ def assess(
     compare: bool = False,
     stage: str = "development",
     two_sided: bool = False,
+    importance: bool = False,
     prior: str | None = None,
     reliability: float | str | None = None,
     confidence: float | str | None = None,
@@ -65,6 +67,7 @@ def assess(
             accepts unless the upper bound rules the requirement out, which shows very little.
         two_sided: Give an upper bound too, with half the risk in each tail. The verdict is still
             by the lower. For the exact, normal and posterior methods.
+        importance: Also give each component's importance, at the stated or estimated values.
         prior: "uniform" or "jeffreys", for the posterior of components that name no prior.
         reliability: The required reliability, in place of the study's.
         confidence: The one-sided confidence, in place of the study's.
@@ -83,6 +86,7 @@ def assess(
     checks.choice(stage, "stage", STAGES)
     checks.boolean(compare, "compare")
     checks.boolean(two_sided, "two_sided")
+    checks.boolean(importance, "importance")
     study = overridden(
         study,
         reliability=reliability,
@@ -97,25 +101,30 @@ def assess(
         raise InputError("the production stage is one-sided", remedy, "two_sided")
     required, voided = study.reliability, fixed_size_warning(study, method)
     study = judged_by(study, method)
-    plain = stage == "development" and not (compare or two_sided)
+    plain = stage == "development" and not (compare or two_sided or importance)
     is_mtbf = plain and method in ("exact", "sequential") and has_mtbf(study)
     with located(file=study._origin.file):
         study = with_short_mission(study) if is_mtbf else study
         problem = Problem.of(study)
         refuse_negation(problem)
         checked = review(study, problem, deadline.share(0.5), as_mtbf=is_mtbf)
+        ranked = None
+        if importance:
+            ranked = importances(for_estimates(study, problem), deadline.share(0.25))
         problem = replace(problem, alpha=problem.alpha / 2) if two_sided else problem
         request = Request(study, problem, prior=prior, deadline=deadline)
         answer = _two_sided if two_sided else partial(_answer, stage=stage)
         result = _compared(request, method, answer) if compare else answer(request, method)
     result = replace(
         _qualified(result, checked),
+        importance=ranked,
         warnings=(
             *study_warnings(study),
             *evidence_warnings(study, problem),
             *checked.warnings,
             *(() if result._certain else voided),
             *result.warnings,
+            *left_out(problem, ranked),
         ),
         notes=(*checked.notes, *study_notes(study)),
     )

@@ -9,6 +9,7 @@ from typing import Any
 from surebound._analyses.component_result import ComponentResult
 from surebound._analyses.diagnostics.review import Review
 from surebound._analyses.history import History
+from surebound._analyses.importance import Importance
 from surebound._methods.normal import Spread
 from surebound._methods.posterior.records import Beta, Distribution, Equivalent
 from surebound._methods.problem import Bound
@@ -77,6 +78,8 @@ class Assessment(Plottable, Tabular):
         worst_case: Each component's reliability in the worst plausible state found. It
             is a witness for checking the bound, not a diagnosis.
         components: What each component's own results say.
+        importance: Where asked for, each component's Birnbaum, Fussell–Vesely, risk achievement
+            and risk reduction measures, at the stated or estimated values.
         weights: The weight of each tested component, for the sequential method.
         bracket: The Lindstrom–Madden bound, and its value with the failures rounded down.
         sd: The standard deviation of the estimate, for the normal and posterior methods.
@@ -111,6 +114,7 @@ class Assessment(Plottable, Tabular):
     limiting: tuple[Limit, ...] = ()
     worst_case: Mapping[str, float] | None
     components: Mapping[str, ComponentResult]
+    importance: Mapping[str, Importance] | None = None
     weights: Mapping[str, float] | None = None
     bracket: tuple[float, float] | None = None
     sd: float | None = None

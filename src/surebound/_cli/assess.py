@@ -26,6 +26,7 @@ def add_flags(parser: argparse.ArgumentParser) -> None:
         help="judge by the lower bound (development, the default) or the upper (production)",
     )
     add("--two-sided", action="store_true", help="an interval, with half the risk in each tail")
+    add("--importance", action="store_true", help="rank the components by four measures")
     add_prior(parser)
     add("--check", action="store_true", help="exit with status 1 if the requirement is not met")
     add_time_limit(parser)
@@ -56,6 +57,7 @@ def run(flags: argparse.Namespace) -> Result:
         compare=flags.compare,
         stage=flags.stage,
         two_sided=flags.two_sided,
+        importance=flags.importance,
         prior=flags.prior,
         common_cause=flags.common_cause,
         time_limit=time_left(deadline),

@@ -106,7 +106,9 @@ def gather(study: Study, prior: str | None, deadline: Deadline) -> Findings:
         return _within(found, part, deadline.share(_SHARES[part]), work)
 
     def assessed(subject: Study) -> Callable[[float], Assessment]:
-        return lambda seconds: assess(subject, compare=True, prior=prior, time_limit=seconds)
+        return lambda seconds: assess(
+            subject, compare=True, importance=True, prior=prior, time_limit=seconds
+        )
 
     if asks_for_life(study):
         found.life = run("verdict", lambda seconds: _life(study, seconds))

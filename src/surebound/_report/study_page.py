@@ -14,6 +14,7 @@ from surebound._model.study import Study
 from surebound._report import common_cause, sequential
 from surebound._report.assumptions import study_assumptions
 from surebound._report.findings import Findings
+from surebound._report.importance import importance
 from surebound._report.page import Block, Markup, Page, Section, closing, lead, notice, small, terms
 from surebound._report.study_verdict import life_basis, verdict_box
 from surebound._report.wear import probability_plots
@@ -90,6 +91,7 @@ def study_page(found: Findings) -> Page:
         Section("Testing on after a look", sequential.testing_on(page, found)),
         Section("Wear", probability_plots(page, study, _limiting(found.assessment))),
         Section("The cheapest further tests", _plan(found)),
+        Section("Importance", importance(found.assessment)),
         Section("The methods compared", _methods(found.assessment)),
         Section("Other confidences", _confidence(page, found)),
         Section("The posterior", _posterior(page, found.assessment)),

@@ -10,6 +10,7 @@ from surebound._model.study import listed
 from surebound._views import numbers
 from surebound._views.components import component_tables, mtbf_tables, posterior_tables
 from surebound._views.evidence import FITTED
+from surebound._views.importance import importance_parts
 from surebound._views.limits import limits
 from surebound._views.normal import normal_tables
 from surebound._views.summary import Summary, Table
@@ -41,6 +42,7 @@ def summarise(result: Assessment) -> Summary:
         return _mtbf_summary(result, result.mtbf_bound)
     if result._certain:
         parts = [_about(result), result.basis, *component_tables(result), *comparison(result)]
+        parts += importance_parts(result)
         return Summary(_probability_headline(result), [*parts, *result.notes])
     tables = _TABLES.get(result.method, component_tables)(result)
     return Summary(
@@ -54,6 +56,7 @@ def summarise(result: Assessment) -> Summary:
             *tables,
             *limits(result),
             basis(result),
+            *importance_parts(result),
             *result.notes,
         ],
     )

@@ -53,7 +53,11 @@ def of_assessment(result: Assessment) -> Tables:
         "system_method": result.method,
         "system_guarantee": result.guarantee,
     }
-    rows = [{"component": name, **_component(c), **system} for name, c in result.components.items()]
+    measures = {name: one.to_dict() for name, one in (result.importance or {}).items()}
+    rows = [
+        {"component": name, **_component(c), **measures.get(name, {}), **system}
+        for name, c in result.components.items()
+    ]
     columns = (
         side,
         *["upper_bound"] * bool(result._upper),

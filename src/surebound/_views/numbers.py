@@ -34,6 +34,11 @@ def up(value: float, digits: int = 4) -> str:
     return _significant(value, digits, ROUND_CEILING)
 
 
+def nearest(value: float, digits: int = 4) -> str:
+    """A quantity that is neither claimed nor risked, rounded to significant digits."""
+    return _significant(value, digits, ROUND_HALF_EVEN)
+
+
 def plain(value: float) -> str:
     """A number that the user gave, or a sum of such, with no digits added or lost."""
     return f"{int(value):,}" if value == round(value, 0) and abs(value) < 1e16 else f"{value:,.15g}"
