@@ -8,6 +8,7 @@ import sys
 import tempfile
 import time
 from collections.abc import Callable, Iterator
+from functools import partial
 from pathlib import Path
 from random import Random
 from typing import Any
@@ -73,7 +74,13 @@ def _public(folder: Path) -> Iterator[tuple[str, str, str]]:
         what = f"Exact probabilities of {len(expected)} fault trees, {way} our start-up"
         yield what, target, measured
 
-    systems = {path.stem: System(load(path)._logic) for path in expected}
+    studies = {path.stem: load(path) for path in expected}
+    ranked = {name: _seconds(partial(assess, importance=True), s) for name, s in studies.items()}
+    slowest = max(ranked, key=ranked.__getitem__)
+    measured = f"{sum(ranked.values()):.2f} s; the slowest, {slowest}, {ranked[slowest]:.2f} s"
+    yield f"Probability and importance of {len(ranked)} fault trees, once read", "", measured
+
+    systems = {name: System(study._logic) for name, study in studies.items()}
     name, system = max(systems.items(), key=lambda item: item[1].size)
     gradient = _seconds(system.gradient, np.full(len(system.components), 0.01))
     yield f"One gradient of {name}, the largest diagram", "", f"{gradient * 1e3:.1f} ms"

@@ -37,3 +37,21 @@ def top_probability(tree):
     system = System(tree.logic)
     hazards = [tree.events[name]._hazard(tree.mission_time) for name in system.components]
     return float(system.probabilities(np.array(hazards))[1])
+
+
+def group(kind, members, total, factors, name="pumps"):
+    """A common-cause group. `factors` is by level, or a list where no level is written."""
+    by_level = isinstance(factors, dict)
+    written = [
+        tag("factor", factors[f], level=f) if by_level else tag("factor", f) for f in factors
+    ]
+    listed = tag("members", *(tag("basic-event", name=member) for member in members))
+    parts = listed, tag("distribution", total), tag("factors", *written)
+    return tag("define-CCF-group", *parts, name=name, model=kind)
+
+
+def saved(folder, text, name="tree.xml"):
+    path = folder / name
+    path.parent.mkdir(exist_ok=True)
+    path.write_text(text, encoding="utf-8")
+    return path

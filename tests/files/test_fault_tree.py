@@ -198,6 +198,7 @@ VALUES = [
     (tag("normal-deviate", 0.1, 0.01), 0.1),
     (tag("lognormal-deviate", 0.001, 3, 0.95), 0.001),
     (tag("lognormal-deviate", -5, 2), math.exp(-3)),
+    (tag("div", 1, tag("lognormal-deviate", 3, 0.5)), math.exp(-3.125)),
     (tag("gamma-deviate", 2, 0.01), 0.02),
     (tag("beta-deviate", 1, 9), 0.1),
     (tag("histogram", 10, tag("bin", 11, 0.1), tag("bin", 14, 0.5)), 0.4),
@@ -259,7 +260,6 @@ def test_units_are_never_converted_silently(read):
 
 NESTED = tag("define-component", gate("g", "a"), name="inner")
 REFUSED = [
-    (single(0.1, '<define-CCF-group name="pumps" model="MGL"/>'), "line 5.*'pumps'.*common-cause"),
     (single(0.1, '<define-event-tree name="fire"/>'), "'fire'.*event trees"),
     (single(0.1, '<define-substitution name="swap"/>'), "'swap'.*substitutions"),
     (single(0.1, '<define-alignment name="year"/>'), "'year'.*alignments"),

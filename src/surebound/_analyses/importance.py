@@ -5,7 +5,6 @@ with all of them perfect.
 """
 
 import math
-from collections import Counter
 from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any
@@ -13,8 +12,7 @@ from typing import Any
 import numpy as np
 
 from surebound._methods.estimates import likeliest_hazards
-from surebound._methods.problem import Flags, Floats, Problem
-from surebound._model.logic import Logic
+from surebound._methods.problem import Floats, Problem
 from surebound._model.progress import Deadline, report_progress
 from surebound._model.result import Record
 from surebound._model.study import listed
@@ -57,13 +55,12 @@ def importances(problem: Problem, deadline: Deadline) -> dict[str, Importance]:
     system = problem.system
     hazards = likeliest_hazards(problem, problem.failures[:, None])[:, 0]
     works, fails, slope = system.importance(hazards)
-    units = Counter(node.name for node in system.logic.nodes if node.kind == "unit")
 
     # Q is linear in a lone unit's chance of failing, so one derivative gives Q₁ and Q₀.
     birnbaum = np.where(system.relevant, slope, 0.0)
     saved = birnbaum * -np.expm1(-hazards)
     failed, perfect = fails + birnbaum * np.exp(-hazards), fails - saved
-    is_lone = _lone_units(system.logic, system.components)
+    is_lone = system.linear
     # Where most of Q cancels, so do its digits, and a true 0 would not come out as one.
     cancels = np.minimum(failed, perfect) < fails / 2
     rows = np.flatnonzero(system.relevant & (cancels | ~is_lone))
@@ -88,16 +85,15 @@ def importances(problem: Problem, deadline: Deadline) -> dict[str, Importance]:
     with np.errstate(all="ignore"):
         ratios = np.array([saved / fails, failed / fails, fails / perfect]) + 0.0
     found = {}
-    for row in np.lexsort((-birnbaum, -saved)):
+    for row in np.lexsort((-_rounded(birnbaum), -_rounded(saved))):
         if done[row]:
             share, rise, fall = (None if math.isnan(r) else r for r in ratios[:, row].tolist())
-            name = system.components[row]
-            found[name] = Importance(
+            found[system.components[row]] = Importance(
                 birnbaum=float(birnbaum[row]) + 0.0,
                 fussell_vesely=share,
                 risk_achievement=rise,
                 risk_reduction=fall,
-                _units=units[name],
+                _units=int(system.units[row]),
             )
     return found
 
@@ -108,12 +104,6 @@ def left_out(problem: Problem, found: Mapping[str, Importance] | None) -> list[s
     return [f"The time ran out before the importance of {listed(names)} was found."] * bool(names)
 
 
-def _lone_units(logic: Logic, components: tuple[str, ...]) -> Flags:
-    """Which components are one unit that simply works or fails."""
-    units = Counter(node.name for node in logic.nodes if node.kind == "unit")
-    return np.array([units[name] == 1 for name in components], dtype=bool)
-
-
 def _with_each_at(
     system: System, hazards: Floats, rows: Indices, hazard: float
 ) -> tuple[Floats, Floats]:
@@ -121,6 +111,12 @@ def _with_each_at(
     states = np.repeat(hazards[:, None], len(rows), axis=1)
     states[rows, np.arange(len(rows))] = hazard
     return system.probabilities(states)
+
+
+def _rounded(values: Floats) -> Floats:
+    """So that rounding error does not shuffle components that are alike."""
+    fraction, exponent = np.frexp(values)
+    return np.asarray(np.ldexp(fraction.round(10), exponent))
 
 
 def _rise(before: tuple[Floats, Floats], after: tuple[Floats, Floats]) -> Floats:

@@ -73,6 +73,6 @@ def _basis(result: Assessment, measures: Mapping[str, Importance]) -> Iterator[s
     if any(one.fussell_vesely is None for one in measures.values()):
         yield "At these values the system cannot fail, so a ratio of 0 to 0 is shown as a dash."
     if copies := [name for name, one in measures.items() if one._units > 1]:
-        yield f"A component's copies are all failed, or all perfect, together: {listed(copies)}."
+        yield f"All copies or uses of a component fail, or are perfect, at once: {listed(copies)}."
     if any(one.birnbaum < 0 for one in measures.values()):
         yield "A negative value marks an event whose occurrence helps, through a negation."
