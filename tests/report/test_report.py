@@ -36,6 +36,7 @@ def test_a_study_that_falls_short_gets_every_section():
         "The system",
         "The evidence",
         "The cheapest further tests",
+        "Importance",
         "The methods compared",
         "Other confidences",
         "The posterior",
