@@ -29,25 +29,15 @@ def study(tmp_path, expression):
         (histogram(0, (0.1, 30), (0.3, 10)), 0.0875, "SCRAM's reading"),
         (tag("exponential", RATES, TIME), -math.expm1(-0.3504), "specification's reading"),
         (tag("mod", 0.7, 0.3), 0.1, "specification's reading"),
+        (tag("div", 1, histogram(100, (300, 1000))), 0.005, "higher of the two"),
+        (tag("div", tag("mod", 17.5, 4.5), 10), 0.4, "higher of the two"),
         (tag("div", 1, tag("lognormal-deviate", 5, 3)), math.exp(-9.5), "add the level"),
     ],
 )
-def test_the_one_sensible_reading_comes_with_a_warning(tmp_path, expression, expected, warning):
+def test_a_choice_between_readings_comes_with_a_warning(tmp_path, expression, expected, warning):
     result = assess(study(tmp_path, expression))
     assert result.unreliability_bound == pytest.approx(expected)
     assert [warning in text for text in result.warnings] == [True]
-
-
-@pytest.mark.parametrize(
-    ("expression", "values"),
-    [
-        (tag("div", 1, histogram(100, (300, 1000))), "0.001 by the .* 0.005 by SCRAM"),
-        (tag("div", tag("mod", 17.5, 4.5), 10), "0.4 by the .* 0.1 by SCRAM"),
-    ],
-)
-def test_two_sensible_readings_are_refused(tmp_path, expression, values):
-    with pytest.raises(InputError, match=values):
-        study(tmp_path, expression)
 
 
 def test_readings_that_agree_need_no_warning(tmp_path):

@@ -13,10 +13,7 @@ from surebound._model.errors import InputError
 
 # Traits of a value for which only one of the two readings makes sense.
 AS_SPECIFIED, AS_SCRAM = "as specified", "as SCRAM"
-_DISPUTES = {
-    "histogram": "whether a histogram's bins hold values or weights",
-    "mod": "whether mod drops the fractions of its arguments",
-}
+AS_HIGHER = "as the higher"  # Where both do.
 
 
 class Probabilities:
@@ -47,13 +44,9 @@ class Probabilities:
         if scram.number < specified.number == 1:
             # A shorter mission might leave both readings open, so no rate is kept.
             return _marked(scram._replace(rate=None), AS_SCRAM)
-        tags = [tag for tag in BY_SCRAM if tag in specified.traits]
-        raise holder.error(
-            f"{what} is {specified.number:.12g} by the Open-PSA specification and "
-            f"{scram.number:.12g} by SCRAM, which differ on "
-            + ", and on ".join(_DISPUTES[tag] for tag in tags),
-            f"Write the value that you mean as a <float>, in place of the <{tags[0]}>.",
-        )
+        higher, lower = sorted((specified, scram), key=lambda value: -value.number)
+        # Only a rate that is the higher of two is the higher for every mission.
+        return _marked(higher._replace(rate=None) if lower.rate is None else higher, AS_HIGHER)
 
 
 def _read(reading: Expressions, holder: Element, scope: Scope, what: str) -> Value | InputError:

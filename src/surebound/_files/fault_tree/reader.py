@@ -17,7 +17,12 @@ from surebound._files.fault_tree.expressions import (
     Value,
 )
 from surebound._files.fault_tree.formulas import Formulas
-from surebound._files.fault_tree.probabilities import AS_SCRAM, AS_SPECIFIED, Probabilities
+from surebound._files.fault_tree.probabilities import (
+    AS_HIGHER,
+    AS_SCRAM,
+    AS_SPECIFIED,
+    Probabilities,
+)
 from surebound._files.fault_tree.vocabulary import check_known
 from surebound._files.text import StrPath, read_bytes
 from surebound._model import checks
@@ -40,6 +45,8 @@ _DISPUTED = (
 _WARNINGS = {
     AS_SPECIFIED: _DISPUTED.format("The specification's reading"),
     AS_SCRAM: _DISPUTED.format("SCRAM's reading"),
+    AS_HIGHER: "The Open-PSA specification and SCRAM differ on a histogram or mod in {}. The "
+    "higher of the two values is used. Write the one that you mean as a <float>.",
     DOUBTFUL_LOGNORMAL: "The two arguments of a lognormal in {} are read as μ and σ of the "
     "logarithm. If they are a mean and an error factor, the result is wrong: add the level, such "
     "as 0.95.",
