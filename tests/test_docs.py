@@ -1,7 +1,8 @@
 """Runs every example in the README and the manual, each page in an empty folder of its own.
 
 A block whose fence has title="NAME" is saved as that file. A `console` block's commands must print
-what follows them, where a line of ... stands for any lines. A `python` block runs, or is a doctest.
+what follows them, where a line of ... stands for any lines, and ... within a line for any text. A
+`python` block runs, or is a doctest.
 """
 
 import doctest
@@ -20,7 +21,8 @@ BLOCK = re.compile(r'^```(\w*)(?: title="([^"]+)")?\n(.*?)^```$', re.M | re.S)
 
 def pattern(expected):
     lines = expected.strip().splitlines()
-    return "".join(r"(?:.*\n)*" if x == "..." else re.escape(x.rstrip()) + r"\n" for x in lines)
+    own = (".*".join(map(re.escape, line.rstrip().split("..."))) for line in lines)
+    return "".join(r"(?:.*\n)*" if line == ".*" else line + r"\n" for line in own)
 
 
 def run_doctest(text, names, title):
