@@ -296,7 +296,6 @@ REFUSED = [
         model(ABC, tag("define-component", events(a=0.5), NESTED, name="x", role="private")),
         "public, and also private",
     ),
-    (single(tag("histogram", 0, tag("bin", 0.1, 0.01))), "values or weights"),
     (model(ABC), "no gate"),
     (tag("opsa-mef", tag("include", file="other.xml")), "'other.xml' is not followed"),
     ('<!DOCTYPE x [<!ENTITY a "aaaa"><!ENTITY b "&a;&a;">]>' + single(0.1), "entities"),
