@@ -18,18 +18,18 @@ HEADINGS = ("Systems", "Guarantee", "Median gap", "Worst gap", "Median time", "S
 
 def rows(options: object) -> Iterator[tuple[str, ...]]:
     # First, while the peak memory is its own.
-    what, *figures = _row(
+    what, *figures = row(
         "1,000 mixed modules, 100 failures", (long_series(s, 1000, 100) for s in range(3))
     )
     peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
     yield f"{what} ({peak / (1e6 if sys.platform == 'darwin' else 1e3):.0f} MB)", *figures
-    yield _row("1,000 mixed modules, no failures", [long_series(0, 1000, 0)])
-    yield _row("A series of small modules", map(modules_in_series, range(30)))
-    yield _row("Two such trains in parallel", map(two_trains, range(10)))
-    yield _row("Nested at random", map(nested, range(10)))
-    yield _row("Field data", map(field_data, range(4)))
-    yield _row("A bridge in series with 12 elements", [_bridge()])
-    yield _row("Votes of 10 of 12 and 18 of 20", [_vote(12, 100, 3), _vote(20, 200, 10)])
+    yield row("1,000 mixed modules, no failures", [long_series(0, 1000, 0)])
+    yield row("A series of small modules", map(modules_in_series, range(30)))
+    yield row("Two such trains in parallel", map(two_trains, range(10)))
+    yield row("Nested at random", map(nested, range(10)))
+    yield row("Field data", map(field_data, range(4)))
+    yield row("A bridge in series with 12 elements", [_bridge()])
+    yield row("Votes of 10 of 12 and 18 of 20", [_vote(12, 100, 3), _vote(20, 200, 10)])
     start = time.perf_counter()
     guarantee = life(twelve_components()).guarantee
     yield "`life` of 12 components", guarantee, "", "", f"{time.perf_counter() - start:.1f} s", ""
@@ -48,7 +48,7 @@ def _vote(count: int, trials: int, failures: int) -> Study:
     return pass_fail(counts, f"k_of_n({count - 2}, {', '.join(f'c{i}' for i in range(count))})")
 
 
-def _row(what: str, studies: Iterable[Study]) -> tuple[str, ...]:
+def row(what: str, studies: Iterable[Study]) -> tuple[str, ...]:
     labels, gaps, seconds = Counter[str](), [], []
     for study in studies:
         start = time.perf_counter()

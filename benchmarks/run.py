@@ -19,6 +19,7 @@ sys.path.append(str(Path(__file__).parents[1] / "tests"))
 _TARGETS = ("What", "Target", "Measured")
 SECTIONS = {
     "proofs": "Proofs of the exact bound",
+    "redundancy": "Standby and common cause",
     "scale": "Small systems and fault trees",
     "tightness": "Tightness and coverage",
     "startup": "Start-up",
