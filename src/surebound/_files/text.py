@@ -8,6 +8,7 @@ from itertools import islice
 from os import PathLike, fspath
 from pathlib import Path
 
+from surebound._files.folder import admit
 from surebound._model.errors import InputError, shown
 from surebound._model.origin import Source
 
@@ -30,19 +31,20 @@ def read_bytes(path: StrPath, *, megabytes: int) -> tuple[bytes, Source]:
     if not isinstance(path, str | PathLike):
         raise InputError(f"{shown(path)} is not a path", "Give the name of a file.")
     name = fspath(path)
+    draft = admit(name)
     try:
-        with Path(name).open("rb") as file:
+        with Path(name).open("rb") if draft is None else io.BytesIO(draft) as file:
             data = file.read(megabytes * 1_000_000 + 1)
     except (OSError, ValueError) as error:
         reason = getattr(error, "strerror", None) or "not a valid path"
         raise InputError(f"cannot be read ({reason})", "Check the path.", file=name) from None
-    check_size(data, name, megabytes)
+    check_size(len(data), name, megabytes)
     return data, Source(name, hashlib.sha256(data).hexdigest())
 
 
-def check_size(data: bytes, name: str, megabytes: int) -> None:
+def check_size(size: int, name: str, megabytes: int) -> None:
     """Refuse a file over the limit."""
-    if len(data) > megabytes * 1_000_000:
+    if size > megabytes * 1_000_000:
         problem = f"is over the limit of {megabytes} MB"
         raise InputError(problem, "Check that it is the right file.", file=name)
 

@@ -37,7 +37,7 @@ def read_toml(path: StrPath) -> tuple[dict[str, Any], Source]:
 
 def parse_toml(data: bytes, name: str) -> dict[str, Any]:
     """The tables in the bytes of the file `name`, less the `format` key."""
-    check_size(data, name, MAX_MEGABYTES)
+    check_size(len(data), name, MAX_MEGABYTES)
     with located(file=name):
         text = re.sub(r"\r+\n?", "\n", decode(data))
         if deep := _DEEP_KEY.search(text):

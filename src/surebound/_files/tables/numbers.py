@@ -76,7 +76,7 @@ class Numbers:
         return value
 
     def _value(self, cell: Cell, text: str) -> float:
-        readings = _readings(text) if isinstance(cell, str) else {}
+        readings = readings_of(text) if isinstance(cell, str) else {}
         if not readings:
             raise _not_a_number(cell)
         if self._stated:
@@ -104,7 +104,7 @@ class Numbers:
         texts = counts | {split_unit(_CURRENCY.sub("", t))[0] for t in self._texts(_AMOUNTS)}
         marks, has_point = set[str](), False
         for text in texts:
-            readings = _readings(str(text))
+            readings = readings_of(str(text))
             has_point |= "." in str(text)
             if len(readings) == 1:
                 marks.update(readings)
@@ -116,7 +116,7 @@ class Numbers:
         # A count is whole: 1,200 trials are not 1.2. That leaves 1,000 open, but for a file of
         # commas whose other counts show no decimals.
         for text in counts:
-            whole = [mark for mark, value in _readings(text).items() if value.is_integer()]
+            whole = [mark for mark, value in readings_of(text).items() if value.is_integer()]
             marks.update(whole if len(whole) == 1 else ())
         if by_commas and any("," in t for t in counts) and any(t.isdigit() for t in counts):
             marks.add("point")
@@ -157,7 +157,7 @@ def check_has_value(cell: Cell) -> None:
         raise InputError("this cell holds a spreadsheet error", "Mend its formula.")
 
 
-def _readings(text: str) -> dict[str, float]:
+def readings_of(text: str) -> dict[str, float]:
     """The number that the text is, under each decimal mark that fits it."""
     text = text if text.isascii() else text.translate(_TO_ASCII)
     sign, digits = (-1, text[1:]) if text.startswith("-") else (1, text.removeprefix("+"))

@@ -14,6 +14,7 @@ from functools import partial
 from pathlib import PurePath
 from typing import Any
 
+from surebound._files.folder import remembered
 from surebound._files.tables.sheet import Row, Sheet
 from surebound._model.errors import InputError
 
@@ -32,7 +33,7 @@ def is_workbook(data: bytes) -> bool:
 def workbook_sheets(data: bytes, wanted: str | None) -> tuple[list[Sheet], list[str]]:
     """The wanted sheet, or else all visible ones; and the names of all sheets."""
     if _has_interpreter():
-        answer = _unpack_apart(data, wanted)
+        answer = remembered("workbook", (data, wanted), lambda: _unpack_apart(data, wanted))
     else:
         from surebound._files.tables.unpack import unpack
 
