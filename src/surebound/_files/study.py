@@ -14,6 +14,7 @@ from surebound._files.components import (
     shape_warnings,
     with_events,
 )
+from surebound._files.folder import admit
 from surebound._files.tables.locate import TABLE_SUFFIXES
 from surebound._files.tables.reader import Results, read_table
 from surebound._files.tables.settings import KEYS, Settings, checked_settings
@@ -75,7 +76,7 @@ def load(
         mission_time = checks.positive(mission_time, "mission_time")
     paths = _checked_paths(path)
     data, source = read_bytes(paths[0], megabytes=MAX_MEGABYTES)
-    kind = _kind(data, source)
+    kind = file_kind(data, source)
     with located(file=source.path):
         reader = _Reader(parse_toml(data, source.path) if kind == "study" else {}, source)
         reader.override(structure=structure, top=top)
@@ -97,7 +98,7 @@ def _checked_paths(path: StrPath | Sequence[StrPath]) -> Sequence[StrPath]:
         raise InputError("no file is named", "Name one, or a list of fault-tree files.")
     for one in path if len(path) > 1 else ():
         data, source = read_bytes(one, megabytes=MAX_MEGABYTES)
-        if (kind := _kind(data, source)) != "tree":
+        if (kind := file_kind(data, source)) != "tree":
             raise InputError(
                 f"this is a {kind}, and only a fault tree can be given as several files",
                 "Give one study, which names its table in tests and its trees in fault_tree.",
@@ -106,7 +107,7 @@ def _checked_paths(path: StrPath | Sequence[StrPath]) -> Sequence[StrPath]:
     return path
 
 
-def _kind(data: bytes, source: Source) -> str:
+def file_kind(data: bytes, source: Source) -> str:
     """By the name's ending, or else by the contents: Notepad may have added .txt."""
     suffix = Path(source.path).suffix.lower()
     if is_workbook(data) or suffix in TABLE_SUFFIXES:
@@ -249,6 +250,7 @@ class _Reader:
         if not isinstance(name, str) or not name.strip():
             raise InputError("this does not name a file", "Write one file's name in quotes.", place)
         path = Path(self.source.path).parent / name.strip().replace("\\", "/")
+        admit(path)
         with suppress(OSError, ValueError):
             if path.is_file():
                 return path

@@ -33,8 +33,8 @@ _MOST_FIGURES = 6
 def programme_page(plan: ProgrammePlan) -> Page:
     programme, origin = plan._programme, plan._programme._origin
     title = programme.title or PurePath(origin.file).name or "Programme"
-    tone, status = _status(plan)
-    page = Page(title, "Test programme report", f"{status}. {_headline(plan)}", origin.sources)
+    tone, status = standing(plan)
+    page = Page(title, "Test programme report", f"{status}. {headline(plan)}", origin.sources)
     page.verdict = [
         _verdict(plan, tone, status),
         *(notice(warning, "Warning") for warning in plan.warnings),
@@ -59,14 +59,14 @@ def programme_page(plan: ProgrammePlan) -> Page:
     return page
 
 
-def _headline(plan: ProgrammePlan) -> str:
+def headline(plan: ProgrammePlan) -> str:
     # A report evaluates the log alone only where no plan could be had.
     if plan._evaluated:
         return "No plan was found that meets the requirements."
     return words.headline(plan)
 
 
-def _status(plan: ProgrammePlan) -> tuple[Tone, str]:
+def standing(plan: ProgrammePlan) -> tuple[Tone, str]:
     """The verdict is on the runs that have been made. A plan is no evidence."""
     if all(need._met_now for need in plan.requirements.values()):
         if plan.rule == "significance":
@@ -92,7 +92,7 @@ def _verdict(plan: ProgrammePlan, tone: Tone, title: str) -> Block:
     figures["Parameters met now"] = f"{met:,} of {len(plan.requirements):,}"
     when = " after the plan" * any(plan.additional.values())
     figures[f"Worst consumer's risk{when}"] = numbers.up(max(plan.consumer_risk.values()), 3)
-    text: list[Block] = [lead(_headline(plan)), words.guarantee(plan), plan._disagreement]
+    text: list[Block] = [lead(headline(plan)), words.guarantee(plan), plan._disagreement]
     return verdict(tone, title, figures, text)
 
 

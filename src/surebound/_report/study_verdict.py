@@ -24,7 +24,8 @@ def verdict_box(result: Assessment | Life, common_cause: str = "") -> Block:
     return _life_box(result) if isinstance(result, Life) else _assessment_box(result, common_cause)
 
 
-def _assessment_box(result: Assessment, common_cause: str) -> Block:
+def standing(result: Assessment) -> tuple[Tone, str]:
+    """The verdict in a few words."""
     tone: Tone = "plain"
     title = "No requirement is stated"
     if result.met:
@@ -34,6 +35,10 @@ def _assessment_box(result: Assessment, common_cause: str) -> Block:
         tone, title = "short", "Requirement not met"
     elif result._review.conditions:
         tone = "unproved"
+    return tone, title
+
+
+def _assessment_box(result: Assessment, common_cause: str) -> Block:
     figures = {"Reliability" if result._certain else "Reliability at least": words.claim(result)}
     if result._certain:
         figures["Probability of failure"] = numbers.up(-math.expm1(-result._hazard), 6)
@@ -47,7 +52,7 @@ def _assessment_box(result: Assessment, common_cause: str) -> Block:
         figures["Mission time"] = numbers.plain(result.mission_time)
     figures["Guarantee"] = "exact" if result._certain else result.guarantee
     blocks = [page.lead(words.summarise(result).headline), common_cause, *_meaning(result)]
-    return page.verdict(tone, title, figures, blocks)
+    return page.verdict(*standing(result), figures, blocks)
 
 
 def _meaning(result: Assessment) -> list[Block]:
