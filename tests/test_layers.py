@@ -16,6 +16,7 @@ LAYERS = [
     "_files",
     "_views",
     "_report",
+    "_workbench",
     "_cli",
 ]
 

@@ -25,6 +25,7 @@ COMMANDS = {
     "growth": "growth curves and a floor from the stages of development",
     "programme": "the cheapest runs of bench, ground and flight tests, also after a failure",
     "report": "one HTML page for the review board",
+    "workbench": "edit a study in the browser, from a spreadsheet to the report",
     "example": "list the bundled examples, or write one into this folder",
 }
 
@@ -54,6 +55,8 @@ def _run(arguments: list[str]) -> int:
     if chosen not in COMMANDS and not chosen.startswith("-"):
         raise InputError(f"{chosen!r} is not a command", suggestion(chosen, COMMANDS))
     flags = _parser(chosen).parse_args(arguments or [chosen])
+    if chosen == "workbench":  # It has no result, and serves until it is interrupted.
+        return int(flags.run(flags))
     with progress_line():
         output = checked_output(chosen, flags)
         result: Result = flags.run(flags)
@@ -93,7 +96,7 @@ def _parser(chosen: str) -> _Parser:
     parser = _Parser(
         prog="surebound",
         description="System reliability from component tests: proved bounds and cheapest plans.",
-        epilog="New here? Run: surebound example",
+        epilog="New here? Run: surebound example, or surebound workbench",
         allow_abbrev=False,
     )
     parser.add_argument("--version", action="version", version=f"surebound {__version__}")
@@ -107,6 +110,7 @@ def _parser(chosen: str) -> _Parser:
             module = import_module(f"surebound._cli.{name}")
             module.add_flags(command)
             add_output_flags(command, name)
-            command.add_argument("--json", action="store_true", help="print one JSON object")
+            if name != "workbench":
+                command.add_argument("--json", action="store_true", help="print one JSON object")
             command.set_defaults(run=module.run)
     return parser

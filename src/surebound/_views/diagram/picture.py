@@ -6,11 +6,12 @@ from dataclasses import dataclass
 from surebound._model.study import Study
 from surebound._views.diagram.layout import Layout
 from surebound._views.diagram.outline import MOST_BOXES, outline
-from surebound._views.diagram.shapes import LIMITING, dot, wire
+from surebound._views.diagram.shapes import LIMITING, Shape, dot, wire
 
 WIDE, NARROW = 860, 400
 FONTS = "system-ui, 'Segoe UI', Roboto, Helvetica, Arial, sans-serif"
-_LEAD, _MARGIN = 16, 4
+_MARGIN = 4
+SIDE = 16 + _MARGIN  # From the edge to the shape.
 
 _KEY = {
     "limiting": f"{LIMITING} marks what holds the bound down.",
@@ -42,19 +43,25 @@ def drawable(study: Study) -> bool:
 
 def block_diagram(study: Study, limiting: Collection[str] = (), width: float = WIDE) -> Diagram:
     """The structure in no more than `width` pixels, with the `limiting` components marked."""
-    layout, side = Layout(study.components), _LEAD + _MARGIN
-    shape = layout.shape(outline(study._logic, limiting), width - 2 * side)
-    across, down = shape.width + 2 * side, shape.height + 2 * _MARGIN
+    layout = Layout(study.components)
+    shape = layout.shape(outline(study._logic, limiting), width - 2 * SIDE)
+    return finished(shape, layout.marks)
+
+
+def finished(shape: Shape, marks: set[str], *, controls: bool = False) -> Diagram:
+    """A shape between the two ends. One with `controls` in it takes its style from its page."""
+    style = 'role="img" style="max-width:100%;height:auto;background:#fff"'
+    style = 'role="group"' if controls else style
+    across, down = shape.width + 2 * SIDE, shape.height + 2 * _MARGIN
     entry, exit = shape.entry + _MARGIN, shape.exit + _MARGIN
     svg = (
         f'<svg xmlns="http://www.w3.org/2000/svg" viewBox="0 0 {across:g} {down:g}" '
-        f'width="{across:g}" role="img" aria-label="Block diagram" font-family="{FONTS}" '
-        'style="max-width:100%;height:auto;background:#fff">'
-        f"{wire(_MARGIN, entry, ('H', side))}{dot(_MARGIN, entry)}"
-        f"{wire(across - side, exit, ('H', across - _MARGIN))}{dot(across - _MARGIN, exit)}"
-        f"{shape.at(side, _MARGIN)}</svg>"
+        f'width="{across:g}" aria-label="Block diagram" font-family="{FONTS}" {style}>'
+        f"{wire(_MARGIN, entry, ('H', SIDE))}{dot(_MARGIN, entry)}"
+        f"{wire(across - SIDE, exit, ('H', across - _MARGIN))}{dot(across - _MARGIN, exit)}"
+        f"{shape.at(SIDE, _MARGIN)}</svg>"
     )
-    if "common" in layout.marks:
-        layout.marks.discard("copy")
+    if "common" in marks:
+        marks = marks - {"copy"}
     opening = "The system works while a path of working units joins the two ends."
-    return Diagram(svg, " ".join([opening, *(_KEY[mark] for mark in _KEY if mark in layout.marks)]))
+    return Diagram(svg, " ".join([opening, *(_KEY[mark] for mark in _KEY if mark in marks)]))

@@ -1,0 +1,196 @@
+"""A TOML text that is changed one value at a time, and keeps its comments and order."""
+
+import re
+import tomllib
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import suppress
+from copy import deepcopy
+from typing import Any
+
+import tomlkit
+from tomlkit.exceptions import TOMLKitError
+from tomlkit.items import InlineTable, Table
+
+from surebound._model.errors import InputError, shown
+
+Keys = Sequence[str | int]
+
+_NAMED_SECTIONS = ("networks", "test_types")
+_KEY = re.compile(
+    r"""(?:^|(?<=[.\[{,]))[ \t]*([\w-]+|"(?:[^"\\\n]|\\.)*"|'[^'\n]*')(?=\s*[.=\]])""", re.M
+)
+_HEADER = re.compile(r"^[ \t]*\[.*\n?", re.M)
+
+
+def lookup(data: Any, keys: Keys) -> Any:
+    """The value under these keys, or None."""
+    for key in keys:
+        if isinstance(data, list) and isinstance(key, int) and 0 <= key < len(data):
+            data = data[key]
+        elif isinstance(data, Mapping):
+            data = data.get(key)
+        else:
+            return None
+    return data
+
+
+def literal(value: object) -> str:
+    """A value as TOML writes it on one line."""
+    return str(_item(value).as_string())
+
+
+class Document:
+    """Every change is read back, and refused unless it changed just what was meant."""
+
+    def __init__(self, text: str) -> None:
+        self.text = text
+        if (data := _parsed(text)) is None:
+            raise InputError("the file is not valid TOML", "Mend it in the Text view first.")
+        self.data = data
+
+    def get(self, *keys: str | int) -> Any:
+        return lookup(self.data, keys)
+
+    def table(self, *keys: str | int) -> dict[str, Any]:
+        """The table under these keys, or an empty one."""
+        found = self.get(*keys)
+        return found if isinstance(found, dict) else {}
+
+    def set(self, keys: Keys, value: object) -> None:
+        """None removes the key."""
+        self.update([(keys, value)])
+
+    def update(self, changes: Sequence[tuple[Keys, object]]) -> None:
+        """Set several values at the cost of one."""
+        expected, is_changed = deepcopy(self.data), False
+        try:
+            document = tomlkit.parse(self.text)
+            for keys, value in changes:
+                if repr(lookup(expected, keys)) != repr(value):
+                    _put(expected, keys, value)
+                    _write(document, keys, value)
+                    is_changed = True
+            text = document.as_string() if is_changed else self.text
+        except (TOMLKitError, TypeError, ValueError, LookupError, AttributeError):
+            raise _unusual() from None
+        self._become(text, expected)
+
+    def append(self, key: str, entry: Mapping[str, object]) -> None:
+        """Add a [[key]] entry at the end."""
+        entries = self.get(key)
+        if entries is not None and not re.search(rf"^\s*\[\[\s*{key}\s*\]\]", self.text, re.M):
+            self.set([key], [*entries, entry] if isinstance(entries, list) else [entry])
+            return
+        text = f"{self.text.rstrip()}\n\n{tomlkit.dumps({key: [entry]})}"
+        self._become(text, {**self.data, key: [*(entries or ()), entry]})
+
+    def remove(self, keys: Keys) -> None:
+        """Remove a table. To tomlkit, the comments above the next one are part of it, and stay."""
+        if self.get(*keys) is None:
+            return
+        expected = deepcopy(self.data)
+        _put(expected, keys, None)
+        emptied = Document(self.text)
+        emptied.update([((*keys, key), None) for key in self.table(*keys)])
+        for header in _HEADER.finditer(emptied.text):
+            before, after = emptied.text[: header.start()], emptied.text[header.end() :]
+            text = before + (after.lstrip("\n") if before.endswith("\n\n") else after)
+            if str(keys[0]) in header[0] and _same(_parsed(text), expected):
+                self._become(text, expected)
+                return
+        self.set(keys, None)
+
+    def rename(self, section: str, old: str, new: str) -> None:
+        """Respell a key wherever it stands. tomlkit could only move it to the end."""
+        if new in self.table(section):
+            raise InputError(f"{shown(new)} is taken", "Choose another name.")
+        if old not in self.table(section):
+            return
+        spelt, text = tomlkit.key(new).as_string(), self.text
+        for start, end in reversed(list(self._spans(old))):
+            if (
+                lookup(_parsed(self.text[:start] + spelt + self.text[end:]), (section, new))
+                is not None
+            ):
+                text = text[:start] + spelt + text[end:]
+        renamed = {new if name == old else name: keys for name, keys in self.table(section).items()}
+        self._become(text, {**self.data, section: renamed})
+
+    def _spans(self, key: str) -> Iterator[tuple[int, int]]:
+        for match in _KEY.finditer(self.text):
+            if key in (_parsed(f"{match[1]} = 0") or ()):
+                yield match.span(1)
+
+    def _become(self, text: str, expected: dict[str, Any]) -> None:
+        data = _parsed(text)
+        if data is None or not _same(data, expected):
+            raise _unusual()
+        self.text, self.data = text, data
+
+
+def _parsed(text: str) -> dict[str, Any] | None:
+    with suppress(ValueError, RecursionError):
+        # A nan would differ from itself.
+        return tomllib.loads(text, parse_float=lambda word: word if "nan" in word else float(word))
+    return None
+
+
+def _same(one: Mapping[str, Any] | None, other: Mapping[str, Any]) -> bool:
+    """An empty section is as good as none."""
+
+    def filled(data: Mapping[str, Any]) -> dict[str, Any]:
+        return {key: value for key, value in data.items() if value not in ({}, [])}
+
+    return one is not None and filled(one) == filled(other)
+
+
+def _unusual() -> InputError:
+    return InputError("the file's layout does not allow this change", "Make it in the Text view.")
+
+
+def _put(data: Any, keys: Keys, value: object) -> None:
+    for key in keys[:-1]:
+        data = data[key] if isinstance(key, int) else data.setdefault(key, {})
+    if value is None:
+        del data[keys[-1]]
+    else:
+        data[keys[-1]] = deepcopy(value)
+
+
+def _write(document: Any, keys: Keys, value: object) -> None:
+    holder = document
+    for depth, key in enumerate(keys):
+        is_last = depth == len(keys) - 1
+        if is_last and value is None:
+            del holder[key]
+        elif is_last and value != {}:
+            holder[key] = _item(value)
+        elif is_last or (isinstance(key, str) and key not in holder):
+            holder[key] = _new_table(holder, keys[: depth + 1])
+        if not is_last:
+            holder = holder[key]
+
+
+def _new_table(holder: Any, keys: Keys) -> Table | InlineTable:
+    """In the style of its neighbours."""
+    if len(keys) == 1:
+        return tomlkit.table(keys[0] in _NAMED_SECTIONS)
+    styles = {type(other) for other in holder.values()}
+    is_section = Table in styles or (keys[0] in _NAMED_SECTIONS and InlineTable not in styles)
+    if len(keys) == 2 and is_section and not isinstance(holder, InlineTable):
+        return tomlkit.table()
+    return tomlkit.inline_table()
+
+
+def _item(value: Any) -> Any:
+    if isinstance(value, Mapping):
+        table = tomlkit.inline_table()
+        table.update({key: _item(inner) for key, inner in value.items()})
+        return table
+    if isinstance(value, list):
+        items = tomlkit.array()
+        items.extend(map(_item, value))
+        return items
+    if isinstance(value, str):
+        return tomlkit.string(value, multiline="\n" in value.strip("\n"))
+    return tomlkit.item(value)

@@ -1,0 +1,49 @@
+"""A fault tree: drawn as the blocks that must work, and edited as text."""
+
+import re
+from collections.abc import Collection
+from contextlib import suppress
+from html import unescape
+from typing import Any
+
+from surebound._model.errors import InputError
+from surebound._model.study import Study
+from surebound._views.diagram import block_diagram, drawable
+from surebound._views.study import tree_summary
+from surebound._workbench.actions import control
+from surebound._workbench.opening import tree_files
+from surebound._workbench.pages.form import Form
+from surebound._workbench.pages.wording import placed
+from surebound._workbench.session import Session
+
+_LONGEST_TEXT = 500_000
+_MOST_GATES = 500
+_GATE = re.compile(r"""<(define-)?gate\s[^>]*?name\s*=\s*["']([^"']+)""")
+
+
+def tree_view(form: Form, session: Session, limiting: Collection[str], room: int) -> dict[str, Any]:
+    assert session.reading is not None
+    assert session.draft is not None
+    study, texts = session.reading.subject, {}
+    for name in tree_files(session):
+        with suppress(InputError):  # One in a code page, or a huge one, is for another editor.
+            texts[name] = session.draft.text_of(name)
+    gates = [match for text in texts.values() for match in _GATE.findall(text)]
+    used = {name for is_defined, name in gates if not is_defined}
+    tops = sorted((name for is_defined, name in gates if is_defined), key=used.__contains__)
+    choices = {"": "The only one", **{unescape(n): unescape(n) for n in tops[:_MOST_GATES]}}
+    top = form.value(("system", "top"), "Top event", choices=choices)
+    editors = []
+    for name, text in texts.items():
+        if len(text) <= _LONGEST_TEXT:
+            errors = " ".join(placed(e, name) for e in form.errors if e.file == name)
+            editors.append(form.field(control("text", name), name, text, error=errors))
+    is_drawn = isinstance(study, Study) and drawable(study)
+    return {
+        "top": top,
+        "picture": block_diagram(study, limiting, room)
+        if isinstance(study, Study) and is_drawn
+        else None,
+        "outline": tree_summary(study) if isinstance(study, Study) and not is_drawn else [],
+        "editors": editors,
+    }
