@@ -1,4 +1,6 @@
 import json
+import os
+import shutil
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -6,6 +8,15 @@ import pytest
 from hypothesis import settings
 
 from surebound._cli.main import main
+
+CHROMIUM_FLAGS = [
+    "--disable-gpu",
+    "--disable-quic",
+    "--no-first-run",
+    "--disable-background-networking",
+    "--disable-component-update",
+    "--disable-sync",
+]
 
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None, max_examples=50)
 settings.load_profile("seeded")
@@ -56,3 +67,28 @@ def run(capsys, tmp_path, monkeypatch):
         return Run(status, *capsys.readouterr())
 
     return call
+
+
+@pytest.fixture(scope="module")
+def browser():
+    program = shutil.which("chromium") or shutil.which("chromium-browser")
+    if program is None:
+        pytest.skip("needs chromium on the PATH")
+    playwright = pytest.importorskip("playwright.sync_api")
+    is_root = hasattr(os, "geteuid") and os.geteuid() == 0  # Chromium's sandbox refuses root.
+    with playwright.sync_playwright() as driver:
+        chromium = driver.chromium.launch(
+            executable_path=program, args=CHROMIUM_FLAGS, chromium_sandbox=not is_root
+        )
+        yield chromium
+        chromium.close()
+
+
+@pytest.fixture
+def bench(tmp_path, monkeypatch):
+    """A workbench on an empty folder, whose parent is free for files that it must not reach."""
+    from benches import Bench
+
+    (tmp_path / "folder").mkdir()
+    monkeypatch.chdir(tmp_path / "folder")
+    return Bench()

@@ -1,8 +1,6 @@
 """The page in a real Chromium, where there is one on the PATH."""
 
-import os
 import re
-import shutil
 
 import pytest
 
@@ -17,14 +15,6 @@ SUBJECTS = {
     "hundred components": hundred_components,
     "awkward programme": awkward_programme,
 }
-FLAGS = [
-    "--disable-gpu",
-    "--disable-quic",
-    "--no-first-run",
-    "--disable-background-networking",
-    "--disable-component-update",
-    "--disable-sync",
-]
 # Whatever sticks out: of the window, of a diagram's frame, or of its own box in a diagram.
 OVERFLOW = """() => {
   const box = element => element.getBoundingClientRect();
@@ -50,21 +40,6 @@ SMALLEST_TEXT = """() => Math.min(...[...document.querySelectorAll("svg text")]
 CLIPPED_TABLES = """() =>
   [...document.querySelectorAll(".table")].filter(t => t.scrollWidth > t.clientWidth + 1).length"""
 A4_COLUMN = 680  # 180 mm, in pixels.
-
-
-@pytest.fixture(scope="module")
-def browser():
-    program = shutil.which("chromium") or shutil.which("chromium-browser")
-    if program is None:
-        pytest.skip("needs chromium on the PATH")
-    playwright = pytest.importorskip("playwright.sync_api")
-    is_root = hasattr(os, "geteuid") and os.geteuid() == 0  # Chromium's sandbox refuses root.
-    with playwright.sync_playwright() as driver:
-        chromium = driver.chromium.launch(
-            executable_path=program, args=FLAGS, chromium_sandbox=not is_root
-        )
-        yield chromium
-        chromium.close()
 
 
 @pytest.mark.parametrize("name", SUBJECTS)

@@ -63,7 +63,7 @@ def perform(session: Session, request: Request) -> str | None:
     action, *keys = json.loads(request.name)
     method: Callable[..., str | None] = getattr(_Actions(session, request), f"do_{action}")
     session.refused.pop(request.name, None)
-    session.notice = ""
+    session.tell("")
     try:
         # These go by place or replace a whole text, so on an old page they would undo other edits.
         if action in ("arrange", "text", "log") and request.revision != session.revision:
@@ -73,7 +73,7 @@ def perform(session: Session, request: Request) -> str | None:
         if request.typed:
             session.refused[request.name] = request.value, error
         else:
-            session.notice = error
+            session.tell(error)
         return None
     finally:
         session.touch()
@@ -115,7 +115,7 @@ class _Actions:
         with self._document() as document:
             yield (rows := Rows(document, self._reading, section))
         if rows.copied:
-            self._session.notice = (
+            self._session.tell(
                 f"The study now holds the results itself. {table} is unchanged, and no longer read."
             )
 
@@ -139,7 +139,7 @@ class _Actions:
         if renamed := [
             f"{old} is {new}" for new, old in self._request.inputs.items() if new != old
         ]:
-            self._session.notice = (
+            self._session.tell(
                 f"The folder has another file of that name, so the copy of {', '.join(renamed)}."
             )
         return "import" if self._reading.table in names else ""
@@ -162,7 +162,7 @@ class _Actions:
 
     def do_save(self, overwrite: bool = False) -> None:
         self._draft.save(spare=[self._reading.table], overwrite=overwrite)
-        self._session.notice = f"Saved {self._draft.name}."
+        self._session.tell(f"Saved {self._draft.name}.")
 
     def do_file_name(self) -> None:
         self._draft.rename(self._text)
@@ -212,7 +212,7 @@ class _Actions:
             elif is_study and key == NAME:
                 return self._paste_as_table()
         with self._rows(section) as rows:
-            self._session.notice = " ".join(paste.paste(rows, block, keys, name))
+            self._session.tell(" ".join(paste.paste(rows, block, keys, name)))
         return None
 
     def _paste_as_table(self) -> str:
@@ -223,7 +223,7 @@ class _Actions:
         data = self._request.value.encode(errors="replace")
         name = opening.store(self._session.root, "pasted.tsv", data)
         opening.open_file(self._session, name, attach=True)
-        self._session.notice = f"The pasted rows are kept in {name}."
+        self._session.tell(f"The pasted rows are kept in {name}.")
         return "import"
 
     def do_delete(self, section: str, name: str) -> None:
@@ -281,6 +281,11 @@ class _Actions:
             }
             tools[tool]()
             structure.write()
+
+    def do_dismiss(self) -> None:
+        """Every action clears the notice. This one also puts a finished report away."""
+        if (report := self._session.jobs.get("report")) and not report.running:
+            self._session.drop("report")
 
     # Analyses
 

@@ -114,6 +114,8 @@ class Draft:
                 known.stamp = now
             elif not known or surely or now != known.stamp:
                 changed.append(name)
+                if known:
+                    known.stamp = None  # From now on it differs, whatever its date.
         return changed
 
     def _holds(self, name: str, data: bytes) -> bool:

@@ -1,5 +1,6 @@
 """A draft as the ordinary readers take it, with all that they had to say."""
 
+import os
 from collections.abc import Mapping
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
@@ -46,18 +47,6 @@ class Reading:
         tallies = self.results.tallies if self.results else {}
         return list(dict.fromkeys((*self.events, *tallies, *stated)))
 
-    @property
-    def table_error(self) -> InputError | None:
-        """Why the table could not be read."""
-        return (
-            self.errors[0]
-            if self.table and self.errors and not self.results and self._is_table(self.errors[0])
-            else None
-        )
-
-    def _is_table(self, error: InputError) -> bool:
-        return error.file == self.table or error.place.startswith("tests")
-
 
 def read(root: Path, draft: Draft, last: Reading | None) -> Reading:
     reading = Reading(Visit(root, memory=last.visit.memory if last else {}))
@@ -75,13 +64,15 @@ def read(root: Path, draft: Draft, last: Reading | None) -> Reading:
     table = document.get("tests", "file") or document.get("tests")
     reading.table = next(iter(_paths(draft, table)), "")
     reading.trees = _paths(draft, document.get("system", "fault_tree"))
-    if reading.trees and isinstance(reading.subject, Study):
-        reading.events = reading.subject.components
-        sources = [source.path for source in reading.subject._origin.sources[1:]]
-        reading.trees = [path for path in sources if path != reading.table]
-    elif reading.trees and last:
-        reading.events = last.events
-        reading.trees = last.trees if set(reading.trees) <= set(last.trees) else reading.trees
+    if reading.trees:
+        # A tree may include further files, which only reading it tells.
+        looked_at = [str(path.relative_to(root)) for path in reading.visit.stamps]
+        others = {os.path.normpath(name) for name in (draft.name, reading.table)}
+        reading.trees = [name for name in looked_at if name not in others] or reading.trees
+        if isinstance(reading.subject, Study):
+            reading.events = reading.subject.components
+        elif last:
+            reading.events = last.events
     if reading.errors and not (reading.table and not reading.results):
         reading.errors += _component_errors(document, reading)
     return reading

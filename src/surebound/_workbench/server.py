@@ -25,13 +25,14 @@ def serve(file: str, *, port: int, browser: bool) -> None:
     if not os.path.exists(path):
         raise InputError("there is no such file or folder", "Check the path.", file=file)
     root = path if path.is_dir() else path.parent
+    listener = _listener(port)
     os.chdir(root)
     # Uvicorn stops at these signals and then raises them again, which must reach `finally`.
     for name in ("SIGTERM", "SIGHUP"):
         if hasattr(signal, name):
             signal.signal(getattr(signal, name), lambda *_: signal.raise_signal(signal.SIGINT))
     signal.signal(signal.SIGINT, signal.default_int_handler)
-    with _listener(port) as listener, Workers(root) as workers:
+    with listener, Workers(root) as workers:
         session = Session(root, workers)
         try:
             if path != root:

@@ -24,7 +24,7 @@ class Session:
         drafts: Those opened. Opening another loses no edit.
         options: What was typed for an analysis, and is no part of the file.
         refused: By field, what was typed there and could not be applied, and why.
-        notice: What the last action has to say.
+        notice: What the last action has to say, and `noticed` when.
         revision: Differs whenever the text does.
         version: Differs whenever the page does.
     """
@@ -39,6 +39,7 @@ class Session:
         self.options["size"].update(reliability="0.9", confidence="0.9")
         self.refused: dict[str, tuple[str, InputError]] = {}
         self.notice: str | InputError = ""
+        self.noticed = 0
         self.conflicts: list[str] = []
         self.jobs: dict[str, Job] = {}
         self._clock = count(1)
@@ -48,6 +49,9 @@ class Session:
 
     def touch(self) -> None:
         self.version = next(self._clock)
+
+    def tell(self, notice: str | InputError) -> None:
+        self.notice, self.noticed = notice, next(self._clock)
 
     def show(self, draft: Draft) -> None:
         self.drafts = [other for other in self.drafts if other.unsaved and other is not draft]
@@ -99,7 +103,7 @@ class Session:
             except InputError:
                 pass  # It may be half written. Until it can be read, it is a conflict.
             else:
-                self.notice = f"{conflicts[0]} was changed by another program, and read again."
+                self.tell(f"{conflicts[0]} was changed by another program, and read again.")
                 conflicts = []
                 self.reread()
         if (conflicts, was_new) != (self.conflicts, self.draft.is_new):
@@ -108,7 +112,7 @@ class Session:
         visit = self.reading.visit
         for path, seen in visit.stamps.items():
             if path not in visit.drafts and stamp(path) != seen:
-                self.notice = f"{path.name} was changed by another program, and read again."
+                self.tell(f"{path.name} was changed by another program, and read again.")
                 self.reread()
                 break
 

@@ -11,15 +11,23 @@ def join(
 ) -> None:
     """Put the items under one gate. A lone unit is first doubled, and a whole gate is changed."""
     first, *others = _gathered(structure, chosen)
-    if first.inputs and not others:
-        joined = first
-        joined.word, joined.k = gate, k
-    else:
-        joined = Item(gate, [first.clone(), *(item.clone() for item in others)], k)
-        _move(structure, first, others, joined)
+    is_gate = bool(first.inputs) and not others
+    branches = first.inputs if is_gate else [first, *others]
+    inputs = [item.clone() for item in branches]
+    for at, item in enumerate(branches if len(branches) > 1 else ()):
+        # Copies in series are drawn as one box, so they become one branch and not several.
+        if (
+            (item.copies or 1) > 1
+            and (parent := structure.parent(item))
+            and parent.word == "series"
+        ):
+            inputs[at] = Item("series", [inputs[at]])
+    joined = Item(
+        gate, inputs, k, first.copies if is_gate else None, Item(switch) if switch else None
+    )
+    _move(structure, first, others, joined)
     if joined.width == 1 and gate != "series":
         joined.inputs[0].copies = (k or 1) + 1
-    joined.switch = switch or None
     # A new component stands in series with the rest until it is given its place.
     top = structure.trees[SYSTEM]
     if top.word == "series" and switch:
@@ -87,7 +95,7 @@ def ungroup(structure: Structure, chosen: Sequence[Item]) -> None:
             inside.copies = item.copies
             structure.replace(item, [inside])
         elif gate := item if item.inputs else structure.parent(item):
-            switch = [Item(gate.switch)] if gate.switch else []
+            switch = [gate.switch] if gate.switch else []
             if structure.parent(gate) and not gate.copies:
                 structure.replace(gate, [*gate.inputs, *switch])
             else:
@@ -147,7 +155,7 @@ def _tidy(structure: Structure) -> None:
     for gate in reversed(list(structure.items())):
         parent = structure.parent(gate)
         if gate.width == 1 and (gate.k or 1) == 1:
-            gate.inputs[0].copies = gate.copies
+            gate.inputs[0].copies = gate.copies or gate.inputs[0].copies
             structure.replace(gate, gate.inputs)
         elif gate.inputs and parent and gate.word == parent.word == "series" and not gate.copies:
             words = [item.word for item in (*gate.inputs, *parent.inputs) if not item.inputs]

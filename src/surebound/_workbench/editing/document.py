@@ -9,7 +9,7 @@ from typing import Any
 
 import tomlkit
 from tomlkit.exceptions import TOMLKitError
-from tomlkit.items import InlineTable, Table
+from tomlkit.items import InlineTable, Item, Table
 
 from surebound._model.errors import InputError, shown
 
@@ -35,8 +35,15 @@ def lookup(data: Any, keys: Keys) -> Any:
 
 
 def literal(value: object) -> str:
-    """A value as TOML writes it on one line."""
-    return str(_item(value).as_string())
+    """A value as TOML writes it on one line. One that tomlkit has read keeps its spelling."""
+    if isinstance(value, Item):
+        return value.as_string()
+    if isinstance(value, Mapping):
+        pairs = (f"{tomlkit.key(key).as_string()} = {literal(item)}" for key, item in value.items())
+        return f"{{ {', '.join(pairs)} }}" if value else "{}"
+    if isinstance(value, list):
+        return f"[{', '.join(map(literal, value))}]"
+    return str(tomlkit.item(value).as_string())
 
 
 class Document:
@@ -91,11 +98,13 @@ class Document:
         expected = deepcopy(self.data)
         _put(expected, keys, None)
         emptied = Document(self.text)
-        emptied.update([((*keys, key), None) for key in self.table(*keys)])
-        for header in _HEADER.finditer(emptied.text):
-            before, after = emptied.text[: header.start()], emptied.text[header.end() :]
+        with suppress(InputError):  # One of dotted keys has no heading, and cannot be left empty.
+            emptied.update([((*keys, key), None) for key in self.table(*keys)])
+        headers = [h.span() for h in _HEADER.finditer(emptied.text) if str(keys[0]) in h[0]]
+        for start, end in headers:
+            before, after = emptied.text[:start], emptied.text[end:]
             text = before + (after.lstrip("\n") if before.endswith("\n\n") else after)
-            if str(keys[0]) in header[0] and _same(_parsed(text), expected):
+            if _same(_parsed(text), expected):
                 self._become(text, expected)
                 return
         self.set(keys, None)
@@ -157,40 +166,40 @@ def _put(data: Any, keys: Keys, value: object) -> None:
         data[keys[-1]] = deepcopy(value)
 
 
-def _write(document: Any, keys: Keys, value: object) -> None:
-    holder = document
-    for depth, key in enumerate(keys):
-        is_last = depth == len(keys) - 1
-        if is_last and value is None:
-            del holder[key]
-        elif is_last and value != {}:
-            holder[key] = _item(value)
-        elif is_last or (isinstance(key, str) and key not in holder):
-            holder[key] = _new_table(holder, keys[: depth + 1])
-        if not is_last:
-            holder = holder[key]
+def _write(holder: Any, keys: Keys, value: object, path: Keys = ()) -> None:
+    key, *deeper = keys
+    is_there = isinstance(key, int) or key in holder
+    if not is_there and (deeper or value == {}) and _is_section(holder, (*path, key)):
+        holder[key] = tomlkit.table(not path and key in _NAMED_SECTIONS)
+        if not deeper:
+            return
+    elif deeper and (not is_there or isinstance(holder[key], InlineTable)):
+        # tomlkit would add a key to a one-line table with no space after the comma.
+        value, deeper = _changed(holder[key] if is_there else {}, deeper, value), []
+    if deeper:
+        _write(holder[key], deeper, value, (*path, key))
+    elif value is None:
+        del holder[key]
+    elif isinstance(value, str) and "\n" in value:
+        holder[key] = tomlkit.string(value, multiline=True)
+    else:
+        holder[key] = tomlkit.value(literal(value))
 
 
-def _new_table(holder: Any, keys: Keys) -> Table | InlineTable:
-    """In the style of its neighbours."""
-    if len(keys) == 1:
-        return tomlkit.table(keys[0] in _NAMED_SECTIONS)
+def _changed(table: Any, keys: Keys, value: object) -> object:
+    if not keys:
+        return value
+    items: Any = list(table) if isinstance(table, list) else dict(table)
+    inner = items[keys[0]] if isinstance(keys[0], int) else items.get(keys[0], {})
+    items[keys[0]] = _changed(inner, keys[1:], value)
+    if items[keys[0]] is None:
+        del items[keys[0]]
+    return items
+
+
+def _is_section(holder: Any, keys: Keys) -> bool:
+    """Whether a new table gets a [heading] or one line. It follows its neighbours."""
+    if len(keys) != 2:
+        return len(keys) == 1
     styles = {type(other) for other in holder.values()}
-    is_section = Table in styles or (keys[0] in _NAMED_SECTIONS and InlineTable not in styles)
-    if len(keys) == 2 and is_section and not isinstance(holder, InlineTable):
-        return tomlkit.table()
-    return tomlkit.inline_table()
-
-
-def _item(value: Any) -> Any:
-    if isinstance(value, Mapping):
-        table = tomlkit.inline_table()
-        table.update({key: _item(inner) for key, inner in value.items()})
-        return table
-    if isinstance(value, list):
-        items = tomlkit.array()
-        items.extend(map(_item, value))
-        return items
-    if isinstance(value, str):
-        return tomlkit.string(value, multiline="\n" in value.strip("\n"))
-    return tomlkit.item(value)
+    return Table in styles or (keys[0] in _NAMED_SECTIONS and InlineTable not in styles)

@@ -1,6 +1,6 @@
 """Edits of a grid whose rows have names: a study's components, or a programme's types of test."""
 
-from collections.abc import Collection, Mapping, Sequence
+from collections.abc import Collection, Iterator, Mapping
 from contextlib import suppress
 from itertools import chain, count
 
@@ -10,7 +10,7 @@ from surebound._files.tables.tally import Tally
 from surebound._model.errors import InputError, shown
 from surebound._workbench.editing.arranging import remove
 from surebound._workbench.editing.document import Document, Keys
-from surebound._workbench.editing.structure import Structure, check_is_new, quoted
+from surebound._workbench.editing.structure import Structure, check_is_new, quoted, tree, written
 from surebound._workbench.reading import Reading
 
 _MOST_TIMES = 1000
@@ -89,11 +89,17 @@ class Rows:
         structure = Structure(self._document, self.names) if self._has_expression else None
         self._document.rename(self._section, old, new)
         if structure:
-            for item in structure.items():
-                item.word = new if item.word == old and not item.inputs else item.word
-                item.switch = new if item.switch == old else item.switch
+            for root in structure.trees.values():
+                root.rename(old, new)
             structure.write()
-        self._document.update([(keys, new) for keys in self._mentions(old)])
+        changes = [(keys, new) for keys in self._mentions() if self._document.get(*keys) == old]
+        for keys in self._links():
+            with suppress(InputError):
+                link = tree(str(self._document.get(*keys)), self.names)
+                changes += (
+                    [(keys, written(link) if link.inputs else new)] if link.rename(old, new) else []
+                )
+        self._document.update(changes)
 
     def delete(self, name: str) -> None:
         if self._given(name):
@@ -139,20 +145,18 @@ class Rows:
             raise InputError(problem, "Change them there, or press Copy into the study first.")
         self.copy_results()
 
-    def _mentions(self, name: str) -> Sequence[Keys]:
-        """Where the name stands outside any expression."""
-        get = self._document.get
-        places: list[Keys] = []
+    def _links(self) -> Iterator[Keys]:
+        """Where the expression of each link of a network stands."""
         for network in self._document.table("networks"):
-            links = get("networks", network, "links")
-            places += [("networks", network, "links", n, 2) for n in _indexes(links)]
-        for entry in _indexes(get("log")):
-            others = _indexes(get("log", entry, "verify_with"))
-            places += [
-                ("log", entry, "test_type"),
-                *(("log", entry, "verify_with", n) for n in others),
-            ]
-        return [keys for keys in places if get(*keys) == name]
+            for link in _indexes(self._document.get("networks", network, "links")):
+                yield "networks", network, "links", link, 2
+
+    def _mentions(self) -> Iterator[Keys]:
+        """Where a programme's log names a type of test."""
+        for entry in _indexes(self._document.get("log")):
+            yield "log", entry, "test_type"
+            for other in _indexes(self._document.get("log", entry, "verify_with")):
+                yield "log", entry, "verify_with", other
 
 
 def _indexes(items: object) -> range:

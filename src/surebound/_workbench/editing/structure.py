@@ -22,7 +22,7 @@ class Item:
     inputs: list["Item"] = field(default_factory=list)
     k: int | None = None
     copies: int | None = None
-    switch: str | None = None
+    switch: "Item | None" = None
 
     @property
     def width(self) -> int:
@@ -34,9 +34,22 @@ class Item:
         for item in self.inputs:
             yield from item.walk()
 
+    def rename(self, old: str, new: str) -> bool:
+        """Says whether the name stood anywhere in it."""
+        uses = [item for item in self.named() if item.word == old]
+        for item in uses:
+            item.word = new
+        return bool(uses)
+
+    def named(self) -> Iterator["Item"]:
+        """The names in it, those of switches too."""
+        for item in self.walk():
+            if named := item.switch if item.inputs else item:
+                yield named
+
     def clone(self) -> "Item":
         inputs = [item.clone() for item in self.inputs]
-        return Item(self.word, inputs, self.k, self.copies, self.switch)
+        return Item(self.word, inputs, self.k, self.copies, self.switch and self.switch.clone())
 
 
 def tree(text: str, names: Collection[str]) -> Item:
@@ -49,7 +62,7 @@ def tree(text: str, names: Collection[str]) -> Item:
         word = step.word if taken else spelling.get(normalize("NFC", step.word), step.word)
         item = Item(word, [inner for inner, _ in taken], step.k, step.copies)
         if step.switched:
-            item.switch = item.inputs.pop().word
+            item.switch = item.inputs.pop()
         stack.append((item, max((depth + 1 for _, depth in taken), default=0)))
         if stack[-1][1] > _DEEPEST:
             raise InputError("the expression nests too deeply to draw", "Edit it as text.")
@@ -64,7 +77,7 @@ def written(item: Item, room: int = _LINE) -> str:
     parts = [
         *[str(item.k)] * (item.word == "k_of_n"),
         *(written(inner, room - 2) for inner in item.inputs),
-        *([f"switch = {quoted(item.switch)}"] if item.switch else []),
+        *([f"switch = {written(item.switch)}"] if item.switch else []),
     ]
     line = f"{item.word}({', '.join(parts)}){copies}"
     if len(line) <= room and "\n" not in line:

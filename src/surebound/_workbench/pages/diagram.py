@@ -10,6 +10,7 @@ from typing import Any
 from surebound._model.errors import InputError
 from surebound._model.logic import Logic
 from surebound._model.study import Study
+from surebound._views import numbers
 from surebound._views.diagram import Diagram, block_diagram, drawable, shapes
 from surebound._views.diagram.layout import Layout
 from surebound._views.diagram.outline import outline
@@ -44,7 +45,9 @@ def structure_view(
         picture = block_diagram(study, limiting, room)
     else:
         picture = None
-    used = {w for i in structure.items() for w in (i.word, i.switch)} if structure else set()
+    used = (
+        {i.word for root in structure.trees.values() for i in root.named()} if structure else set()
+    )
     used |= set(study._logic.components if study else ())
     networks = form.document.table("networks")
     return {
@@ -112,14 +115,12 @@ class _Drawing:
         return finished(shape, self._marks, controls=True)
 
     def _names(self, root: Item, within: tuple[str, ...]) -> Iterator[str]:
-        for item in root.walk():
-            yield from [item.switch] if item.switch else []
-            if not item.inputs:
-                yield item.word
-                if item.word in within or len(within) > _DEEPEST_BLOCK:
-                    raise InputError("its blocks nest too deeply")
-                if item.word and item.word in self._trees:
-                    yield from self._names(self._trees[item.word], (*within, item.word))
+        for item in root.named():
+            yield item.word
+            if item.word in within or len(within) > _DEEPEST_BLOCK:
+                raise InputError("its blocks nest too deeply")
+            if item.word and item.word in self._trees:
+                yield from self._names(self._trees[item.word], (*within, item.word))
 
     def _shape(
         self, item: Item, path: tuple[int, ...], owner: str, room: float, tag: str = ""
@@ -142,20 +143,25 @@ class _Drawing:
             part = outline(Logic.below(logic.nodes, logic.blocks[item.word]), self._limiting)
             part = replace(part, node=part.node._replace(name=title, copy=False))
             return _handled(self._layout.shape(part, room), address, f"network {title}")
-        box, label = self._box(item.word, tags, room, stacked=tag.startswith("×"))
-        return replace(box, svg=_control(box.svg, address, label, box.width, box.height))
+        return self._unit(item.word, tags, room, address)
 
-    def _box(self, name: str, tags: list[str], room: float, stacked: bool) -> tuple[Shape, str]:
+    def _unit(self, name: str, tags: list[str], room: float, address: str = "") -> Shape:
+        """Its mark takes no room, so that no unit moves from under the pointer with the verdict."""
         component, limiting = self._components.get(name), name in self._limiting
         details = [*(evidence_lines(component) if component else ()), *tags]
         if self._study and (beta := self._study._logic.common_causes.get(name)):
-            details.append(f"β = {beta:g}")
+            details.append(f"β = {numbers.plain(beta)}")
             self._marks.add("common")
         self._marks.update(["limiting"] * limiting)
-        box = shapes.box(
-            name, details, room, limiting=limiting, shared="shared" in tags, stacked=stacked
+        stacked = any(tag.startswith("×") for tag in tags)
+        box = shapes.box(name, details, room, shared="shared" in tags, stacked=stacked)
+        label = " ".join([f"{name}:", *details, *["(limiting)"] * limiting])
+        svg = (
+            _control(box.svg, address, label, box.width, box.height, limiting)
+            if address
+            else box.svg
         )
-        return box, " ".join([f"{name}:", *details, *["(limiting)"] * limiting])
+        return replace(box, svg=svg + _badge(box.width / 2, box.height) * limiting)
 
     def _gate(self, gate: Item, path: tuple[int, ...], owner: str, room: float) -> Shape:
         is_series = gate.word == "series"
@@ -177,16 +183,24 @@ class _Drawing:
         if gate.switch is None:
             return group
         self._marks.add("switch")
-        return shapes.driven(group, self._box(gate.switch, ["switch"], each, False)[0])
+        return shapes.driven(group, self._unit(gate.switch.word, ["switch"], each))
 
 
-def _control(svg: str, address: str, label: str, width: float, height: float) -> str:
+def _control(
+    svg: str, address: str, label: str, width: float, height: float, limiting: bool = False
+) -> str:
     halo = f'x="-3" y="-3" width="{width + 6:g}" height="{height + 6:g}" rx="6"'
     return (
-        f'<g class="unit" role="checkbox" aria-checked="false" tabindex="0" '
+        f'<g class="unit{" limits" * limiting}" role="checkbox" aria-checked="false" tabindex="0" '
         f'data-address="{escape(address)}" aria-label="{escape(label)}">'
         f'{svg}<rect class="halo" {halo}/></g>'
     )
+
+
+def _badge(x: float, y: float) -> str:
+    pill = f'x="{x - 33:g}" y="{y - 3:g}" width="66" height="13" rx="6" fill="{shapes.ALERT}"'
+    words = shapes.label(x, y + 7, shapes.LIMITING, "#fff")
+    return f'<g pointer-events="none" aria-hidden="true"><rect {pill}/>{words}</g>'
 
 
 def _handled(frame: Shape, address: str, label: str) -> Shape:

@@ -20,6 +20,7 @@ from surebound._workbench.reading import Reading
 
 _PAGE_ROWS = 100
 _LONGEST_NOTE = 30
+_UNMEASURED = "Tick what it measures in the matrix below."
 
 
 def results(
@@ -61,7 +62,7 @@ def _component(form: Form, reading: Reading, name: str, columns: Mapping[str, st
         for key, cell in zip(columns, row.cells[1:], strict=True):
             cell.kind = "fixed" if key in given and key not in stated else cell.kind
     others = [
-        f"{COMPONENT_HEADINGS.get(key, key).lower()} {text_of(value)[:_LONGEST_NOTE]}"
+        f"{COMPONENT_HEADINGS.get(key, key)} {text_of(value)[:_LONGEST_NOTE]}"
         for key, value in stated.items()
         if key not in columns and key not in COLUMNS["results"]
     ]
@@ -69,7 +70,7 @@ def _component(form: Form, reading: Reading, name: str, columns: Mapping[str, st
     if name in reading.events:
         row.delete, row.cells[0].kind = "", "fixed"
         if not (stated or given):
-            row.note = f"from the tree: {' '.join(evidence_lines(reading.events[name]))}"
+            row.note = f"in the tree: {' '.join(evidence_lines(reading.events[name]))}"
     return row
 
 
@@ -97,6 +98,8 @@ def programme(form: Form) -> dict[str, Any]:
         _row(form, "test_types", kind, columns, form.document.table("test_types", kind))
         for kind in kinds
     ]
+    for row in rows:
+        row.errors = [_UNMEASURED if e.startswith("parameters: ") else e for e in row.errors]
     rows.append(_new_row(form, "test_types", columns, "Add a type of test"))
     return {
         "types": Grid("Types of test", ["Type of test", *columns.values()], rows, "types"),
@@ -137,8 +140,6 @@ def log(form: Form) -> dict[str, Any]:
         cells = [
             form.value(("log", at, "test_type"), f"Type of {entry}", "log", choices=kinds),
             form.value(("log", at, "tests"), f"Runs of {entry}", "log"),
-            form.value(("log", at, "fixed"), f"Fixed after {entry}", "log", kind="check"),
-            form.value(("log", at, "verify_with"), f"Types that verify {entry}", "log"),
         ]
         cells += [
             form.value(("log", at, "failures", name), f"Failures of {name} in {entry}", "log")
@@ -146,6 +147,12 @@ def log(form: Form) -> dict[str, Any]:
             else Field("", "", kind="fixed")
             for name in names
         ]
+        cells += [
+            form.value(("log", at, "fixed"), f"Fixed after {entry}", "log", kind="check"),
+            form.value(("log", at, "verify_with"), f"Types that verify {entry}", "log"),
+        ]
         rows.append(Row(cells, control("log", at), form.take(place_of(("log", at)))))
-    headings = ["Type of test", "Runs", "Then fixed", "Verified by"]
-    return {"grid": Grid("Log", [*headings, *(f"{name} failed" for name in names)], rows)}
+    failed = [f"{name} failed" for name in names]
+    return {
+        "grid": Grid("Log", ["Type of test", "Runs", *failed, "Then fixed", "Verified by"], rows)
+    }

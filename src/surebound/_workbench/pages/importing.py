@@ -15,7 +15,7 @@ from surebound._files.tables.table import Table
 from surebound._files.tables.vocabulary import EVENTS, FAIL, FOUND, OUTCOMES, folded
 from surebound._files.tables.workbook import is_workbook, workbook_sheets
 from surebound._files.text import read_bytes
-from surebound._model.errors import InputError
+from surebound._model.errors import InputError, shown
 from surebound._workbench.actions import control
 from surebound._workbench.answer import Answer
 from surebound._workbench.editing.settings import AUTOMATIC, NONE, words
@@ -24,9 +24,10 @@ from surebound._workbench.pages.wording import ROLES, TIMES, placed, said
 from surebound._workbench.reading import Reading
 
 _SHOWN_ROWS, _SHOWN_COLUMNS, _MOST_WORDS = 60, 40, 24
+_MOST_COLUMNS_ASKED = 6
 _FLAG = re.compile(r'--(sheet|decimal|times|pass)|--column "?([a-z_]+)=')
 _CELL = re.compile(r"row (\d+)(?:, cell ([A-Z]+)\d+)?")
-_AS_READ = {AUTOMATIC: "As the reader takes it"}
+_AS_READ = {AUTOMATIC: "Automatic"}
 
 
 @dataclass
@@ -51,7 +52,7 @@ class Preview:
 
 
 def table_import(form: Form, reading: Reading, answer: Answer | None) -> dict[str, Any]:
-    errors = [e for e in reading.errors if e.file == reading.table or e is reading.table_error]
+    errors = [e for e in reading.errors if e.file == reading.table or e.place.startswith("tests")]
     preview = _preview(form, reading, errors[0].place if errors else "")
     menus = _Menus(form, preview)
     warnings = [*(reading.results.warnings if reading.results else ())]
@@ -115,7 +116,14 @@ class _Menus:
         flags = [flag or f"role {role}" for flag, role in _FLAG.findall(message)]
         if named := re.search(r"which is given for (\w+)", message):
             flags.append(f"role {named[1]}")
-        return self._menus(flags + ["sheet"] * ("no sheet" in message))
+        menus = self._menus(flags + ["sheet"] * ("no sheet" in message))
+        if flags or menus or not ("ROLE=" in message or "is blank" in message):
+            return menus
+        # What is missing may stand in a column that was left out.
+        unused = [h for h in self._headings if (menu := self.column(h.index)) and not menu.text]
+        named_ones = [heading for heading in unused if shown(heading.text) in message]
+        asked = ((h, self.column(h.index)) for h in (named_ones or unused)[:_MOST_COLUMNS_ASKED])
+        return [replace(menu, label=f"What does “{h.text}” hold?") for h, menu in asked if menu]
 
     def others(self) -> list[Field]:
         return self._menus(["sheet", "decimal", "times", "pass"])

@@ -20,11 +20,13 @@ ROLES = {
 }
 TIMES = {"clock": "clock readings", "gaps": "separate times", "totals": "running totals"}
 
+_ENTER = "Enter it beside the verdict"
 _PHRASES = {
-    r"(Add|Give) mission_time under \[requirement\], or (give )?--mission-time": "Enter it above",
-    r"Add reliability under \[requirement\], or give --reliability": "Enter it above",
-    r"Set it here, or pass --reliability": "Enter it above",
+    r"(Add|Give) mission_time under \[requirement\], or (give )?--mission-time": _ENTER,
+    r"Add reliability under \[requirement\], or give --reliability": _ENTER,
+    r"Set it here, or pass --reliability": _ENTER,
     r"Give --reliability, such as 0.9, or --mtbf": "Enter a reliability or an MTBF",
+    r"This key is missing\. Add it": "This is missing",
     r"--mission-time": "a mission time",
     r"ask surebound life": "see Life",
     r"Choose one with --top.*": "Choose one under Structure.",
@@ -32,7 +34,7 @@ _PHRASES = {
     r"Say which, as in --pass .*?, or head": "Say which, or head",
     r",? with --pass( WORD)? (or|and) --fail( WORD)?": "",
     r": --decimal point or --decimal comma": "",
-    r"give --column ROLE=HEADING": "choose their meaning above the column",
+    r"give --column ROLE=HEADING": "say what they hold",
     r"(is|it|units): --column \w+=HEADING": r"\1",
     r" For (passes and failures in words or codes|running time): --column \w+=HEADING\.": "",
     r": --column \w+=HEADING": ", choose that column",
@@ -46,6 +48,7 @@ _PHRASES = {
     r" ?--json lists all\.": " Results lists all.",
     r" ?(A longer --[\w-]+-(limit|time) [^.]*|Raise --time-limit|To see where the log [^.]*)\.": "",
 }
+_SECTION = re.compile(r"^(components|test_types|parameters|requirement|system\.structure)(\.|$)")
 _COLUMN = re.compile(r'--column (?:"(\w+)=([^"]*)"|(\w+)=(\w*))')
 
 
@@ -62,8 +65,10 @@ def said(message: str | InputError) -> str:
 
 def placed(error: InputError, study: str = "") -> str:
     """An error that is shown away from its place. The open study's own name is left out."""
-    where = [part for part in (error.file if error.file != study else "", error.place) if part]
-    return said(f"{': '.join([*where, error.problem])}. {error.remedy}") if where else said(error)
+    place = _SECTION.sub("", error.place)
+    where = [part for part in (error.file if error.file != study else "", place) if part]
+    words = said(f"{': '.join([*where, error.problem])}. {error.remedy}") if where else said(error)
+    return re.sub(r"^(row|sheet|line)\b", lambda word: word[0].capitalize(), words)
 
 
 def _column(flag: re.Match[str]) -> str:

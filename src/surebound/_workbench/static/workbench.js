@@ -47,6 +47,8 @@ async function show(response) {
   document.title = page.title;
   merge(document.body, page.body);
   root.classList.remove("gone");
+  const isSticky = getComputedStyle($("#top")).position === "sticky";
+  root.style.setProperty("--top", `${isSticky ? $("#top").offsetHeight : 0}px`);
   showSelection();
   if (hadFocus && document.activeElement === document.body) ($(".unit") ?? $("[aria-current=page]")).focus({ preventScroll: true });
   if (wantsReport && $("#report a")) {
@@ -263,4 +265,5 @@ addEventListener("beforeunload", (event) => {
 });
 
 addEventListener("popstate", () => enqueue(refresh));
+addEventListener("focus", () => enqueue(refresh)); // A hidden tab asks for news only seldom.
 enqueue(refresh);
