@@ -33,6 +33,7 @@ SECTIONS = {
     "wear_coverage": "Coverage under wear",
     "reading": "Reading tables",
     "report": "Reports",
+    "workbench": "The workbench",
 }
 
 

@@ -15,9 +15,14 @@ from surebound._workbench.pages.page import render
 from surebound._workbench.session import Session
 from surebound._workbench.workers import Job
 
+# Its proof takes many seconds, so a test always finds it at work.
+SLOW = "[components]\n" + "".join(
+    f"c{n} = {{ trials = {300 + 37 * n}, failures = {n % 3} }}\n" for n in range(50)
+)
+
 
 class NoWorkers:
-    def start(self, *_):
+    def start(self, *_, **__):
         return Job()
 
     def stop(self, job):
@@ -87,6 +92,6 @@ def serving(folder, file=""):
             yield Server(process, folder)
         finally:
             process.send_signal(signal.SIGTERM)
+        if not process.stderr.closed:
             # Every worker holds these pipes, so they end only when no process is left.
-            _, errors = process.communicate(timeout=60)
-        assert "Traceback" not in errors
+            assert "Traceback" not in process.communicate(timeout=10)[1]

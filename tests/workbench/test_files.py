@@ -119,6 +119,15 @@ def test_a_fault_tree_is_asked_its_top_and_edited_as_text(bench):
     assert saved(bench).components["a"].unreliability == 0.25
 
 
+def test_a_model_takes_its_further_files_from_a_list(bench):
+    event = re.search('<define-basic-event name="b">.*', TREE)[0]
+    Path("data.xml").write_text(f"<opsa-mef><model-data>{event}</model-data></opsa-mef>")
+    bench.open(TREE.replace(event, ""), "tree.xml").type("one", "set", "system", "top")
+    assert "<span>data.xml</span>" in bench.page("structure")
+    bench.type("true", "tree_file", "data.xml")
+    assert saved(bench).components["b"].unreliability == 0.5
+
+
 @pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16"])
 def test_a_save_keeps_the_encoding_and_line_ends(bench, encoding):
     text = STUDY.replace("\n", "\r\n")

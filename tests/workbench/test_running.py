@@ -8,7 +8,7 @@ import time
 
 import pytest
 
-from benches import serving
+from benches import SLOW, serving
 from surebound import PassFail, Study, assess, example, load, plan
 from surebound._views.assessment import claim
 from surebound._views.plan import chance
@@ -17,10 +17,6 @@ from surebound._workbench.server import _listener
 
 CSV = "Acceptance tests;;;\nPart;Tests;Duds;Cost\nIgniter;60;1;2,5\nValve;120;0;1\n"
 NAME = """<img src=x onerror=alert(1)>'</textarea>&amp;"""
-# Its proof takes many seconds, so a test always finds it at work.
-SLOW = "[components]\n" + "".join(
-    f"c{n} = {{ trials = {300 + 37 * n}, failures = {n % 3} }}\n" for n in range(50)
-)
 DROP = """([name, text]) => {
   const dataTransfer = new DataTransfer();
   dataTransfer.items.add(new File([text], name));
@@ -42,6 +38,21 @@ def server(tmp_path_factory):
     (folder / "numpy.py").write_text("raise SystemExit('a file of the folder was imported')")
     with serving(folder) as running:
         yield running
+        if os.name == "posix":  # Ctrl-C, while it is at work. `serving` sees that nothing is left.
+            set_to_work(running)
+            os.killpg(running.process.pid, signal.SIGINT)
+            assert running.process.wait(30) == 130
+
+
+def set_to_work(server):
+    (server.folder / "busy.toml").write_text(SLOW)
+    request = json.dumps({"name": '["open", "busy.toml"]'})
+    server.ask(f"/act?{server.query}", request, Origin=server.origin)
+    for _ in range(600):
+        if 'id="bound"' in server.ask(f"/?{server.query}&view=text")[2]:
+            return
+        time.sleep(0.1)
+    pytest.fail("no bound came")
 
 
 @pytest.fixture
@@ -99,7 +110,9 @@ def test_from_a_spreadsheet_to_the_report(page, server, run):
     question = page.get_by_label("Which column holds the failures?")
     question.wait_for()
     check_view(page)
-    question.select_option("Duds")
+    question.focus()
+    for key in ("ArrowDown", "D", "Enter"):  # The list opens, and "Duds" is chosen.
+        page.keyboard.press(key)
     enter(page, "Required reliability", "98,5%")
     before = verdict(page)
     assert "not met" in before
@@ -115,6 +128,7 @@ def test_from_a_spreadsheet_to_the_report(page, server, run):
 
     go(page, "Plan")
     passing = page.inner_text(".chance b")
+    page.evaluate("document.querySelector('.working button')?.click()")  # No figure is needed.
     check_view(page)
     press(page, "Save")
     page.reload()
@@ -218,7 +232,7 @@ def test_a_slow_study_shows_a_first_bound_and_an_edit_cancels_it(page):
 
 def test_early_bounds_are_proved_and_the_last_is_the_commands(tmp_path):
     study = load(example("upper-stage", folder=tmp_path).files[0])
-    *early, last = analyses.verdict(study, {})
+    early, (last,) = list(analyses.first_bounds(study, {})), analyses.verdict(study, {})
     assert (last.final, last.summary) == (True, assess(study)._summary())
     assert early
     for answer in early:
@@ -274,15 +288,9 @@ def test_it_listens_on_the_loopback_address_and_says_when_a_port_is_taken(server
     assert (refused.status, "--port" in refused.err) == (2, True)
 
 
-@pytest.mark.skipif(os.name != "posix", reason="needs process groups")
-@pytest.mark.parametrize("way", ["Ctrl-C", "kill"])
-def test_no_process_outlives_the_server(tmp_path, way):
-    (tmp_path / "slow.toml").write_text(SLOW)
-    with serving(tmp_path, "slow.toml") as server:
-        while 'id="bound"' not in server.ask(f"/?{server.query}&view=text")[2]:
-            time.sleep(0.1)
-        if way == "kill":
-            server.process.kill()
-        else:
-            os.killpg(server.process.pid, signal.SIGINT)
-        assert server.process.wait(30) == (-signal.SIGKILL if way == "kill" else 130)
+def test_no_worker_outlives_a_killed_server(tmp_path):
+    with serving(tmp_path) as server:
+        set_to_work(server)
+        server.process.kill()
+        # Every worker holds the server's pipes, and this one's proof would take far longer.
+        assert "Traceback" not in server.process.communicate(timeout=8)[1]

@@ -259,6 +259,13 @@ class _Actions:
             links = [[part.strip() for part in line] for line in lines]
             document.set(("networks", network, "links"), links)
 
+    def do_tree_file(self, name: str) -> None:
+        names = [other for other in self._reading.trees if other != name]
+        if not (names := names + [name] * bool(self._text)):
+            raise InputError("a model needs one file at the least", "Tick another first.")
+        with self._document() as document:
+            opening.name_trees(document, self._draft.name, names)
+
     def do_arrange(self, tool: str, *given: str) -> None:
         def number(key: str) -> int:
             return checks.count(value_of(inputs.get(key) or "0", "tests"), key, least=1)

@@ -1,5 +1,7 @@
 """What a worker does. Each function calls a public one, and yields answers as they improve."""
 
+import gc
+import math
 import pkgutil
 from collections.abc import Iterator, Mapping
 from dataclasses import replace
@@ -28,30 +30,29 @@ from surebound._workbench.answer import Answer
 
 Options = Mapping[str, Any]
 
-# The time limits of the runs before the command's own. A small study needs only the first.
 _EARLY_SECONDS = (0.1, 2.0)
-_SMALL_STUDY = 5
 
 
 def verdict(subject: Study | Programme, options: Options) -> Iterator[Answer]:
     if isinstance(subject, Programme):
         yield from _programme(subject, options)
-        return
-    is_small, best = len(subject._logic.components) <= _SMALL_STUDY, None
-    for seconds in _EARLY_SECONDS[: 1 if is_small else None]:
-        limit = Deadline(seconds / 2)
-        early = assess(subject, time_limit=seconds)
+    else:
+        yield _assessed(assess(subject))
+
+
+def first_bounds(study: Study, _: Options) -> Iterator[Answer]:
+    """Rising bounds from short runs, while the verdict is being worked out."""
+    best = math.inf
+    for seconds in _EARLY_SECONDS:
+        result = assess(study, time_limit=seconds)
         # A search that is cut short may be too hopeful, so only a proof is shown early.
-        if early._guarantee_without_floor != "proved":
-            break
-        if best is None or early._hazard < best:
-            best = early._hazard
-            # It is not judged yet: a requirement that this bound misses, a tighter one may meet.
-            unjudged = _assessed(replace(early, met=None, warnings=()))
+        if result._guarantee_without_floor != "proved" or result._certain:
+            return
+        if result._hazard < best:
+            best = result._hazard
+            # It is not judged: a requirement that this bound misses, a tighter one may meet.
+            unjudged = _assessed(replace(result, met=None, warnings=()))
             yield replace(unjudged, tone="plain", title="First bound", final=False)
-        if not limit.passed:
-            break
-    yield _assessed(assess(subject))
 
 
 def plan(study: Study, options: Options) -> Iterator[Answer]:
@@ -107,7 +108,8 @@ def _assessed(result: Assessment) -> Answer:
         figure = claim(result)
         bounds = {name: components.component_row(name, part)[-1] for name, part in parts.items()}
     else:
-        title, figure, bounds = "MTBF, with no mission time", numbers.down(result.mtbf_bound), {}
+        title, bounds = "MTBF", {}
+        figure = numbers.down(result.mtbf_bound) * math.isfinite(result.mtbf_bound)
     limiting = [name for limit in result.limiting for name in limit.components] * (len(parts) > 1)
     return replace(
         _answer(result),
@@ -126,6 +128,7 @@ def _import_the_methods() -> None:
         for module in pkgutil.walk_packages(paths, f"surebound.{layer}."):
             import_module(module.name)
     import_module("scipy.optimize")
+    gc.freeze()  # Or the first collection in a fork would copy all their memory.
 
 
 _import_the_methods()

@@ -106,7 +106,8 @@ def open_file(session: Session, *names: str, attach: bool = False) -> None:
         raise InputError("a study takes one table", "Put all the rows in one, and drop that.")
     draft, reading = session.draft, session.reading
     if attach and draft and reading and not reading.is_programme:
-        draft.change(_naming(draft.text, draft.name, kinds["table"], kinds["tree"]))
+        tables = [name for name in kinds["table"] if name != reading.table]  # Its settings stay.
+        draft.change(_naming(draft.text, draft.name, tables, kinds["tree"]))
         session.reread()
         return
     name = str(PurePath(names[0]).with_suffix(".toml"))
@@ -121,17 +122,21 @@ def _new(session: Session, name: str, text: str) -> Draft:
 
 def _naming(text: str, study: str, tables: Sequence[str], trees: Sequence[str]) -> str:
     """The study with this table in place of its own, and these trees in place of its structure."""
-
-    def relative(name: str) -> str:
-        return PurePath(os.path.relpath(name, PurePath(study).parent)).as_posix()
-
     document = Document(text)
     for table in tables:
         document.remove(("tests",))
-        document.set(("tests", "file"), relative(table))
+        document.set(("tests", "file"), _relative(table, study))
     if trees:
-        paths = list(map(relative, trees))
         gone = [("system", "structure"), ("system", "top"), ("blocks",), ("networks",)]
         document.update([(keys, None) for keys in gone])
-        document.set(("system", "fault_tree"), paths if len(paths) > 1 else paths[0])
+        name_trees(document, study, trees)
     return document.text
+
+
+def name_trees(document: Document, study: str, trees: Sequence[str]) -> None:
+    paths = [_relative(name, study) for name in trees]
+    document.set(("system", "fault_tree"), paths if len(paths) > 1 else paths[0])
+
+
+def _relative(name: str, study: str) -> str:
+    return PurePath(os.path.relpath(name, PurePath(study).parent)).as_posix()

@@ -1,6 +1,5 @@
 """A draft as the ordinary readers take it, with all that they had to say."""
 
-import os
 from collections.abc import Mapping
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
@@ -64,15 +63,10 @@ def read(root: Path, draft: Draft, last: Reading | None) -> Reading:
     table = document.get("tests", "file") or document.get("tests")
     reading.table = next(iter(_paths(draft, table)), "")
     reading.trees = _paths(draft, document.get("system", "fault_tree"))
-    if reading.trees:
-        # A tree may include further files, which only reading it tells.
-        looked_at = [str(path.relative_to(root)) for path in reading.visit.stamps]
-        others = {os.path.normpath(name) for name in (draft.name, reading.table)}
-        reading.trees = [name for name in looked_at if name not in others] or reading.trees
-        if isinstance(reading.subject, Study):
-            reading.events = reading.subject.components
-        elif last:
-            reading.events = last.events
+    if reading.trees and isinstance(reading.subject, Study):
+        reading.events = reading.subject.components
+    elif reading.trees and last:
+        reading.events = last.events
     if reading.errors and not (reading.table and not reading.results):
         reading.errors += _component_errors(document, reading)
     return reading

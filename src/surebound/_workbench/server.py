@@ -29,7 +29,7 @@ def serve(file: str, *, port: int, browser: bool) -> None:
     os.chdir(root)
     # Uvicorn stops at these signals and then raises them again, which must reach `finally`.
     for name in ("SIGTERM", "SIGHUP"):
-        if hasattr(signal, name):
+        if hasattr(signal, name) and signal.getsignal(getattr(signal, name)) != signal.SIG_IGN:
             signal.signal(getattr(signal, name), lambda *_: signal.raise_signal(signal.SIGINT))
     signal.signal(signal.SIGINT, signal.default_int_handler)
     with listener, Workers(root) as workers:

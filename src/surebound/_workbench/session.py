@@ -8,6 +8,7 @@ from pathlib import Path
 from surebound._files.folder import stamp
 from surebound._files.output import write_whole
 from surebound._model.errors import InputError
+from surebound._model.study import Study
 from surebound._workbench.draft import Draft, free_name
 from surebound._workbench.editing.values import value_of
 from surebound._workbench.reading import Reading, read
@@ -15,6 +16,8 @@ from surebound._workbench.workers import Job, Workers
 
 # The group of options that each analysis takes.
 _OPTIONS = {"verdict": "programme", "report": "programme"}
+# A small study is seldom slower than so many seconds, and a first bound would only delay it.
+_SMALL_STUDY, _PATIENCE = 6, 0.6
 
 
 class Session:
@@ -76,7 +79,11 @@ class Session:
             is_idle = group == "programme" and not (self.reading and self.reading.is_programme)
             typed = {} if is_idle else self.options[group]
             options = {key: value_of(text, key) for key, text in typed.items() if text.strip()}
-            self.jobs[name] = self._workers.start(name, subject, options)
+            helper = None
+            if name == "verdict" and isinstance(subject, Study):
+                delay = _PATIENCE * (len(subject.components) <= _SMALL_STUDY)
+                helper = self._workers.start("first_bounds", subject, options, delay=delay)
+            self.jobs[name] = self._workers.start(name, subject, options, helper=helper)
         return self.jobs.get(name)
 
     def stop(self, name: str) -> None:

@@ -12,6 +12,7 @@ from contextlib import suppress
 from dataclasses import dataclass
 from multiprocessing.connection import Connection
 from pathlib import Path
+from pickle import PicklingError
 from typing import Any, Self
 
 from surebound._files.folder import Visit
@@ -31,7 +32,11 @@ else:
 
 @dataclass
 class Job:
-    """One analysis as far as it has come. Each answer replaces the one before."""
+    """One analysis as far as it has come. Each answer replaces the one before.
+
+    Attributes:
+        helper: A quicker job, whose answers stand in until this one has its own.
+    """
 
     answer: Any = None
     error: InputError | None = None
@@ -39,6 +44,11 @@ class Job:
     running: bool = True
     stopped: bool = False
     worker: "_Worker | None" = None
+    helper: "Job | None" = None
+
+    @property
+    def best(self) -> Any:
+        return self.answer or (self.helper.answer if self.helper and not self.error else None)
 
 
 class _Worker:
@@ -80,10 +90,14 @@ class Workers:
                 process.kill()
                 process.join()
 
-    def start(self, name: str, *arguments: object) -> Job:
-        """Run the generator of this name in `analyses`."""
-        job = Job()
-        threading.Thread(target=self._follow, args=(job, name, arguments), daemon=True).start()
+    def start(
+        self, name: str, *arguments: object, delay: float = 0, helper: Job | None = None
+    ) -> Job:
+        """Run the generator of this name in `analyses`, unless it is stopped within the delay."""
+        job = Job(helper=helper)
+        follower = threading.Timer(delay, self._follow, (job, name, arguments))
+        follower.daemon = True
+        follower.start()
         return job
 
     def stop(self, job: Job) -> None:
@@ -92,6 +106,8 @@ class Workers:
                 job.running, job.stopped = False, True
                 if job.worker:
                     job.worker.process.kill()
+        if job.helper:
+            self.stop(job.helper)
 
     def _keep_spare(self) -> None:
         with self._hiring, suppress(OSError, EOFError):
@@ -108,6 +124,8 @@ class Workers:
         return worker
 
     def _follow(self, job: Job, name: str, arguments: tuple[object, ...]) -> None:
+        if job.stopped:
+            return
         worker = None
         try:
             worker = self._hire()
@@ -120,13 +138,15 @@ class Workers:
                         if job.running:
                             setattr(job, *news)
                     self.on_change()
-        except (OSError, EOFError):
+        except (OSError, EOFError, PicklingError):
             if job.running:
                 problem = "the analysis ended early, perhaps for want of memory"
                 job.error = InputError(problem, "Try again, or assess the subsystems apart.")
         with self._lock:
             job.running, job.worker = False, None
         self.on_change()
+        if job.helper:
+            self.stop(job.helper)
         if worker:
             self._release(worker, reusable=not job.stopped)
 

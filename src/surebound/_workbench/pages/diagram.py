@@ -7,7 +7,9 @@ from dataclasses import replace
 from html import escape
 from typing import Any
 
+from surebound._files.components import read_components
 from surebound._model.errors import InputError
+from surebound._model.evidence import Component
 from surebound._model.logic import Logic
 from surebound._model.study import Study
 from surebound._views import numbers
@@ -38,7 +40,7 @@ def structure_view(
         structure = Structure(form.document, reading.components)
     if structure and SYSTEM in structure.trees:
         try:
-            diagram = _Drawing(structure, study, form, limiting).diagram(room)
+            diagram = _Drawing(structure, reading, form, limiting).diagram(room)
         except InputError as error:
             trouble = error.problem
     if diagram is None and study and drawable(study):
@@ -95,13 +97,16 @@ def _links(form: Form, name: str) -> Field:
 
 class _Drawing:
     def __init__(
-        self, structure: Structure, study: Study | None, form: Form, limiting: Collection[str]
+        self, structure: Structure, reading: Reading, form: Form, limiting: Collection[str]
     ) -> None:
         self._trees = structure.trees
-        self._study = study
+        self._study = reading.subject if isinstance(reading.subject, Study) else None
         self._limiting = limiting
         self._networks = form.document.table("networks")
-        self._components: Mapping[str, Any] = study.components if study else {}
+        self._components: Mapping[str, Component] = self._study.components if self._study else {}
+        with suppress(InputError):  # A fault in the structure need not hide the results.
+            stated = form.document.table("components")
+            self._components = self._components or read_components(stated, reading.results)
         self._layout = Layout(self._components)
         self._marks = self._layout.marks
         self._places: Counter[str] = Counter()

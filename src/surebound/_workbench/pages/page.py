@@ -86,7 +86,7 @@ def render(session: Session, token: str, query: Mapping[str, str]) -> str:
 
 def _view(view: str, session: Session, form: Form, query: Mapping[str, str]) -> dict[str, Any]:
     reading, job = session.reading, session.jobs.get("verdict")
-    answer = job.answer if job else None
+    answer = job.best if job else None
     limiting = answer.limiting if answer else ()
     asked = query.get("width", "")[:5]
     room = min(max(int(asked) if asked.isdecimal() else 0, _NARROWEST), _WIDEST) - _MARGINS

@@ -4,6 +4,7 @@ import re
 from collections.abc import Collection
 from contextlib import suppress
 from html import unescape
+from os.path import normpath
 from typing import Any
 
 from surebound._model.errors import InputError
@@ -11,13 +12,13 @@ from surebound._model.study import Study
 from surebound._views.diagram import block_diagram, drawable
 from surebound._views.study import tree_summary
 from surebound._workbench.actions import control
-from surebound._workbench.opening import tree_files
+from surebound._workbench.opening import files_in, tree_files
 from surebound._workbench.pages.form import Form
 from surebound._workbench.pages.wording import placed
 from surebound._workbench.session import Session
 
 _LONGEST_TEXT = 500_000
-_MOST_GATES = 500
+_MOST_GATES, _MOST_FILES = 500, 30
 _GATE = re.compile(r"""<(define-)?gate\s[^>]*?name\s*=\s*["']([^"']+)""")
 
 
@@ -38,9 +39,17 @@ def tree_view(form: Form, session: Session, limiting: Collection[str], room: int
         if len(text) <= _LONGEST_TEXT:
             errors = " ".join(placed(e, name) for e in form.errors if e.file == name)
             editors.append(form.field(control("text", name), name, text, error=errors))
+    named = session.reading.trees
+    others = [name for name in files_in(session.root) if name.lower().endswith(".xml")]
+    others = [name for name in others if name not in map(normpath, named)]
+    files = [
+        form.field(control("tree_file", name), name, name in named, kind="check")
+        for name in sorted({*named, *others[:_MOST_FILES]})
+    ]
     is_drawn = isinstance(study, Study) and drawable(study)
     return {
         "top": top,
+        "files": files,
         "picture": block_diagram(study, limiting, room)
         if isinstance(study, Study) and is_drawn
         else None,

@@ -29,6 +29,8 @@ _PHRASES = {
     r"This key is missing\. Add it": "This is missing",
     r"--mission-time": "a mission time",
     r"ask surebound life": "see Life",
+    r"(both( files)?), one after another on the command line, .*": r"\1 under Files of the model."
+    " If they were dropped from different folders, remove any <include>.",
     r"Choose one with --top.*": "Choose one under Structure.",
     r"Choose one, as in --sheet .*, or put": "Choose one, or put",
     r"Say which, as in --pass .*?, or head": "Say which, or head",
@@ -40,7 +42,7 @@ _PHRASES = {
     r": --column \w+=HEADING": ", choose that column",
     r"give --times": "choose --times",
     r"give (?=--column)": "choose ",
-    r" and no heading": "",
+    r" (and|with) no heading": "",
     r"--producer-risk 0.2": "a producer's risk of 0.2",
     r"\(--method sequential\)": "(tick “Testing may go on” under Plan)",
     r"as --good-(reliability|mtbf)": "under “A good item”",

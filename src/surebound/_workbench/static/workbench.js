@@ -162,7 +162,7 @@ function schedule() {
     const version = await (await fetch(address("pulse"))).text();
     if (version !== document.body.dataset.version || root.classList.contains("gone")) await refresh();
   };
-  timer = setTimeout(() => enqueue(poll), "busy" in document.body.dataset && !root.classList.contains("gone") ? 60 : 1000);
+  timer = setTimeout(() => enqueue(poll), "busy" in document.body.dataset && !root.classList.contains("gone") ? 40 : 1000);
 }
 
 // Enter and the arrows move through a column, as in a spreadsheet.
@@ -198,6 +198,9 @@ addEventListener("keydown", (event) => {
     if (unsent.delete(target)) enqueue(() => refresh().then(markStale));
   } else if (target.matches(".unit") && !command && !event.altKey) {
     keyInDiagram(event, target);
+  } else if (key.startsWith("Arrow") && target.matches("select[name]") && target.showPicker) {
+    event.preventDefault(); // Or the first step through the menu would be taken for the answer.
+    target.showPicker();
   } else if (key === "Enter" && target.matches("input[data-input]")) {
     press(target.parentNode.querySelector("button"));
   } else if (key === "Enter" && target.matches("textarea") && (command || ("line" in target.dataset && !event.shiftKey))) {
