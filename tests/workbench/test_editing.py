@@ -154,7 +154,9 @@ def test_a_programme_is_built_from_nothing(bench):
     bench.type("shot", "log", 1, "test_type")
     bench.type("4", "log", 1, "tests")
     bench.type("5", "log", 1, "failures", "thrust")
-    assert "<b>thrust failed.</b> There are more failures (5) than runs (4)." in bench.page("log")
+    assert "<b>Failures of thrust.</b> There are more failures (5) than runs (4)." in bench.page(
+        "log"
+    )
     bench.type("1", "log", 1, "failures", "thrust")
     bench.type("true", "log", 1, "fixed")
     bench.press("log", 0)

@@ -108,6 +108,14 @@ def test_a_log_is_copied_only_when_asked_and_keeps_its_times(bench):
     assert (after["pump"]._runs(), after["pump"].failures) == (before["pump"]._runs(), 2)
 
 
+def test_a_log_of_one_item_can_be_named_and_never_passes_to_a_new_component(bench):
+    bench.open("result\npass\nfail", "log.csv").type("valve", "cell", "components", None, "")
+    assert list(bench.session.reading.results.tallies) == ["log"]
+    bench.paste("9\t0", "valve", "trials")
+    bench.type("fan", "cell", "components", "log", "")
+    assert dict(saved(bench).components) == {"fan": PassFail(2, 1), "valve": PassFail(9, 0)}
+
+
 def test_a_fault_tree_is_asked_its_top_and_edited_as_text(bench):
     bench.open(TREE, "tree.xml")
     assert '<option value="two">' in bench.page()

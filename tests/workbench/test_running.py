@@ -70,7 +70,7 @@ def page(browser, server):
 
 def settled(page):
     page.evaluate("queue")
-    page.wait_for_selector("html:not(.stale) body:not([data-busy])")
+    page.wait_for_selector("html:not(.stale, .asking) body:not([data-busy])")
     return page
 
 

@@ -115,6 +115,7 @@ class _Actions:
         with self._document() as document:
             yield (rows := Rows(document, self._reading, section))
         if rows.copied:
+            self._session.refused.clear()
             self._session.tell(
                 f"The study now holds the results itself. {table} is unchanged, and no longer read."
             )
@@ -212,6 +213,7 @@ class _Actions:
             elif is_study and key == NAME:
                 return self._paste_as_table()
         with self._rows(section) as rows:
+            self._session.refused.clear()
             self._session.tell(" ".join(paste.paste(rows, block, keys, name)))
         return None
 

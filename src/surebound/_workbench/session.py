@@ -60,6 +60,7 @@ class Session:
         self.drafts = [other for other in self.drafts if other.unsaved and other is not draft]
         self.drafts.append(draft)
         self.draft, self.reading, self.refused, self.conflicts = draft, None, {}, []
+        self.options = defaultdict(dict, size=self.options["size"])
         self.reread()
 
     def reread(self) -> None:

@@ -33,6 +33,7 @@ class Results:
         tallies: By name, in order of first appearance.
         by_unit: Whether each running time is one unit's own, rather than a total.
         logs: What each component's rows tell beyond its tally.
+        is_named: Whether a column gives the names. If not, the table is of one item.
     """
 
     source: Source
@@ -41,6 +42,7 @@ class Results:
     logs: Mapping[str, Log]
     notes: tuple[str, ...]
     warnings: tuple[str, ...]
+    is_named: bool
 
 
 def read_table(
@@ -121,7 +123,7 @@ def _read(
     if adder.times.unit:
         notes.append(f"The times are in {adder.times.unit}, so the mission time must be too.")
     warnings = (*table.warnings, *doubts, *lookalike_warnings(tallies, known))
-    return Results(source, tallies, by_unit, kept, (*notes, *remarks), warnings)
+    return Results(source, tallies, by_unit, kept, (*notes, *remarks), warnings, key in table)
 
 
 @contextmanager

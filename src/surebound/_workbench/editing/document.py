@@ -100,9 +100,11 @@ class Document:
         emptied = Document(self.text)
         with suppress(InputError):  # One of dotted keys has no heading, and cannot be left empty.
             emptied.update([((*keys, key), None) for key in self.table(*keys)])
-        headers = [h.span() for h in _HEADER.finditer(emptied.text) if str(keys[0]) in h[0]]
-        for start, end in headers:
-            before, after = emptied.text[:start], emptied.text[end:]
+        names = [key for key in keys if isinstance(key, str)]
+        for header in _HEADER.finditer(emptied.text):
+            if lookup(_parsed(header[0]), names) is None:
+                continue
+            before, after = emptied.text[: header.start()], emptied.text[header.end() :]
             text = before + (after.lstrip("\n") if before.endswith("\n\n") else after)
             if _same(_parsed(text), expected):
                 self._become(text, expected)

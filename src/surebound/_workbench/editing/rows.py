@@ -64,9 +64,11 @@ class Rows:
             given = self._given(name)
             changes += [((self._section, name), {})] * (name in new)
             changes += [((self._section, name, k), v) for k, v in cells.items() if k not in given]
+        if new:
+            self._state_item()
         self._document.update(changes)
         for name in rows:
-            is_implied = name in self._reading.events or self._given(name)
+            is_implied = name in self._reading.events or (self._given(name) and name != self._item)
             if is_implied and self._document.get(self._section, name) == {}:
                 self._document.remove((self._section, name))
         if new and self._has_expression:
@@ -84,7 +86,9 @@ class Rows:
 
     def rename(self, old: str, new: str) -> None:
         check_is_new(new, self.names)
-        if self._given(old):
+        if old == self._item:
+            self._state_item()
+        elif self._given(old):
             self._take_over()
         structure = Structure(self._document, self.names) if self._has_expression else None
         self._document.rename(self._section, old, new)
@@ -104,7 +108,9 @@ class Rows:
     def delete(self, name: str) -> None:
         if self._given(name):
             self._take_over()
-        if self._has_expression:
+        if self._has_expression and self.names == [name]:
+            self._document.update([(("system", "structure"), None), (("blocks",), None)])
+        elif self._has_expression:
             structure = Structure(self._document, self.names)
             # Without its switch a standby would count as perfectly switched, so the name stays,
             # and the reader asks for it.
@@ -131,6 +137,17 @@ class Rows:
     @property
     def _has_expression(self) -> bool:
         return self._is_study and self._document.get("system", "structure") is not None
+
+    @property
+    def _item(self) -> str | None:
+        """What a table with no names is about."""
+        results = self._results
+        return next(iter(results.tallies)) if results and not results.is_named else None
+
+    def _state_item(self) -> None:
+        """Such a table goes to the one name with no results, which must not be a newcomer's."""
+        if self._item and self._document.get("components", self._item) is None:
+            self._document.set(("components", self._item), {})
 
     def _given(self, name: str) -> dict[str, object]:
         """The keys that the table gives, less any that the study states too."""

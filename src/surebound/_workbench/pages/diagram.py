@@ -205,7 +205,7 @@ def _control(
 def _badge(x: float, y: float) -> str:
     pill = f'x="{x - 33:g}" y="{y - 3:g}" width="66" height="13" rx="6" fill="{shapes.ALERT}"'
     words = shapes.label(x, y + 7, shapes.LIMITING, "#fff")
-    return f'<g pointer-events="none" aria-hidden="true"><rect {pill}/>{words}</g>'
+    return f'<g class="badge" pointer-events="none" aria-hidden="true"><rect {pill}/>{words}</g>'
 
 
 def _handled(frame: Shape, address: str, label: str) -> Shape:

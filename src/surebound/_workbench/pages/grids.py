@@ -58,7 +58,7 @@ def _component(form: Form, reading: Reading, name: str, columns: Mapping[str, st
     given = tally_keys(table.tallies[name]) if table and name in table.tallies else {}
     row = _row(form, "components", name, columns, {**given, **stated})
     if table and given and not is_only_totals(table):
-        row.delete, row.cells[0].kind = "", "fixed"
+        row.delete, row.cells[0].kind = "", "fixed" if table.is_named else "text"
         for key, cell in zip(columns, row.cells[1:], strict=True):
             cell.kind = "fixed" if key in given and key not in stated else cell.kind
     others = [
@@ -152,7 +152,7 @@ def log(form: Form) -> dict[str, Any]:
             form.value(("log", at, "verify_with"), f"Types that verify {entry}", "log"),
         ]
         rows.append(Row(cells, control("log", at), form.take(place_of(("log", at)))))
-    failed = [f"{name} failed" for name in names]
+    failed = [f"Failures of {name}" for name in names]
     return {
         "grid": Grid("Log", ["Type of test", "Runs", *failed, "Then fixed", "Verified by"], rows)
     }

@@ -117,6 +117,9 @@ class _Menus:
         if named := re.search(r"which is given for (\w+)", message):
             flags.append(f"role {named[1]}")
         menus = self._menus(flags + ["sheet"] * ("no sheet" in message))
+        for menu in menus:
+            if menu.choices[AUTOMATIC] == _AS_READ[AUTOMATIC]:
+                menu.choices = {**menu.choices, AUTOMATIC: "Choose…"}
         if flags or menus or not ("ROLE=" in message or "is blank" in message):
             return menus
         # What is missing may stand in a column that was left out.

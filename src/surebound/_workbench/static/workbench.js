@@ -2,17 +2,21 @@
 // It works nothing out: every number and word is the server's.
 "use strict";
 
+const NO_EDITS = ["option", "save", "run", "stop", "dismiss", "file_name"];
+const LAST_WORDS = 15000; // The characters that a browser will still send for a page that has gone.
 const $ = (selector) => document.querySelector(selector);
 const all = (selector, within = document) => [...within.querySelectorAll(selector)];
 const root = document.documentElement;
 const token = new URLSearchParams(location.search).get("token");
 const selection = new Set(); // Addresses in the diagram.
 const unsent = new Set(); // Fields whose text the server does not have yet.
+const waiting = []; // The names of the controls whose requests are on their way.
 const sent = new WeakMap();
 let queue = Promise.resolve();
-let waiting = 0;
 let wantsReport = false;
 let timer;
+
+class Refusal extends Error {}
 
 function address(path, more = {}) {
   const query = new URLSearchParams(location.search);
@@ -25,11 +29,12 @@ function enqueue(work) {
   queue = queue.then(work).catch(() => root.classList.add("gone")).then(schedule);
 }
 
-// The verdict is hidden from the first keystroke until the server has seen the edit.
+// An answer is withdrawn from the first keystroke, until the server has seen the edit.
 function markStale() {
   for (const field of unsent) if (!field.isConnected) unsent.delete(field);
-  const isEdit = (field) => !field.name.startsWith('["option"');
-  root.classList.toggle("stale", waiting > 0 || [...unsent].some(isEdit));
+  const actions = [...waiting, ...[...unsent].map((field) => field.name)].map((name) => JSON.parse(name)[0]);
+  root.classList.toggle("stale", actions.some((action) => !NO_EDITS.includes(action)));
+  root.classList.toggle("asking", actions.includes("option"));
 }
 
 async function show(response) {
@@ -50,7 +55,9 @@ async function show(response) {
   const isSticky = getComputedStyle($("#top")).position === "sticky";
   root.style.setProperty("--top", `${isSticky ? $("#top").offsetHeight : 0}px`);
   showSelection();
-  if (hadFocus && document.activeElement === document.body) ($(".unit") ?? $("[aria-current=page]")).focus({ preventScroll: true });
+  if (hadFocus && document.activeElement === document.body) {
+    ($(".unit") ?? $("[aria-current=page]")).focus({ preventScroll: true });
+  }
   if (wantsReport && $("#report a")) {
     wantsReport = false;
     $("#report a").click();
@@ -73,7 +80,9 @@ function merge(old, fresh) {
   const isUsers = isField && (unsent.has(old) || old.dataset.input);
   const { value, checked } = isUsers ? old : fresh;
   for (const { name } of [...old.attributes]) if (!fresh.hasAttribute(name)) old.removeAttribute(name);
-  for (const { name, value } of fresh.attributes) if (old.getAttribute(name) !== value) old.setAttribute(name, value);
+  for (const { name, value } of fresh.attributes) {
+    if (old.getAttribute(name) !== value) old.setAttribute(name, value);
+  }
   const [olds, news] = [old, fresh].map((node) => [...node.childNodes]);
   news.forEach((child, at) => (at < olds.length ? merge(olds[at], child) : old.append(child)));
   olds.slice(news.length).forEach((child) => child.remove());
@@ -83,26 +92,26 @@ function merge(old, fresh) {
   if (isField && !isUsers) sent.delete(old);
 }
 
-// `request` is called when its turn comes, by when an earlier edit may have renamed the field.
-function act(request, done = () => {}) {
-  waiting += 1;
+// `request` is called when its turn comes.
+function act(name, request, done = () => {}) {
+  waiting.push(name);
   markStale();
   enqueue(async () => {
     try {
       const body = JSON.stringify({ revision: +document.body.dataset.revision, ...(await request()) });
-      const response = await fetch(address("act"), { method: "POST", body, keepalive: body.length < 15000 });
+      const keepalive = body.length < LAST_WORDS;
+      const response = await fetch(address("act"), { method: "POST", body, keepalive });
       if (response.ok) done();
       await show(response);
     } catch (error) {
       if (!(error instanceof Refusal)) throw error;
       complain(error.message);
     } finally {
-      waiting -= 1;
+      waiting.shift();
       markStale();
     }
   });
 }
-class Refusal extends Error {}
 
 const valueOf = (field) => (field.type === "checkbox" ? (field.checked ? "true" : "") : field.value);
 
@@ -112,8 +121,9 @@ function commit(field) {
   if (sent.get(field) === value) return;
   sent.set(field, value);
   unsent.add(field);
-  const request = () => ({ name: field.isConnected ? field.name : name, value, typed: true });
-  act(request, () => valueOf(field) === value && unsent.delete(field));
+  // An edit that is still on its way may give this cell's row a name, or another one.
+  const request = () => ({ name: field.closest("[data-paste]") ? field.name : name, value, typed: true });
+  act(name, request, () => valueOf(field) === value && unsent.delete(field));
 }
 
 function press(button) {
@@ -125,14 +135,15 @@ function press(button) {
   const request = { name, inputs, selection: [...selection] };
   // A selection goes by place, so it holds only for the diagram that it was made in.
   if (selection.size) request.revision = +document.body.dataset.revision;
-  act(() => request);
+  act(name, () => request);
 }
 
 function take(files, name) {
-  act(async () => {
+  act(name, async () => {
     const inputs = {};
     for (const file of files) {
-      const response = await fetch(address("upload", { name: file.name }), { method: "POST", body: file }).catch(() => {
+      const sending = fetch(address("upload", { name: file.name }), { method: "POST", body: file });
+      const response = await sending.catch(() => {
         throw new Refusal(`${file.name} could not be sent. It may be a folder, or over the limit of size.`);
       });
       if (!response.ok) throw new Refusal(await response.text());
@@ -162,7 +173,8 @@ function schedule() {
     const version = await (await fetch(address("pulse"))).text();
     if (version !== document.body.dataset.version || root.classList.contains("gone")) await refresh();
   };
-  timer = setTimeout(() => enqueue(poll), "busy" in document.body.dataset && !root.classList.contains("gone") ? 40 : 1000);
+  const isBusy = "busy" in document.body.dataset && !root.classList.contains("gone");
+  timer = setTimeout(() => enqueue(poll), isBusy ? 40 : 1000);
 }
 
 // Enter and the arrows move through a column, as in a spreadsheet.
@@ -188,7 +200,9 @@ addEventListener("keydown", (event) => {
   const { target, key } = event;
   const command = (event.ctrlKey || event.metaKey) && !event.altKey;
   const isTyping = unsent.has(target) || target.matches("input[data-input]");
-  const action = command && { s: "save", z: !isTyping && (event.shiftKey ? "redo" : "undo"), y: !isTyping && "redo" }[key.toLowerCase()];
+  const steps = isTyping ? {} : { z: event.shiftKey ? "redo" : "undo", y: "redo" };
+  const action = command && { s: "save", ...steps }[key.toLowerCase()];
+  const applies = command || (target.matches("[data-line]") && !event.shiftKey);
   if (action) {
     event.preventDefault();
     press($(`button[name='["${action}"]']`));
@@ -203,7 +217,7 @@ addEventListener("keydown", (event) => {
     target.showPicker();
   } else if (key === "Enter" && target.matches("input[data-input]")) {
     press(target.parentNode.querySelector("button"));
-  } else if (key === "Enter" && target.matches("textarea") && (command || ("line" in target.dataset && !event.shiftKey))) {
+  } else if (key === "Enter" && target.matches("textarea") && applies) {
     event.preventDefault();
     commit(target);
   } else if (target.matches("input[name]:not([type=file])")) {
@@ -248,23 +262,27 @@ addEventListener("paste", (event) => {
   event.preventDefault();
   const group = field.closest("table").dataset.paste;
   unsent.delete(field);
-  act(() => ({ name: JSON.stringify(["paste", group, field.name]), value }));
+  act(field.name, () => ({ name: JSON.stringify(["paste", group, field.name]), value }));
 });
 
 addEventListener("dragover", (event) => event.dataTransfer.types.includes("Files") && event.preventDefault());
 addEventListener("drop", (event) => {
   if (!event.dataTransfer.files.length) return;
   event.preventDefault();
-  take([...event.dataTransfer.files], JSON.stringify(["take", !["start", "size"].includes(document.body.dataset.view)]));
+  const joinsStudy = !["start", "size"].includes(document.body.dataset.view);
+  take([...event.dataTransfer.files], JSON.stringify(["take", joinsStudy]));
 });
 
 // What is still being typed when the page is reloaded or closed is sent on its way out.
 addEventListener("beforeunload", (event) => {
-  for (const field of unsent) {
-    const body = JSON.stringify({ name: field.name, value: valueOf(field), typed: true, revision: +document.body.dataset.revision });
-    if (sent.has(field) ? waiting > 1 : body.length >= 15000 || root.classList.contains("gone")) event.preventDefault();
-    else if (!sent.has(field)) fetch(address("act"), { method: "POST", body, keepalive: true }), sent.set(field, valueOf(field));
+  const revision = +document.body.dataset.revision;
+  for (const field of [...unsent].filter((field) => !sent.has(field))) {
+    const body = JSON.stringify({ name: field.name, value: valueOf(field), typed: true, revision });
+    if (body.length >= LAST_WORDS || root.classList.contains("gone")) return event.preventDefault();
+    sent.set(field, valueOf(field));
+    fetch(address("act"), { method: "POST", body, keepalive: true });
   }
+  if (waiting.length > 1) event.preventDefault();
 });
 
 addEventListener("popstate", () => enqueue(refresh));
