@@ -45,11 +45,14 @@ def serve(file: str, *, port: int, browser: bool) -> None:
 
 def _listener(port: int) -> socket.socket:
     try:
-        return socket.create_server((HOST, port))
+        listener = socket.create_server((HOST, port))
     except (OSError, OverflowError) as error:
         reason = os.strerror(error.errno or 0) if isinstance(error, OSError) else "no such port"
         remedy = "Choose another, or leave it out."
         raise InputError(f"{port} cannot be used ({reason})", remedy, "--port") from None
+    # Or each response would wait some 40 ms between its headers and its body.
+    listener.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
+    return listener
 
 
 def _run(session: Session, listener: socket.socket, browser: bool) -> None:
