@@ -90,9 +90,9 @@ def rates(design: str, studies: int, folder: Path) -> tuple[float, float]:
     return alarms / studies, doubts / studies
 
 
-def rows(options: object) -> Iterator[tuple[str, str, str]]:
+def rows(options: object) -> Iterator[tuple[str, str]]:
     with tempfile.TemporaryDirectory() as folder:
         for design in DESIGNS:
             alarms, doubts = rates(design, _STUDIES, Path(folder))
             extra = f"; {doubts:.1%} look like running totals" * bool(doubts)
-            yield f"False alarms: {design}", "under 5 %", f"{alarms:.1%} of {_STUDIES:,}{extra}"
+            yield f"False alarms: {design}", f"{alarms:.1%} of {_STUDIES:,}{extra}"

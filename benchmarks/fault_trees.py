@@ -19,7 +19,6 @@ from surebound import assess, load
 from surebound._structure.system import System
 
 _ROUNDS = 3
-_TARGET = "no longer than SCRAM"
 
 # A fresh process for each, so that the peak memory is that file's alone.
 _MEASURE = """
@@ -37,16 +36,15 @@ print(json.dumps([time.process_time() - start, peak / 1e6, refused]))
 """
 
 
-def rows(options: Any) -> Iterator[tuple[str, str, str]]:
+def rows(options: Any) -> Iterator[tuple[str, str]]:
     if options.fault_trees is not None:
         yield from _public(options.fault_trees)
-    refusal = "refused within seconds, under 2 GB"
-    yield "A fault tree of 100,000 basic events", "", _measured(_pairs(50_000))
-    yield "A fault tree of over 1,000,000 XML elements", refusal, _measured(_pairs(150_000))
-    yield "A fault tree past the decision-diagram limit", refusal, _measured(_tangle())
+    yield "A fault tree of 100,000 basic events", _measured(_pairs(50_000))
+    yield "A fault tree of over 1,000,000 XML elements", _measured(_pairs(150_000))
+    yield "A fault tree past the decision-diagram limit", _measured(_tangle())
 
 
-def _public(folder: Path) -> Iterator[tuple[str, str, str]]:
+def _public(folder: Path) -> Iterator[tuple[str, str]]:
     with (folder / "expected.tsv").open() as file:
         table = csv.DictReader(file, delimiter="\t")
         expected = {folder / row["file"]: float(row["top_probability"]) for row in table}
@@ -67,23 +65,23 @@ def _public(folder: Path) -> Iterator[tuple[str, str, str]]:
     for path in expected:
         for way, work in ways.items():
             total[way] += _seconds(work, path)
-    for way, target in (("without", _TARGET), ("with", "")):
+    for way in ("without", "with"):
         measured = f"{total[way]:.2f} s"
         if scram:
             measured += f", {total[way] / total['scram']:.2f} × SCRAM's {total['scram']:.2f} s"
         what = f"Exact probabilities of {len(expected)} fault trees, {way} our start-up"
-        yield what, target, measured
+        yield what, measured
 
     studies = {path.stem: load(path) for path in expected}
     ranked = {name: _seconds(partial(assess, importance=True), s) for name, s in studies.items()}
     slowest = max(ranked, key=ranked.__getitem__)
     measured = f"{sum(ranked.values()):.2f} s; the slowest, {slowest}, {ranked[slowest]:.2f} s"
-    yield f"Probability and importance of {len(ranked)} fault trees, once read", "", measured
+    yield f"Probability and importance of {len(ranked)} fault trees, once read", measured
 
     systems = {name: System(study._logic) for name, study in studies.items()}
     name, system = max(systems.items(), key=lambda item: item[1].size)
     gradient = _seconds(system.gradient, np.full(len(system.components), 0.01))
-    yield f"One gradient of {name}, the largest diagram", "", f"{gradient * 1e3:.1f} ms"
+    yield f"One gradient of {name}, the largest diagram", f"{gradient * 1e3:.1f} ms"
 
 
 def _seconds(work: Callable[[Any], object], argument: object) -> float:

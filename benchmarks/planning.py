@@ -14,22 +14,21 @@ from surebound._planning.plan import allocation, search
 _SEEDS, _LONGER_SEEDS = range(12), range(4)
 
 
-def rows(options: object) -> Iterator[tuple[str, str, str]]:
-    yield "100 elements, half in pairs, no failures", "10 s", _planned(_plant(50, 25))
-    yield "5 elements, one failure allowed", "", _planned(_plant(3, 1), allow_failures=1)
-    yield "A second stage of 16 components", "7.8 million in 15 s", _planned(second_stage())
-    yield "The same at a producer's risk of 0.2", "", _planned(second_stage(), producer_risk=0.2)
+def rows(options: object) -> Iterator[tuple[str, str]]:
+    yield "100 elements, half in pairs, no failures", _planned(_plant(50, 25))
+    yield "5 elements, one failure allowed", _planned(_plant(3, 1), allow_failures=1)
+    yield "A second stage of 16 components", _planned(second_stage())
+    yield "The same at a producer's risk of 0.2", _planned(second_stage(), producer_risk=0.2)
     studies = [short_of_its_requirement(seed) for seed in _SEEDS]
     plans, seconds = zip(*map(_timed, studies), strict=True)
     proved = sum(each.guarantee == "proved" for each in plans)
     yield (
         f"{len(plans)} series of 10 to 30 components with failures",
-        "median 10 s, slowest 30 s",
         f"{proved} proved; median {statistics.median(seconds):.1f} s, slowest {max(seconds):.1f} s",
     )
-    yield "Their proved gap", "", _spread([each.gap for each in plans])
+    yield "Their proved gap", _spread([each.gap for each in plans])
     dearer = [plans[seed].cost / _longer(studies[seed]).cost - 1 for seed in _LONGER_SEEDS]
-    yield f"The first {len(dearer)}, against ten times the work", "within 3%", _spread(dearer)
+    yield f"The first {len(dearer)}, against ten times the work", _spread(dearer)
 
 
 def _timed(study: Study, **options: float) -> tuple[Plan, float]:

@@ -25,8 +25,8 @@ FAILURES = np.arange(2 * PAIRS) % 4
 FAILED, PASSED = FAILURES + 1, TRIALS - FAILURES + 1
 
 
-def rows(options: object) -> Iterator[tuple[str, str, str]]:
-    """Yield what was measured, its target and the result."""
+def rows(options: object) -> Iterator[tuple[str, str]]:
+    """Yield what was measured, and the result."""
     study = _study()
 
     def ours() -> float:
@@ -36,7 +36,6 @@ def rows(options: object) -> Iterator[tuple[str, str, str]]:
     error = posterior_bound(study, Problem.of(study)).details["numerical_error"]
     yield (
         "Posterior bound, 50 parallel pairs in series",
-        f"error below {ERROR:g}",
         f"{bound:.6f} with an error of at most {error:.1g}, in {seconds:.3f} s",
     )
 
@@ -44,7 +43,6 @@ def rows(options: object) -> Iterator[tuple[str, str, str]]:
     theirs, value = min(_timed(lambda: np.quantile(_sampled(draws), ALPHA)) for _ in range(3))
     yield (
         f"The same against NumPy sampling, to a standard error of {ERROR:g}",
-        "faster",
         f"{theirs / seconds:.1f} times as fast ({draws:,} draws: {value:.5f} in {theirs:.2f} s)",
     )
 
@@ -53,7 +51,7 @@ def rows(options: object) -> Iterator[tuple[str, str, str]]:
         theirs, value = _timed(_repyability())
         measured = f"{theirs / seconds:,.0f} times as fast (it gave {value:.5f} in {theirs:.1f} s)"
     what = f"The same against RePyability's sf_uncertainty, {DRAWS:,} draws"
-    yield what, "at least 100 times as fast", measured
+    yield what, measured
 
 
 def _study() -> Study:

@@ -74,22 +74,21 @@ def _spread(programmes: list[Programme], **options) -> str:
     )
 
 
-def rows(options) -> Iterator[tuple[str, str, str]]:
+def rows(options) -> Iterator[tuple[str, str]]:
     fresh = [random_programme(50, 20, seed) for seed in SEEDS]
     log = [LogEntry("flight", 10, failures={"y0": 1}, fixed=True)]
     size = "programme, 50 parameters × 20 types"
-    yield size, "about 5 s", _spread(fresh)
-    yield f"{size}, no sensitivity", "about 5 s", _spread(fresh, sensitivity_time=0)
-    yield f"{size}, detection", "about 5 s", _spread(fresh, rule="detection")
+    yield size, _spread(fresh)
+    yield f"{size}, no sensitivity", _spread(fresh, sensitivity_time=0)
+    yield f"{size}, detection", _spread(fresh, rule="detection")
     after_fix = [replace(given, log=log) for given in fresh]
-    yield f"{size}, after a fix (the plan and a restart)", "about 10 s", _spread(after_fix)
+    yield f"{size}, after a fix (the plan and a restart)", _spread(after_fix)
     paired = [by_pairs(given, seed) for seed, given in zip(SEEDS, fresh, strict=True)]
-    yield f"{size}, by pairs, after five fixes with verify_with", "about 10 s", _spread(paired)
+    yield f"{size}, by pairs, after five fixes with verify_with", _spread(paired)
     timed = [with_durations(given, seed) for seed, given in zip(SEEDS, fresh, strict=True)]
-    yield f"{size}, shortest within a budget", "about 10 s", _spread(timed, minimise="duration")
+    yield f"{size}, shortest within a budget", _spread(timed, minimise="duration")
     seconds, plan = _timed(random_programme(200, 40, 0), time_limit=TIME_LIMIT)
     yield (
         f"programme, 200 × 40, --time-limit {TIME_LIMIT}",
-        "a plan and its proved gap",
         f"{seconds:.1f} s, gap {plan.gap:.1%}, optimal: {str(plan.optimal).lower()}",
     )

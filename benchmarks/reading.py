@@ -27,31 +27,30 @@ except InputError:
     refused = True
 print(json.dumps([used()[0] - start, used()[1] / 1e6, refused]))
 """
-_REFUSAL = "refused within seconds, under 2 GB"
 
 
-def rows(options: object) -> Iterator[tuple[str, str, str]]:
+def rows(options: object) -> Iterator[tuple[str, str]]:
     with tempfile.TemporaryDirectory() as folder:
         path = Path(folder, "log.csv")
-        for count, target in ((250_000, "linear"), (1_000_000, "about 5 s"), (2_999_000, "linear")):
-            yield f"Trial log, CSV, {count:,} rows", target, _read(_trial_log(path, count))
-        for count, target in ((1_000_000, "about 5 s"), (2_999_000, "linear, under 2 GB")):
+        for count in (250_000, 1_000_000, 2_999_000):
+            yield f"Trial log, CSV, {count:,} rows", _read(_trial_log(path, count))
+        for count in (1_000_000, 2_999_000):
             what = f"Unit log, CSV, {count:,} rows, all times different"
-            yield what, target, _read(_unit_log(path, count))
+            yield what, _read(_unit_log(path, count))
         what = "Fleet log, CSV, 1,000,000 clock readings of 100,000 units"
-        yield what, "linear", _read(_fleet_log(path, 1_000_000, 100_000))
+        yield what, _read(_fleet_log(path, 1_000_000, 100_000))
         book = Path(folder, "log.xlsx")
-        yield "Trial log, XLSX, 1,000,000 rows", "under 2 GB", _read(_workbook(book, 1_000_000))
+        yield "Trial log, XLSX, 1,000,000 rows", _read(_workbook(book, 1_000_000))
 
-        yield "A table of 3,000,001 rows", _REFUSAL, _read(_trial_log(path, 3_000_001))
+        yield "A table of 3,000,001 rows", _read(_trial_log(path, 3_000_001))
         with path.open("w") as file:
             file.writelines(["part,result\n", *["," * 1_000_000] * 150])
-        yield "A row of 150 million cells", _REFUSAL, _read(path)
-        yield "A workbook with a stray cell at CL1000000", _REFUSAL, _read(_workbook(book, 1, 89))
+        yield "A row of 150 million cells", _read(path)
+        yield "A workbook with a stray cell at CL1000000", _read(_workbook(book, 1, 89))
         study = Path(folder, "study.toml")
         copies = "series(series(a * 10000) * 10000)"
         study.write_text(f"system.structure = '{copies}'\ncomponents.a.trials = 0")
-        yield "A structure of 100 million copies", _REFUSAL, _read(study)
+        yield "A structure of 100 million copies", _read(study)
 
 
 def _read(path: Path) -> str:

@@ -10,16 +10,12 @@ from pathlib import Path
 from surebound import example
 
 
-def rows(options: object) -> Iterator[tuple[str, str, str]]:
+def rows(options: object) -> Iterator[tuple[str, str]]:
     with tempfile.TemporaryDirectory() as folder:
-        for name, target in (
-            ("five-elements", "about 10 s"),
-            ("upper-stage", ""),
-            ("programme-after-fix", ""),
-        ):
-            yield f"`report`, {name}", target, _reported(example(name, folder=folder).files[0])
+        for name in ("five-elements", "upper-stage", "programme-after-fix"):
+            yield f"`report`, {name}", _reported(example(name, folder=folder).files[0])
         what = "`report --time-limit 10`, 100 elements, half in pairs, with failures"
-        yield what, "about 10 s", _reported(_plant(Path(folder)), "--time-limit", "10")
+        yield what, _reported(_plant(Path(folder)), "--time-limit", "10")
 
 
 def _reported(file: str, *flags: str) -> str:

@@ -16,7 +16,7 @@ from pathlib import Path
 # The random studies are the test suite's own.
 sys.path.append(str(Path(__file__).parents[1] / "tests"))
 
-_TARGETS = ("What", "Target", "Measured")
+_HEADINGS = ("What", "Measured")
 SECTIONS = {
     "proofs": "Proofs of the exact bound",
     "redundancy": "Standby and common cause",
@@ -55,7 +55,7 @@ def main() -> None:
 
 def _print_table(name: str, options: argparse.Namespace) -> None:
     module = import_module(name)
-    headings = getattr(module, "HEADINGS", _TARGETS)
+    headings = getattr(module, "HEADINGS", _HEADINGS)
     print(f"\n## {SECTIONS[name]}\n\n| {' | '.join(headings)} |\n|{'---|' * len(headings)}")
     for row in module.rows(options):
         print(f"| {' | '.join(row)} |", flush=True)

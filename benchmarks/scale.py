@@ -12,7 +12,7 @@ from typing import Any
 from random_studies import long_series, small_system
 from surebound import Assessment, PassFail, Study, assess, audit, load
 
-Row = tuple[str, str, str]
+Row = tuple[str, str]
 Run = tuple[float, Assessment]
 
 _AUDITED_TREES = ("chinese", "isp9602")
@@ -22,17 +22,16 @@ def rows(options: Any) -> Iterator[Row]:
     yield from _small()
     if options.fault_trees is not None:
         yield from _trees(options.fault_trees)
-    yield "Coverage at 90% of 40 modules with 20 failures", "", _coverage(long_series(0, 40, 20))
+    yield "Coverage at 90% of 40 modules with 20 failures", _coverage(long_series(0, 40, 20))
 
 
 def _small() -> Iterator[Row]:
     studies = [small_system(seed) for seed in range(60)]
     runs = _timed(studies)
     what = "60 random systems of 2 to 6 components, up to 15 failures"
-    yield what, "proved, typically under 1 s", _summary(runs)
+    yield what, _summary(runs)
     yield (
         "Those of them with 6 components",
-        "",
         _summary([r for r in runs if len(r[1].components) == 6]),
     )
 
@@ -42,12 +41,12 @@ def _trees(folder: Path) -> Iterator[Row]:
     trees = {name: tree for name, tree in trees.items() if tree._logic.monotone}
     small = [tree for tree in trees.values() if len(tree.components) <= 150]
     what = f"{len(small)} fault trees of up to 150 events, each event 0/100"
-    yield what, "30 s each", _summary(_timed(_tested(tree, 0) for tree in small))
+    yield what, _summary(_timed(_tested(tree, 0) for tree in small))
     what = f"{len(trees)} fault trees of up to 533 events, 20 failures"
-    yield what, "an answer within 60 s", _summary(_timed(_tested(t, 20) for t in trees.values()))
+    yield what, _summary(_timed(_tested(t, 20) for t in trees.values()))
     for name in _AUDITED_TREES:
         what = f"Coverage at 90% of the tree `{name}` with 20 failures"
-        yield what, "", _coverage(_tested(trees[name], 20))
+        yield what, _coverage(_tested(trees[name], 20))
 
 
 def _tested(tree: Study, failures: int) -> Study:

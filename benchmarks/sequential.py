@@ -16,7 +16,7 @@ from surebound._methods.exact.lower import lower_bound
 from surebound._methods.problem import Problem
 from surebound._model.progress import Deadline
 
-Row = tuple[str, str, str]
+Row = tuple[str, str]
 
 _SINGLE = ("{0}",)
 _REDUNDANT = (
@@ -25,14 +25,14 @@ _REDUNDANT = (
     "k_of_n(2, {0} * 3)",
     "k_of_n(2, {0}, {1}, {2})",
 )
-# The forms of the modules, the range of the failures, and the target.
+# The forms of the modules, and the range of the failures.
 FAMILIES = {
-    "series, 0 to 6 failures": (_SINGLE, (0, 6), ""),
-    "series, 7 to 25 failures": (_SINGLE, (7, 25), ""),
-    "mixed modules, 0 to 6 failures": (_SINGLE * 4 + _REDUNDANT, (0, 6), ""),
-    "mixed modules, 7 to 25 failures": (_SINGLE * 4 + _REDUNDANT, (7, 25), ""),
-    "redundant modules, 0 to 6 failures": (_REDUNDANT, (0, 6), "under 2 times"),
-    "redundant modules, 7 to 25 failures": (_REDUNDANT, (7, 25), "under 2 times"),
+    "series, 0 to 6 failures": (_SINGLE, (0, 6)),
+    "series, 7 to 25 failures": (_SINGLE, (7, 25)),
+    "mixed modules, 0 to 6 failures": (_SINGLE * 4 + _REDUNDANT, (0, 6)),
+    "mixed modules, 7 to 25 failures": (_SINGLE * 4 + _REDUNDANT, (7, 25)),
+    "redundant modules, 0 to 6 failures": (_REDUNDANT, (0, 6)),
+    "redundant modules, 7 to 25 failures": (_REDUNDANT, (7, 25)),
 }
 _SEEDS = 12
 _PAIR = "series(a, parallel(b, c))", {"a": (10, 0.998), "b": (1, 0.97), "c": (4, 0.97)}, 0.99
@@ -56,7 +56,7 @@ def rows(options: object) -> Iterator[Row]:
 
 def family_study(family: str, seed: int) -> Study:
     """10 to 30 components with samples of 30 to 600, each as planned."""
-    forms, failures, _ = FAMILIES[family]
+    forms, failures = FAMILIES[family]
     rng = random.Random(f"{family} {seed}")
     count, names, modules = rng.randint(10, 28), [], []
     while len(names) < count:
@@ -77,14 +77,14 @@ def exact_hazard(study: Study) -> float:
 
 def prices() -> Iterator[Row]:
     """The requirement is one that the exact bound just meets."""
-    for family, (_, _, target) in FAMILIES.items():
+    for family in FAMILIES:
         ratios = []
         for study in (family_study(family, seed) for seed in range(_SEEDS)):
             exact = exact_hazard(study)
             result = assess(study, method="sequential", reliability=math.exp(-exact))
             ratios.append(-math.log(result.proved_bound) / exact)
         spread = f"{statistics.median(ratios):.2f} times ({min(ratios):.2f} to {max(ratios):.2f})"
-        yield f"Hazard against the exact bound's: {family}", target, f"median {spread}"
+        yield f"Hazard against the exact bound's: {family}", f"median {spread}"
 
 
 def costs() -> Iterator[Row]:
@@ -96,7 +96,6 @@ def costs() -> Iterator[Row]:
         parts = {name: replace(part, planned=sizes[name]) for name, part in parts.items()}
         yield (
             f"Expected cost in up to {_ROUNDS} rounds: {title}",
-            "",
             _cost(Study(parts, structure, reliability=required), design),
         )
 
@@ -143,12 +142,7 @@ def risks() -> Iterator[Row]:
     study = Study({"a": PassFail(0, 0), "b": PassFail(0, 0)}, reliability=0.9)
     for method, found in audit(study, rounds=10, time_limit=90).accepted.items():
         measured = f"{found.share:.1%} ± {found.standard_error:.1%}, {found.campaigns:,} campaigns"
-        target = "10% at most" if method == "sequential" else ""
-        yield (
-            f"A series of two just short of 0.9, accepted in ten rounds: `{method}`",
-            target,
-            measured,
-        )
+        yield f"A series of two just short of 0.9, accepted in ten rounds: `{method}`", measured
 
 
 def speeds() -> Iterator[Row]:
@@ -161,4 +155,4 @@ def speeds() -> Iterator[Row]:
             start = time.process_time()
             result = assess(subject, method="sequential")
             measured = f"{time.process_time() - start:.1f} s, {result.guarantee}"
-            yield f"A series of 1,000 {what}, {how}", "5 s", measured
+            yield f"A series of 1,000 {what}, {how}", measured

@@ -11,25 +11,23 @@ from pathlib import Path
 from surebound import example
 
 
-def rows(options: object) -> Iterator[tuple[str, str, str]]:
-    peer = _seconds("-c", "import repyability") if find_spec("repyability") else None
+def rows(options: object) -> Iterator[tuple[str, str]]:
     with tempfile.TemporaryDirectory() as folder:
         table = Path(folder, "series.csv")
         table.write_text("component,trials,failures\na,50,0\nb,60,0\nc,27,0\n")
-        for what, command in (
-            ("`size`", ("size", "--reliability", "0.9")),
-            ("`assess` with a closed form", ("assess", str(table))),
-        ):
-            yield what, "at most 0.5 × `import repyability`", _against(command, peer)
         five = example("five-elements", folder=folder).files[0]
-        measured = _against(("assess", five), _seconds("-c", "import scipy.stats"))
-        yield "`assess`, five elements, proved", "at most 1.5 × `import scipy.stats`", measured
-    yield "`--help`", "", _against(("--help",), None)
+        yield "`size`", _against(("size", "--reliability", "0.9"), "repyability")
+        yield "`assess` with a closed form", _against(("assess", str(table)), "repyability")
+        yield "`assess`, five elements, proved", _against(("assess", five), "scipy.stats")
+    yield "`--help`", _against(("--help",), None)
 
 
-def _against(command: tuple[str, ...], peer: float | None) -> str:
+def _against(command: tuple[str, ...], peer: str | None) -> str:
     own = _seconds("-m", "surebound", *command)
-    return f"{own:.2f} s" + (f", {own / peer:.2f} × {peer:.2f} s" if peer else "")
+    if peer is None or not find_spec(peer):
+        return f"{own:.2f} s"
+    theirs = _seconds("-c", f"import {peer}")
+    return f"{own:.2f} s, {own / theirs:.2f} × the {theirs:.2f} s of `import {peer}`"
 
 
 def _seconds(*arguments: str) -> float:

@@ -11,7 +11,7 @@ from surebound import PassFail, Study, TimeOnTest, assess, life, plan
 _UNITS = 100_000
 
 
-def rows(options: object) -> Iterator[tuple[str, str, str]]:
+def rows(options: object) -> Iterator[tuple[str, str]]:
     rng = np.random.default_rng(0)
     lives, ends = 1000 * rng.weibull(2, _UNITS), rng.uniform(0, 1500, _UNITS)
     times, failed = np.minimum(lives, ends), lives < ends
@@ -35,19 +35,19 @@ def rows(options: object) -> Iterator[tuple[str, str, str]]:
 
     what = f"Fit of {_UNITS:,} units, {failed.sum():,} failed"
     own, seconds = _best(ours)
-    yield f"{what}: `assess`, from arrays to the bound", "no slower than a peer", seconds
+    yield f"{what}: `assess`, from arrays to the bound", seconds
     for peer in (surpyval, reliability):
         if find_spec(peer.__name__):
             theirs, seconds = _best(peer)
             gap = np.abs(np.divide(own, theirs) - 1).max()
-            yield f"{what}: {peer.__name__}", "", f"{seconds}; shape and scale within {gap:.0e}"
+            yield f"{what}: {peer.__name__}", f"{seconds}; shape and scale within {gap:.0e}"
     for label, shapes in (("shape 2", [2]), ("ranges, rising rates and fits", _MIXED)):
         for command in (assess, life, plan):
             study = _plant(shapes, 0.8 if command is life else 0.95)
             start = time.process_time()
             guarantee = command(study).guarantee
             seconds = f"{time.process_time() - start:.1f} s, {guarantee}"
-            yield f"`{command.__name__}`, 20 components, 12 with {label}", "", seconds
+            yield f"`{command.__name__}`, 20 components, 12 with {label}", seconds
 
 
 _MIXED = [(1, 3), "rising", (0.8, 2.5), "rising", (1.5, 4), "fit"]
