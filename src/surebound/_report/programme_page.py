@@ -9,15 +9,14 @@ from surebound._planning.programme import ProgrammePlan
 from surebound._report.assumptions import programme_assumptions
 from surebound._report.page import (
     Block,
-    Markup,
     Page,
     Section,
     Tone,
     closing,
-    joined,
     lead,
     notice,
     small,
+    templated,
     verdict,
 )
 from surebound._views import numbers
@@ -40,7 +39,7 @@ def programme_page(plan: ProgrammePlan) -> Page:
         *(notice(warning, "Warning") for warning in plan.warnings),
     ]
     assumptions = programme_assumptions(programme, plan.rule)
-    measures = Markup(f'<div class="matrix">{joined(matrix(programme))}</div>')
+    measures = templated("matrix", matrix(programme))
     tables = any(isinstance(kind.significance, Mapping) for kind in programme.test_types.values())
     key = small(
         "● marks a parameter that every run of that type measures."

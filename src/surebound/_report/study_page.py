@@ -15,7 +15,17 @@ from surebound._report import common_cause, sequential
 from surebound._report.assumptions import study_assumptions
 from surebound._report.findings import Findings
 from surebound._report.importance import importance
-from surebound._report.page import Block, Markup, Page, Section, closing, lead, notice, small, terms
+from surebound._report.page import (
+    Block,
+    Page,
+    Section,
+    closing,
+    lead,
+    notice,
+    small,
+    templated,
+    terms,
+)
 from surebound._report.study_verdict import life_basis, verdict_box
 from surebound._report.wear import probability_plots
 from surebound._views import assessment as words
@@ -142,11 +152,10 @@ def _system(study: Study, assessment: Assessment | None) -> list[Block]:
     wide, narrow = (block_diagram(study, _limiting(assessment), width) for width in (WIDE, NARROW))
     tree = "The fault tree is drawn as the blocks that must work. " * bool(study._origin.logic)
     drawings = (
-        f'<figure class="diagram {style}">{drawing.svg}'
-        f"<figcaption>{tree}{drawing.key}</figcaption></figure>"
+        templated("diagram", style, drawing.svg, tree + drawing.key)
         for style, drawing in (("wide", wide), ("narrow", narrow))
     )
-    return [*map(Markup, drawings), _expressions(study)]
+    return [*drawings, _expressions(study)]
 
 
 def _expressions(study: Study) -> Block:

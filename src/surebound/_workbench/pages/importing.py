@@ -123,7 +123,7 @@ class _Menus:
         if flags or menus or not ("ROLE=" in message or "is blank" in message):
             return menus
         # What is missing may stand in a column that was left out.
-        unused = [h for h in self._headings if (menu := self.column(h.index)) and not menu.text]
+        unused = [h for h in self._headings if (role := self.column(h.index)) and not role.text]
         named_ones = [heading for heading in unused if shown(heading.text) in message]
         asked = ((h, self.column(h.index)) for h in (named_ones or unused)[:_MOST_COLUMNS_ASKED])
         return [replace(menu, label=f"What does “{h.text}” hold?") for h, menu in asked if menu]

@@ -7,11 +7,11 @@ from pathlib import PurePath
 from typing import Any
 from urllib.parse import urlencode
 
-from jinja2 import Environment, PackageLoader, StrictUndefined
+from jinja2 import Environment
 
 from surebound._files.examples import example
 from surebound._model.errors import InputError
-from surebound._views.summary import Table
+from surebound._report.markup import templates
 from surebound._workbench.actions import control
 from surebound._workbench.opening import MEGABYTES, files_in
 from surebound._workbench.pages import grids, options
@@ -168,16 +168,8 @@ def _svg_source(svg: str | bytes) -> str:
 
 @cache
 def _templates() -> Environment:
-    templates = Environment(
-        loader=PackageLoader("surebound._workbench"),
-        autoescape=True,
-        undefined=StrictUndefined,
-        trim_blocks=True,
-        lstrip_blocks=True,
-    )
-    templates.globals["control"] = control
-    templates.filters.update(said=said, placed=placed, svg_source=_svg_source)
-    templates.tests.update(
-        table=lambda part: isinstance(part, Table), error=lambda it: isinstance(it, InputError)
-    )
-    return templates
+    environment = templates("surebound._workbench")
+    environment.globals["control"] = control
+    environment.filters.update(said=said, placed=placed, svg_source=_svg_source)
+    environment.tests["error"] = lambda notice: isinstance(notice, InputError)
+    return environment
