@@ -80,6 +80,7 @@ def test_a_larger_system_gets_a_proved_plan_that_spares_its_dearest_tests(monkey
     assert result.lower_bound >= 0.93
     assert 0 < result.cost_lower_bound < result.cost
     assert assess(after(study, result.additional)).met
+    assert "may trim its lines" in " ".join(str(result).split())
     # Doubling every test, which does not pass yet, would cost over twice as much.
     assert result.cost < sum(part.trials * part.cost for part in parts.values()) / 2
 

@@ -182,6 +182,8 @@ def _cheapness(plan: Plan) -> str:
         words = "This is the cheapest point on the published frontier; --method exact usually "
         return f"{words}needs less. {floor} {_saving(plan)}".strip()
     words = f"The plan is not proved the cheapest. {floor}"
+    if plan._untrimmed:
+        words += " A longer --time-limit of 300 may trim its lines by a few per cent."
     return words if _is_wide(plan) else f"{words} {_saving(plan)}".strip()
 
 

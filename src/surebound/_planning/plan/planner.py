@@ -162,6 +162,7 @@ def _result(
         _system=Line(False, study.system_trials, study.system_cost or 0.0, None),
         _basis=_basis(goal, amounts, expected),
         _for_risk=isinstance(goal.allowance, Likely),
+        _untrimmed=found.untrimmed,
         _system_failures_alone=int(passes.alone[-1]),
         _trade_offs=partial(trade_offs, goal, amounts, method),
     )

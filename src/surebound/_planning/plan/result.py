@@ -91,6 +91,7 @@ class Plan(Plottable, Tabular):
     _system: Line
     _basis: Basis
     _for_risk: bool  # Whether a producer's risk was asked for.
+    _untrimmed: bool  # Whether more time would have let the real bound cut each line.
     _system_failures_alone: int
     _trade_offs: Callable[[], TradeOffs] = field(compare=False)
     _claimed_hazard: float  # Of the figure that is printed.

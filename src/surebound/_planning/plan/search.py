@@ -38,6 +38,7 @@ class Search:
         roughly: Whether a fair plan will do, because branch and bound follows.
 
     Attributes:
+        trims: Whether the real bound cuts the lines.
         best: That plan, if there is one.
         proof: Its proved bound, for a large system. A small one's plan has only been searched.
     """
@@ -51,7 +52,7 @@ class Search:
         room = _ROOM * (goal.offers.for_sale.sum() > 3)
         self._most = goal.required - room * (goal.required - self._known) * goal.small
         self._steps, self._granted = _PROOF_STEPS[0], 0.0
-        self._patient = deadline.remaining > DEFAULT_TIME_LIMIT
+        self.trims = goal.small or deadline.remaining > DEFAULT_TIME_LIMIT
         self.best: Floats | None = None
         self.proof: Bound | None = None
 
@@ -62,7 +63,7 @@ class Search:
             for sizes in self._shapes(failure_free):
                 self._scaled(sizes)
         self._steps = _PROOF_STEPS[0]
-        if self.best is not None and not self._roughly and (goal.small or self._patient):
+        if self.best is not None and not self._roughly and self.trims:
             self.best = trimmed(goal.offers, self.best, self._passes, self._deadline)
 
     def _by_surrogate(self) -> None:

@@ -32,6 +32,7 @@ class Solved:
     Attributes:
         least_cost: No plan that passes costs less.
         cut_short: Whether the time limit ended a search that could have found a cheaper one.
+        untrimmed: Whether more time would have let the real bound cut each line.
     """
 
     amounts: Floats
@@ -39,6 +40,7 @@ class Solved:
     least_cost: float = 0.0
     optimal: bool = False
     cut_short: bool = False
+    untrimmed: bool = False
 
 
 def solved(goal: Goal, deadline: Deadline) -> Solved:
@@ -111,8 +113,10 @@ def _searched(goal: Goal, relaxation: Relaxation, time: Deadline, deadline: Dead
     if search.best is None:
         raise _none_found()
     if search.proof and search.proof.guarantee == "proved":
-        return Solved(goal.matched(search.best), search.proof)
-    return _checked(goal, search.best, deadline)
+        plan = Solved(goal.matched(search.best), search.proof)
+    else:
+        plan = _checked(goal, search.best, deadline)
+    return replace(plan, untrimmed=not search.trims)
 
 
 def _rated(goal: Goal, plan: Solved, least: float, late: bool = False) -> Solved:
