@@ -94,4 +94,5 @@ def serving(folder, file=""):
             process.send_signal(signal.SIGTERM)
         if not process.stderr.closed:
             # Every worker holds these pipes, so they end only when no process is left.
-            assert "Traceback" not in process.communicate(timeout=10)[1]
+            errors = process.communicate(timeout=10)[1]
+            assert "Traceback" not in errors, errors
