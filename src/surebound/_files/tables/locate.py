@@ -6,6 +6,7 @@ from pathlib import PurePath
 from surebound._files.tables.contents import with_contents
 from surebound._files.tables.delimited import check_is_text, text_sheets, unknown_format
 from surebound._files.tables.header import Header, best_header, check_header
+from surebound._files.tables.headless import check_is_headings
 from surebound._files.tables.settings import Settings
 from surebound._files.tables.sheet import Sheet
 from surebound._files.tables.workbook import is_workbook, workbook_sheets
@@ -21,6 +22,7 @@ def find_header(
 ) -> tuple[Header, list[str]]:
     """The headings of the results, and notes on where they were found."""
     header, notes = likeliest_header(data, path, key, settings, known)
+    check_is_headings(header, settings)
     check_header(header, settings)
     return header, notes
 
