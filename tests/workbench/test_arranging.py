@@ -54,6 +54,11 @@ def arrange(bench, tool, selection, **inputs):
         ("series(a, parallel(b, c))", "ungroup", "1.0", "series(a, b, c)"),
         ("series(a, standby(b, c, switch = d))", "ungroup", "1.0", "series(a, b, c, d)"),
         ("series(a, parallel(b, c))", "remove", "1.0", "series(a, c)"),
+        ("parallel(a, k_of_n(2, b, c, d))", "ungroup", "1.0", "parallel(a, series(b, c, d))"),
+        ("parallel(a, parallel(b, c))", "ungroup", "1.0", "parallel(a, b, c)"),
+        ("standby(a, b, switch = d)", "standby", "0 1", "standby(a, b, switch = d)"),
+        ("standby(a, b, switch = d)", "parallel", "0 1", "series(parallel(a, b), d)"),
+        ("series(a, standby(b, c, switch = d))", "series", "1.0 1.1", "series(a, b, c, d)"),
     ],
 )
 def test_a_tool_rewrites_the_expression(bench, before, tool, selection, after):
@@ -97,6 +102,11 @@ def test_all_the_units_of_a_block_stand_for_it(bench):
     [
         ("k_of_n(2, a, b, c)", "name", "0 1", "do not make one block"),
         ("parallel(a * 2)", "share", "0", "would get its own"),
+        ("parallel(series(a, b) * 2)", "share", "0.0", "would get its own"),
+        ("parallel(series(d, a), series(d, b))", "parallel", "0.0", "'d' is shared"),
+        ("parallel(series(d, a), series(d, b))", "copies", "0.0 0.1", "'d' is shared"),
+        ("series(d, standby(a, b, switch = d))", "copies", "1.0 1.1", "'d' is shared"),
+        ("parallel(a, series(b, c))", "ungroup", "1.0", "make one branch"),
         ("series(a, b)", "remove", "0 1", "would be empty"),
         ("series(a, b)", "parallel", "", "nothing is selected"),
         ("series(a, b)", "parallel", "7", "no longer there"),
@@ -106,6 +116,26 @@ def test_a_tool_that_does_not_apply_changes_nothing(bench, before, tool, selecti
     arrange(opened(bench, before), tool, selection)
     assert words in str(bench.session.notice)
     assert bench.study.structure == before
+
+
+def test_copies_never_change_which_units_are_shared(bench):
+    arrange(opened(bench, "parallel(x, series(d, b))", "series(d, a)"), "copies", "0")
+    assert "'d' is shared" in str(bench.session.notice)
+    # Within a block that stands twice, a pair is the same pair in both places.
+    arrange(
+        opened(bench, "parallel(series(x, b), series(x, c))", "series(a, d)"), "parallel", "0:x"
+    )
+    assert bench.study.blocks["x"] == "series(parallel(a * 2), d)"
+    bench.press("save")
+    arrange(opened(bench, "series(a, a * 2, b * 2)"), "copies", "1 2", copies="1")
+    assert bench.study.structure == "series(a, a * 1, b)"
+
+
+def test_a_unit_of_a_network_is_not_copied_elsewhere(bench):
+    bench.press("example", "bridge")
+    bench.type("series(a, bridge)", "expression", "system", "structure")
+    arrange(bench, "parallel", "0")
+    assert "'a' is shared" in str(bench.session.notice)
 
 
 def test_a_selection_from_an_older_page_is_refused(bench):

@@ -130,13 +130,64 @@ def test_a_paste_goes_by_its_headings_and_names(bench):
     assert bench.study.structure == "series(pump, valve, fan, bolt)"
 
 
-def test_a_paste_drops_no_failure(bench):
+@pytest.mark.parametrize(
+    ("block", "key", "words"),
+    [
+        ("pump\t10\t2\nPump\t10\t0\n", "", "several rows of 'pump'"),
+        ("pump\t10\t0\n\t10\t2\n", "", "has no name"),
+        ("pump\t10\t0\nTotal\t10\t2\n", "", "total is 2 failures, but the rows hold 0"),
+        ("10\t0\n20\t1\n30\t1\n", "trials", "has 3 rows, and the grid 2"),
+        ("pump\t10\nvalve\t20\n", "trials", "starts with names"),
+        ("Shots\tDuds\n10\t0\n", "trials", "not all known"),
+        ("Part\tTime (h)\tOperating time (min)\npump\t9\t1\n", "", "in hours and minutes"),
+    ],
+)
+def test_a_paste_that_could_misplace_a_failure_is_refused(bench, block, key, words):
+    bench.open(SECTIONS).paste(block, "pump", key)
+    assert words in str(bench.session.notice)
+    assert bench.text == SECTIONS
+
+
+@pytest.mark.parametrize("block", ["Failures\n2\n3\n", "Failed\tTests\n2\t40\n3\t60\n"])
+def test_headings_take_no_row_of_the_grid(bench, block):
+    bench.open(SECTIONS).paste(block, "pump", "failures")
+    assert [part.failures for part in bench.study.components.values()] == [2, 3]
+
+
+def test_a_name_does_not_settle_the_decimal_mark(bench):
+    bench.open(SECTIONS).paste("4.1\t\t0\t1,250\n")
+    assert "'1,250' could be 1250 or 1.250." in bench.page("results")
+
+
+def test_a_pasted_log_needs_its_headings(bench):
     bench.press("blank", "study")
-    bench.paste("pump\t10\t2\npump\t10\t0\n")
-    assert [part.failures for part in bench.study.components.values()] == [2, 0]
-    bench.press("undo")
+    bench.paste("pump\tfail\npump\tpass\n")
+    assert "'fail' looks like a result" in bench.page("import")
     assert bench.paste("Part\tResult\npump\tfail\npump\tpass\n") == "import"
     assert dict(bench.study.components) == {"pump": PassFail(2, 1)}
+
+
+def test_what_is_not_counted_is_said_beside_the_verdict(bench):
+    bench.open(SECTIONS).paste("Part\tResult\nseal\tfail\nseal\tpass\n")
+    assert "and so not counted:</b> seal." in bench.page("verdict")
+    bench.type("0", "cell", "components", "seal", "failures")
+    assert "What was typed is not counted." in bench.page("verdict")
+    bench.press("discard")
+    assert "What was typed" not in bench.page("verdict")
+
+
+def test_an_edit_meant_for_another_file_changes_nothing(bench):
+    opened = bench.open(SECTIONS).session.opened
+    bench.open(SECTIONS, "other.toml")
+    bench.press("cell", "components", "pump", "failures", value="0", typed=True, opened=opened)
+    assert bench.text == SECTIONS
+
+
+def test_comments_stay_by_their_lines_when_keys_come_and_go(bench):
+    bench.open(SECTIONS).type("", "cell", "components", "pump", "trials")
+    bench.type("900", "cell", "components", "pump", "exposure")
+    expected = SECTIONS.replace("trials = 40 ", "").replace("1]\n", "1]\nexposure = 900\n")
+    assert bench.text == expected
 
 
 def test_a_programme_is_built_from_nothing(bench):

@@ -108,6 +108,24 @@ def test_a_log_is_copied_only_when_asked_and_keeps_its_times(bench):
     assert (after["pump"]._runs(), after["pump"].failures) == (before["pump"]._runs(), 2)
 
 
+@pytest.mark.parametrize("name", ["log.csv", "later.csv"])
+def test_a_word_for_a_failure_outlasts_the_spreadsheet(bench, name):
+    Path("log.csv").write_text("Part,Result\nseal,ok\nseal,S\n")
+    bench.press("open", "log.csv")
+    bench.type("fail", "import", "word", "s")  # As a rule, S is a success.
+    kept = store(bench.session.root, name, b"Part,Result\nseal,ok\nseal,S\nseal,S\n")
+    bench.press("take", True, selection=[kept])
+    assert dict(bench.study.components) == {"seal": PassFail(3, 2)}
+
+
+def test_rows_that_may_overlap_are_not_copied(bench):
+    Path("lots.csv").write_text("trials,failures\n10,1\n20,0\n30,1\n")
+    bench.press("open", "lots.csv")
+    bench.press("copy_results")
+    assert "may include one another" in str(bench.session.notice)
+    assert bench.session.reading.table == "lots.csv"
+
+
 def test_a_log_of_one_item_can_be_named_and_never_passes_to_a_new_component(bench):
     bench.open("result\npass\nfail", "log.csv").type("valve", "cell", "components", None, "")
     assert list(bench.session.reading.results.tallies) == ["log"]

@@ -5,6 +5,7 @@ import os
 import re
 import signal
 import time
+import tomllib
 
 import pytest
 
@@ -199,6 +200,50 @@ def test_names_stay_text_and_nothing_typed_is_lost(page):
         assert NAME in settled(page).text_content("main")
         assert page.locator("main img").count() == 0
     check_view(page)
+
+
+def test_the_grid_takes_keys_and_clicks_as_a_spreadsheet_does(page):
+    press(page, "New study")
+    page.get_by_label("Add a component").click()
+    for row in ("pump\t30\t1", "valve\t50\t0", "seal\t9\t0"):
+        for character in row:
+            page.keyboard.press("Tab" if character == "\t" else character)
+        page.keyboard.press("Enter")
+        page.evaluate("queue")
+        assert page.evaluate(FOCUSED) == "Add a component"
+    page.get_by_label("Trials of seal", exact=True).click()
+    page.keyboard.type("12\n")
+    page.get_by_label("Delete pump").dblclick(delay=150)
+    go(page, "Text")
+    assert tomllib.loads(page.input_value("textarea"))["components"] == {
+        "valve": {"trials": 50, "failures": 0},
+        "seal": {"trials": 12, "failures": 0},
+    }
+
+
+def test_typing_follows_its_row_and_overwrites_no_newer_text(page, server):
+    def rewritten(*names):
+        rows = "".join(f"{name} = {{ trials = 20, failures = 0 }}\n" for name in names)
+        (server.folder / "moving.toml").write_text(f"[components]\n{rows}")
+        page.evaluate("enqueue(refresh), queue")
+
+    rewritten("pump", "valve")
+    press(page, "moving.toml")
+    page.get_by_label("Failures of valve", exact=True).fill("3")
+    rewritten("valve", "seal", "pump")
+    page.keyboard.press("Enter")
+    press(page, "Save")
+    saved = load(server.folder / "moving.toml").components
+    assert [saved[name].failures for name in ("valve", "seal", "pump")] == [3, 0, 0]
+
+    go(page, "Text")
+    page.fill("textarea", "title = 'Mine'")
+    rewritten("fan")
+    page.keyboard.press("Control+Enter")
+    assert "file has changed" in page.inner_text("#alerts:has(p)")
+    assert page.input_value("textarea") == "title = 'Mine'"
+    press(page, "Discard it")
+    assert "fan" in page.input_value("textarea")
 
 
 def test_the_other_views_answer_and_are_accessible(page):

@@ -19,6 +19,8 @@ from surebound._workbench.editing.values import value_of
 from surebound._workbench.reading import Reading
 from surebound._workbench.session import Session
 
+_BEGINNINGS = ("blank", "example", "open")
+
 
 @dataclass(frozen=True)
 class Request:
@@ -29,6 +31,7 @@ class Request:
         value: What it holds.
         typed: Whether the value was typed in it, and so must be kept there if it is refused.
         revision: That of the page on which it was used.
+        opened: When the file of that page was opened.
         inputs: What the fields that belong to buttons hold.
         selection: The addresses selected in the diagram, or the names of dropped files.
     """
@@ -37,6 +40,7 @@ class Request:
     value: str = ""
     typed: bool = False
     revision: int = 0
+    opened: int | None = None
     inputs: Mapping[str, str] = field(default_factory=dict)
     selection: Sequence[str] = ()
 
@@ -64,10 +68,15 @@ def perform(session: Session, request: Request) -> str | None:
     method: Callable[..., str | None] = getattr(_Actions(session, request), f"do_{action}")
     session.refused.pop(request.name, None)
     session.tell("")
+    if request.opened not in (None, session.opened) and action not in _BEGINNINGS:
+        session.tell(InputError("another file has been opened meanwhile", "Nothing was changed."))
+        session.touch()
+        return None
     try:
         # These go by place or replace a whole text, so on an old page they would undo other edits.
         if action in ("arrange", "text", "log") and request.revision != session.revision:
-            raise InputError("the file has changed since this page was drawn", "Try again.")
+            remedy = "Ctrl+Enter replaces it with this text." if action == "text" else "Try again."
+            raise InputError("the file has changed since this page was drawn", remedy)
         return method(*keys)
     except InputError as error:
         if request.typed:
@@ -206,20 +215,24 @@ class _Actions:
         _, section, name, key = json.loads(cell)
         block, keys = paste.cells_of(self._request.value), [NAME, *COLUMNS[group]]
         keys, is_study = keys[keys.index(key) :], section == "components"
-        if paste.has_headings(block):
-            headed = paste.headed_keys(block, COMPONENT_HEADINGS if is_study else COLUMNS[group])
-            if headed is not None:
-                block, keys = block[1:], headed
-            elif is_study and key == NAME:
+        headings, remarks = COMPONENT_HEADINGS if is_study else COLUMNS[group], []
+        if paste.has_headings(block, headings):
+            headed = paste.headed_keys(block, headings)
+            if is_study and key == NAME and NAME not in (headed or ()):
                 return self._paste_as_table()
+            if headed is None:
+                problem = "the block's headings are not all known, or a name has several rows"
+                raise InputError(problem, "Paste it in the first column, or without its headings.")
+            remarks, block, keys = paste.time_remarks(block[0]), block[1:], headed
         with self._rows(section) as rows:
+            remarks += paste.paste(rows, block, keys, name)
             self._session.refused.clear()
-            self._session.tell(" ".join(paste.paste(rows, block, keys, name)))
+            self._session.tell(" ".join(remarks))
         return None
 
     def _paste_as_table(self) -> str:
         """A log, or unknown headings, are for the reader of tables and its questions."""
-        if self._reading.table:
+        if self._reading.results:
             problem = f"the study reads {self._reading.table}, and takes only one table"
             raise InputError(problem, "Add the rows there, or paste them without their headings.")
         data = self._request.value.encode(errors="replace")
@@ -290,6 +303,9 @@ class _Actions:
             }
             tools[tool]()
             structure.write()
+
+    def do_discard(self) -> None:
+        self._session.refused.clear()
 
     def do_dismiss(self) -> None:
         """Every action clears the notice. This one also puts a finished report away."""

@@ -124,13 +124,24 @@ def _naming(text: str, study: str, tables: Sequence[str], trees: Sequence[str]) 
     """The study with this table in place of its own, and these trees in place of its structure."""
     document = Document(text)
     for table in tables:
-        document.remove(("tests",))
+        # A mended copy keeps every answer. Another table keeps just the words for a failure,
+        # which may understate, but without which a failure could count as a pass.
+        answers = document.table("tests")
+        if _original(str(answers.get("file"))) != _original(table):
+            answers = {"fail": answers.get("fail")}
+            document.remove(("tests",))
         document.set(("tests", "file"), _relative(table, study))
+        document.set(("tests", "fail"), answers.get("fail"))
     if trees:
         gone = [("system", "structure"), ("system", "top"), ("blocks",), ("networks",)]
         document.update([(keys, None) for keys in gone])
         name_trees(document, study, trees)
     return document.text
+
+
+def _original(name: str) -> str:
+    """The name under which a file was dropped, before `store` numbered it."""
+    return re.sub(r"-\d+$", "", PurePath(name).stem)
 
 
 def name_trees(document: Document, study: str, trees: Sequence[str]) -> None:

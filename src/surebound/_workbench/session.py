@@ -28,6 +28,7 @@ class Session:
         options: What was typed for an analysis, and is no part of the file.
         refused: By field, what was typed there and could not be applied, and why.
         notice: What the last action has to say, and `noticed` when.
+        opened: Differs whenever another file is opened.
         revision: Differs whenever the text does.
         version: Differs whenever the page does.
     """
@@ -46,7 +47,7 @@ class Session:
         self.conflicts: list[str] = []
         self.jobs: dict[str, Job] = {}
         self._clock = count(1)
-        self.revision = self.version = 0
+        self.opened = self.revision = self.version = 0
         self._workers = workers
         workers.on_change = self.touch
 
@@ -61,6 +62,7 @@ class Session:
         self.drafts.append(draft)
         self.draft, self.reading, self.refused, self.conflicts = draft, None, {}, []
         self.options = defaultdict(dict, size=self.options["size"])
+        self.opened = next(self._clock)
         self.reread()
 
     def reread(self) -> None:

@@ -1,6 +1,7 @@
 """What the buttons above the diagram do to the selection."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 
 from surebound._model.errors import InputError, shown
 from surebound._workbench.editing.structure import SYSTEM, Item, Structure, check_is_new
@@ -22,12 +23,18 @@ def join(
             and parent.word == "series"
         ):
             inputs[at] = Item("series", [inputs[at]])
-    joined = Item(
-        gate, inputs, k, first.copies if is_gate else None, Item(switch) if switch else None
-    )
-    _move(structure, first, others, joined)
+    joined = Item(gate, inputs, k, first.copies if is_gate else None)
     if joined.width == 1 and gate != "series":
-        joined.inputs[0].copies = (k or 1) + 1
+        _check_unshared(structure, branches[0])
+        inputs[0].copies = (k or 1) + 1
+    old_switch = first.switch if is_gate else None
+    if gate == "standby":
+        is_kept = old_switch and switch in ("", old_switch.word)
+        joined.switch = old_switch if is_kept else Item(switch) if switch else None
+    if old_switch and joined.switch is not old_switch:
+        # To drop it would raise the reliability unasked, so it stays, in series with the group.
+        joined = Item("series", [replace(joined, copies=None), old_switch], copies=joined.copies)
+    _move(structure, first, others, joined)
     # A new component stands in series with the rest until it is given its place.
     top = structure.trees[SYSTEM]
     if top.word == "series" and switch:
@@ -38,7 +45,11 @@ def join(
 def copy(structure: Structure, chosen: Sequence[Item], copies: int) -> None:
     """Have so many of each, joined by the gate that they stand in."""
     for item in chosen if len(chosen) == 1 else _gathered(structure, chosen):
-        item.copies = copies if copies > 1 else None
+        if copies > 1:
+            _check_unshared(structure, item)
+        # A last copy stays a unit of its own, and does not become one that stands elsewhere.
+        is_apart = copies > 1 or (item.copies and structure.shared_with(item))
+        item.copies = copies if is_apart else None
         structure.replace(item, [item])
     _tidy(structure)
 
@@ -51,15 +62,14 @@ def share(structure: Structure, chosen: Sequence[Item], name: str) -> None:
         if not item.inputs and item.word == name:
             continue
         gate = structure.parent(item)
-        if gate and gate.word == "series":
-            if not any(other.word == name and not other.inputs for other in gate.inputs):
-                structure.replace(item, [Item(name), item])
-            continue
-        # Copies of a branch would each have a unit of their own, so that is refused.
-        if (item.copies or 1) > 1:
+        line = gate.inputs if gate and gate.word == "series" else []
+        if structure.is_copied(item) or ((item.copies or 1) > 1 and not line):
             problem = f"each copy would get its own {shown(name)}, and share none"
             raise InputError(problem, "Put it in series with the whole group.")
-        structure.replace(item, [Item("series", [Item(name), item.clone()])])
+        if not line:
+            structure.replace(item, [Item("series", [Item(name), item.clone()])])
+        elif not any(other.word == name and not other.inputs for other in line):
+            structure.replace(item, [Item(name), item])
 
 
 def name_block(structure: Structure, chosen: Sequence[Item], name: str) -> None:
@@ -96,8 +106,13 @@ def ungroup(structure: Structure, chosen: Sequence[Item]) -> None:
             structure.replace(item, [inside])
         elif gate := item if item.inputs else structure.parent(item):
             switch = [gate.switch] if gate.switch else []
-            if structure.parent(gate) and not gate.copies:
+            outer = structure.parent(gate)
+            is_alike = outer and (outer.word == "series" or outer.word == gate.word == "parallel")
+            if is_alike and not gate.copies:
                 structure.replace(gate, [*gate.inputs, *switch])
+            elif outer and gate.word == "series" and not gate.copies:
+                problem = "these units make one branch, and apart they would be redundant"
+                raise InputError(problem, "If they are, press Parallel.")
             else:
                 gate.word, gate.k, gate.switch = "series", None, None
                 gate.inputs += switch
@@ -108,6 +123,13 @@ def remove(structure: Structure, chosen: Sequence[Item]) -> None:
     for item in chosen:
         structure.replace(item, [])
     _tidy(structure)
+
+
+def _check_unshared(structure: Structure, item: Item) -> None:
+    """Copies are independent of all else, so a shared unit among them would no longer be shared."""
+    if not item.copies and (shared := structure.shared_with(item)):
+        problem = f"{shown(shared[0])} is shared, but each copy would get its own"
+        raise InputError(problem, "Copy only units that are not shared, or edit the expression.")
 
 
 def _gathered(structure: Structure, chosen: Sequence[Item]) -> list[Item]:

@@ -3,13 +3,13 @@
 import re
 import tomllib
 from collections.abc import Iterator, Mapping, Sequence
-from contextlib import suppress
+from contextlib import contextmanager, suppress
 from copy import deepcopy
 from typing import Any
 
 import tomlkit
 from tomlkit.exceptions import TOMLKitError
-from tomlkit.items import InlineTable, Item, Table
+from tomlkit.items import Comment, InlineTable, Item, Table, Trivia
 
 from surebound._model.errors import InputError, shown
 
@@ -63,19 +63,24 @@ class Document:
         found = self.get(*keys)
         return found if isinstance(found, dict) else {}
 
+    def indexes(self, *keys: str | int) -> range:
+        """Those of the list under these keys, if it is one."""
+        found = self.get(*keys)
+        return range(len(found) if isinstance(found, list) else 0)
+
     def set(self, keys: Keys, value: object) -> None:
         """None removes the key."""
         self.update([(keys, value)])
 
-    def update(self, changes: Sequence[tuple[Keys, object]]) -> None:
-        """Set several values at the cost of one."""
+    def update(self, changes: Sequence[tuple[Keys, object]], *, remarks: bool = True) -> None:
+        """Set several values at the cost of one. With `remarks`, a cleared one's comment stays."""
         expected, is_changed = deepcopy(self.data), False
         try:
             document = tomlkit.parse(self.text)
             for keys, value in changes:
                 if repr(lookup(expected, keys)) != repr(value):
                     _put(expected, keys, value)
-                    _write(document, keys, value)
+                    _write(document, keys, value, remarks)
                     is_changed = True
             text = document.as_string() if is_changed else self.text
         except (TOMLKitError, TypeError, ValueError, LookupError, AttributeError):
@@ -99,7 +104,7 @@ class Document:
         _put(expected, keys, None)
         emptied = Document(self.text)
         with suppress(InputError):  # One of dotted keys has no heading, and cannot be left empty.
-            emptied.update([((*keys, key), None) for key in self.table(*keys)])
+            emptied.update([((*keys, key), None) for key in self.table(*keys)], remarks=False)
         names = [key for key in keys if isinstance(key, str)]
         for header in _HEADER.finditer(emptied.text):
             if lookup(_parsed(header[0]), names) is None:
@@ -109,7 +114,7 @@ class Document:
             if _same(_parsed(text), expected):
                 self._become(text, expected)
                 return
-        self.set(keys, None)
+        self.update([(keys, None)], remarks=False)
 
     def rename(self, section: str, old: str, new: str) -> None:
         """Respell a key wherever it stands. tomlkit could only move it to the end."""
@@ -168,7 +173,7 @@ def _put(data: Any, keys: Keys, value: object) -> None:
         data[keys[-1]] = deepcopy(value)
 
 
-def _write(holder: Any, keys: Keys, value: object, path: Keys = ()) -> None:
+def _write(holder: Any, keys: Keys, value: object, remarks: bool, path: Keys = ()) -> None:
     key, *deeper = keys
     is_there = isinstance(key, int) or key in holder
     if not is_there and (deeper or value == {}) and _is_section(holder, (*path, key)):
@@ -179,13 +184,36 @@ def _write(holder: Any, keys: Keys, value: object, path: Keys = ()) -> None:
         # tomlkit would add a key to a one-line table with no space after the comma.
         value, deeper = _changed(holder[key] if is_there else {}, deeper, value), []
     if deeper:
-        _write(holder[key], deeper, value, (*path, key))
+        _write(holder[key], deeper, value, remarks, (*path, key))
     elif value is None:
-        del holder[key]
-    elif isinstance(value, str) and "\n" in value:
-        holder[key] = tomlkit.string(value, multiline=True)
+        _clear(holder, key, remarks)
     else:
-        holder[key] = tomlkit.value(literal(value))
+        is_long = isinstance(value, str) and "\n" in value
+        with _above_closing_comments(holder):
+            holder[key] = (
+                tomlkit.string(str(value), multiline=True)
+                if is_long
+                else tomlkit.value(literal(value))
+            )
+
+
+def _clear(holder: Any, key: str | int, remarks: bool) -> None:
+    body = holder.value.body if isinstance(holder, Table) and remarks else []
+    lines = [(at, item.trivia) for at, (name, item) in enumerate(body) if name and name.key == key]
+    del holder[key]
+    for at, trivia in lines:
+        if trivia.comment:
+            body[at] = None, Comment(Trivia(trivia.indent, "", trivia.comment, trivia.trail))
+
+
+@contextmanager
+def _above_closing_comments(holder: Any) -> Iterator[None]:
+    """Comments that end a section are as a rule about the next, so a new key goes above them."""
+    body = holder.value.body if isinstance(holder, Table) else []
+    end = max((at + 1 for at, (name, _) in enumerate(body) if name), default=len(body))
+    closing, body[end:] = body[end:], []
+    yield
+    body += closing
 
 
 def _changed(table: Any, keys: Keys, value: object) -> object:

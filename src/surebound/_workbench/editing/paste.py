@@ -2,12 +2,12 @@
 
 import csv
 import io
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 
 from surebound._files.tables.heading import parse_heading
 from surebound._files.tables.rows import is_total
 from surebound._files.tables.sheet import is_number
-from surebound._files.tables.vocabulary import folded
+from surebound._files.tables.vocabulary import TIME_UNITS, folded
 from surebound._model.errors import InputError, shown
 from surebound._workbench.editing.columns import NAME
 from surebound._workbench.editing.rows import Rows
@@ -16,6 +16,7 @@ from surebound._workbench.editing.values import decimal_marks, value_of
 MOST_ROWS = 1000
 
 Block = list[list[str]]
+Cells = dict[str, str]
 
 
 def cells_of(text: str) -> Block:
@@ -29,25 +30,36 @@ def cells_of(text: str) -> Block:
     return block
 
 
-def has_headings(block: Block) -> bool:
+def has_headings(block: Block, headings: Mapping[str, str]) -> bool:
     first = [cell for cell in block[0] if cell] if len(block) > 1 else []
-    return len(first) > 1 and not any(is_number(cell.rstrip("% ")) for cell in first)
+    if len(first) == 1:
+        return _key_of(first[0], headings) is not None
+    return bool(first) and not any(is_number(cell.rstrip("% ")) for cell in first)
 
 
 def headed_keys(block: Block, headings: Mapping[str, str]) -> list[str] | None:
-    """The key of each column, if the block is just a grid with a row for each name."""
+    """The key of each column, if all are known and no name has several rows."""
+    keys = [key for cell in block[0] if (key := _key_of(cell, headings)) is not None]
+    if len(set(keys)) < len(block[0]) or len(block) > MOST_ROWS:
+        return None
+    rows = (dict(zip(keys, line, strict=False)) for line in block[1:])
+    names = [folded(row[NAME]) for row in rows if row.get(NAME)]
+    return keys if len(set(names)) == len(names) else None
+
+
+def _key_of(cell: str, headings: Mapping[str, str]) -> str | None:
     known = {folded(text): key for key, heading in headings.items() for text in (key, heading)}
     known |= dict.fromkeys(("name", "component", "type of test"), NAME)
-    keys = []
-    for cell in block[0]:
-        key = known.get(folded(cell), known.get(parse_heading(0, cell).meaning or "?"))
-        if key is None or key in keys:
-            return None
-        keys.append(key)
-    if NAME not in keys or len(block) > MOST_ROWS:
-        return None
-    names = [folded(line[keys.index(NAME)]) for line in block[1:] if len(line) == len(keys)]
-    return keys if len(set(names)) == len(names) else None
+    return known.get(folded(cell), known.get(parse_heading(0, cell).meaning or "?"))
+
+
+def time_remarks(headings: Sequence[str]) -> list[str]:
+    """The grid keeps no units, so those of the headings must agree, and the user be told."""
+    parsed = (parse_heading(0, cell) for cell in headings)
+    units = {TIME_UNITS[w] for h in parsed for w in (h.aside, h.word) if w in TIME_UNITS}
+    if len(units) > 1:
+        raise InputError(f"the times are in {' and '.join(sorted(units))}", "Convert them to one.")
+    return [f"The times are in {unit}, so all others must be too." for unit in units]
 
 
 def paste(rows: Rows, block: Block, keys: Sequence[str], first: str | None) -> list[str]:
@@ -61,25 +73,51 @@ def paste(rows: Rows, block: Block, keys: Sequence[str], first: str | None) -> l
     if any(any(line[len(keys) :]) for line in block):
         problem = f"the block is wider than the {len(keys)} columns from here on"
         raise InputError(problem, "Copy its headings too, or paste it further to the left.")
-    marks = decimal_marks(cell for line in block for cell in line)
-    below = rows.names[rows.names.index(first) :] if first in rows.names else []
-    spelling = {folded(name): name for name in rows.names}
-    filled: dict[str, dict[str, object]] = {}
-    remarks = []
-    for at, line in enumerate(block):
-        cells = dict(zip(keys, line, strict=False))
-        name = cells.pop(NAME, "") if NAME in keys else "".join(below[at : at + 1])
-        if not name and not any(line):
-            continue
-        if NAME in keys and is_total(name) and folded(name) not in spelling:
-            remarks.append(f"The row {shown(name)} was left out as a total.")
-            continue
-        name = spelling.setdefault(folded(name), name) if NAME in keys else name
-        if not name or name in filled:
-            again, name = name, rows.fresh_name(name, filled)
-            remarks += [f"A second row of {shown(again)} was kept apart, as {shown(name)}."] * bool(
-                again
-            )
-        filled[name] = {key: value_of(text, key, marks) for key, text in cells.items()}
+    lines = [dict(zip(keys, line, strict=False)) for line in block]
+    named = _by_name(rows, lines) if NAME in keys else _by_place(rows, lines, first)
+    marks = decimal_marks(text for cells in named.values() for text in cells.values())
+    filled = {
+        name: {key: value_of(text, key, marks) for key, text in cells.items()}
+        for name, cells in named.items()
+    }
+    totals = {n: filled.pop(n) for n in named if is_total(n) and n not in rows.names}
+    if len(totals) == 1:
+        _check_total(next(iter(totals.values())), filled.values())
     rows.fill(filled)
-    return remarks
+    return [f"The row {shown(name)} was left out as a total." for name in totals]
+
+
+def _by_name(rows: Rows, lines: Sequence[Cells]) -> dict[str, Cells]:
+    """A row under a name of its own would take its failures out of the component that had them."""
+    spelling, named = {folded(name): name for name in rows.names}, {}
+    for cells in (line for line in lines if any(line.values())):
+        if not (name := cells.pop(NAME, "")):
+            raise InputError("a row of the block has no name", "Name it, or leave it out.")
+        if (name := spelling.setdefault(folded(name), name)) in named:
+            remedy = "To have them added up, copy their headings too."
+            raise InputError(f"the block has several rows of {shown(name)}", remedy)
+        named[name] = cells
+    return named
+
+
+def _by_place(rows: Rows, lines: Sequence[Cells], first: str | None) -> dict[str, Cells]:
+    starts = [next(iter(cells.values()), "") for cells in lines]
+    if all(text[:1].isalpha() for text in starts):
+        raise InputError("the block starts with names", "Paste it in the first column.")
+    names = rows.names[rows.names.index(first) :] if first in rows.names else []
+    if names and len(lines) > len(names):
+        problem = f"the block has {len(lines)} rows, and the grid {len(names)} from here down"
+        raise InputError(problem, "Leave out any total, or copy the names too.")
+    while len(names) < len(lines):
+        names.append(rows.fresh_name(names))
+    pairs = zip(names, lines, strict=False)
+    return {name: cells for name, cells in pairs if name in rows.names or any(cells.values())}
+
+
+def _check_total(total: Mapping[str, object], rows: Collection[Mapping[str, object]]) -> None:
+    """A filter hides rows from a copy, but not from a sum."""
+    for key in ("trials", "failures"):
+        found = sum(value for row in rows if isinstance(value := row.get(key), int))
+        if isinstance(said := total.get(key), int) and said != found:
+            problem = f"the total is {said:,} {key}, but the rows hold {found:,}"
+            raise InputError(problem, "Copy all the rows, or leave out the total.")

@@ -10,7 +10,14 @@ from surebound._files.tables.tally import Tally
 from surebound._model.errors import InputError, shown
 from surebound._workbench.editing.arranging import remove
 from surebound._workbench.editing.document import Document, Keys
-from surebound._workbench.editing.structure import Structure, check_is_new, quoted, tree, written
+from surebound._workbench.editing.structure import (
+    Structure,
+    check_is_new,
+    link_keys,
+    quoted,
+    tree,
+    written,
+)
 from surebound._workbench.reading import Reading
 
 _MOST_TIMES = 1000
@@ -45,8 +52,8 @@ class Rows:
         self.names = reading.components if self._is_study else list(document.table(section))
         self.copied = False
 
-    def fresh_name(self, stem: str = "", others: Collection[str] = ()) -> str:
-        stem, taken = stem or ("component" if self._is_study else "test"), {*self.names, *others}
+    def fresh_name(self, others: Collection[str] = ()) -> str:
+        stem, taken = "component" if self._is_study else "test", {*self.names, *others}
         numbered = (f"{stem} {number}" for number in count(2))
         return next(name for name in chain([stem], numbered) if name not in taken)
 
@@ -97,7 +104,7 @@ class Rows:
                 root.rename(old, new)
             structure.write()
         changes = [(keys, new) for keys in self._mentions() if self._document.get(*keys) == old]
-        for keys in self._links():
+        for keys in link_keys(self._document):
             with suppress(InputError):
                 link = tree(str(self._document.get(*keys)), self.names)
                 changes += (
@@ -122,6 +129,9 @@ class Rows:
         """Write the table's results into the study, which then no longer reads it."""
         if (results := self._results) is None:
             return
+        if any(log.may_overlap for log in results.logs.values()):
+            problem = "the table's rows may include one another, and a copy would hide that doubt"
+            raise InputError(problem, "Answer the question under Import first.")
         changes: list[tuple[Keys, object]] = []
         for name, tally in results.tallies.items():
             stated = self._document.table("components", name)
@@ -129,7 +139,7 @@ class Rows:
             if has_results(stated):
                 problem = f"both the study and the table have results for {shown(name)}"
                 raise InputError(problem, "Clear those of the study first.")
-            changes += [(("components", name, key), value) for key, value in keys.items()]
+            changes += [(("components", name, k), v) for k, v in keys.items() if k not in stated]
         self._document.update(changes)
         self._document.remove(("tests",))
         self._results, self.copied = None, True
@@ -162,22 +172,12 @@ class Rows:
             raise InputError(problem, "Change them there, or press Copy into the study first.")
         self.copy_results()
 
-    def _links(self) -> Iterator[Keys]:
-        """Where the expression of each link of a network stands."""
-        for network in self._document.table("networks"):
-            for link in _indexes(self._document.get("networks", network, "links")):
-                yield "networks", network, "links", link, 2
-
     def _mentions(self) -> Iterator[Keys]:
         """Where a programme's log names a type of test."""
-        for entry in _indexes(self._document.get("log")):
+        for entry in self._document.indexes("log"):
             yield "log", entry, "test_type"
-            for other in _indexes(self._document.get("log", entry, "verify_with")):
+            for other in self._document.indexes("log", entry, "verify_with"):
                 yield "log", entry, "verify_with", other
-
-
-def _indexes(items: object) -> range:
-    return range(len(items) if isinstance(items, list) else 0)
 
 
 def _by_unit(tally: Tally) -> dict[str, object]:

@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Collection, Iterator, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from unicodedata import normalize
 
 from surebound._model.errors import InputError, shown
@@ -106,6 +106,13 @@ def keys_of(owner: str) -> Keys:
     return ("blocks", owner) if owner else ("system", "structure")
 
 
+def link_keys(document: Document) -> Iterator[Keys]:
+    """Where the expression of each link of a network stands."""
+    for network in document.table("networks"):
+        for link in document.indexes("networks", network, "links"):
+            yield "networks", network, "links", link, 2
+
+
 class Structure:
     """The system's tree and each block's. An item's address is its indexes, a colon, and its owner.
 
@@ -145,6 +152,40 @@ class Structure:
 
     def uses(self, name: str) -> list[Item]:
         return [item for item in self.items() if not item.inputs and item.word == name]
+
+    def shared_with(self, item: Item) -> list[str]:
+        """The units of the item that stand elsewhere in the system too, as the very same units."""
+        outside = self._units(self.trees[SYSTEM], but=item)
+        return sorted(outside & self._units(replace(item, copies=None)))
+
+    def _units(self, root: Item, but: Item | None = None) -> set[str]:
+        """The names in it and in its blocks and networks. Copies are other units."""
+        found, waiting = set[str](), [root]
+        while waiting:
+            item = waiting.pop()
+            if item is but or item.copies:
+                continue
+            waiting += [*item.inputs, *filter(None, [item.switch])]
+            if not item.inputs and item.word not in found:
+                found.add(item.word)
+                waiting += self._contents(item.word)
+        return found
+
+    def _contents(self, name: str) -> list[Item]:
+        if name in self.trees:
+            return [self.trees[name]]
+        texts = (self._document.get(*keys) for keys in link_keys(self._document) if keys[1] == name)
+        return [tree(str(text), self.names) for text in texts]
+
+    def is_copied(self, item: Item) -> bool:
+        """Whether it stands within a group or a block of which there are copies."""
+        seen, waiting = set[Item](), [item]
+        while waiting:
+            gate, owner = self.parent(waiting[-1]), self.owner(waiting.pop())
+            outer = {gate} if gate else set(self.uses(owner) if owner else ())
+            waiting += outer - seen
+            seen |= outer
+        return any(outer.copies for outer in seen)
 
     def replace(self, old: Item, new: Sequence[Item]) -> None:
         """Put items in one's place. A gate or a block that is left with nothing goes too."""

@@ -203,8 +203,8 @@ def _control(
 
 
 def _badge(x: float, y: float) -> str:
-    pill = f'x="{x - 33:g}" y="{y - 3:g}" width="66" height="13" rx="6" fill="{shapes.ALERT}"'
-    words = shapes.label(x, y + 7, shapes.LIMITING, "#fff")
+    pill = f'x="{x - 33:g}" y="{y - 5:g}" width="66" height="12" rx="6" fill="{shapes.ALERT}"'
+    words = shapes.label(x, y + 5, shapes.LIMITING, "#fff")
     return f'<g class="badge" pointer-events="none" aria-hidden="true"><rect {pill}/>{words}</g>'
 
 

@@ -41,6 +41,7 @@ class Row:
     note: str = ""
     bound: str = ""
     limiting: bool = False
+    name: str = ""  # By which the page knows it again, in a grid of named rows.
 
 
 @dataclass

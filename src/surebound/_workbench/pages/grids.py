@@ -82,7 +82,8 @@ def _row(
         place = place_of((section, name, key))
         cell = control("cell", section, name, key)
         cells.append(form.field(cell, f"{heading} of {name}", values.get(key), place))
-    return Row(cells, control("delete", section, name), form.take(place_of((section, name))))
+    errors = form.take(place_of((section, name)))
+    return Row(cells, control("delete", section, name), errors, name=name)
 
 
 def _new_row(form: Form, section: str, columns: Mapping[str, str], hint: str) -> Row:
@@ -132,8 +133,8 @@ def _matrix(form: Form, kinds: Sequence[str]) -> Grid:
 def log(form: Form) -> dict[str, Any]:
     document, rows = form.document, []
     kinds = {kind: kind for kind in document.table("test_types")}
-    names, entries = parameters(document), document.get("log")
-    for at in range(len(entries) if isinstance(entries, list) else 0):
+    names = parameters(document)
+    for at in document.indexes("log"):
         entry, kind = f"entry {at + 1}", str(document.get("log", at, "test_type"))
         open_to = {*listed_under(document, "test_types", kind, "parameters")}
         open_to |= {*document.table("log", at, "failures")}

@@ -150,7 +150,7 @@ class _Menus:
     def _of(self, flag: str, role: str = "") -> list[Field]:
         form, sheets = self._form, self._preview.sheets
         if flag == "pass":
-            return list(map(self._word, self._words()))
+            return [self._word(*pair) for pair in self._words().items()]
         if flag == "role":
             stated = form.document.get("tests", "columns", role)
             choices = {AUTOMATIC: "Choose…", **{h.text: h.text for h in self._headings}}
@@ -176,8 +176,8 @@ class _Menus:
             return []
         return [form.field(control("import", flag), label, stated, choices={**_AS_READ, **choices})]
 
-    def _words(self) -> list[str]:
-        """The different entries of the column of outcomes, the unknown ones first."""
+    def _words(self) -> dict[str, str]:
+        """The different outcomes, folded and as written. Of many, the unknown ones are kept."""
         header, (row, letter) = self._preview.header, self._preview.fault
         indexes = {heading.index for heading in self._roles.get("outcome", ())}
         if not indexes and self._form.errors:  # Words may stand under a heading such as "Failed".
@@ -192,11 +192,10 @@ class _Menus:
         }
         found.pop("", None)
         given = {folded(w) for kind in ("pass", "fail") for w in words(self._form.document, kind)}
-        if len(found) > _MOST_WORDS:
-            return sorted(found, key=lambda word: word in OUTCOMES or word in given)[:_MOST_WORDS]
-        return list(found)
+        kept = sorted(found, key=lambda word: word in OUTCOMES or word in given)[:_MOST_WORDS]
+        return {word: text for word, text in found.items() if word in kept}
 
-    def _word(self, word: str) -> Field:
+    def _word(self, word: str, text: str) -> Field:
         document = self._form.document
         kinds = [kind for kind in ("pass", "fail") if word in map(folded, words(document, kind))]
         usual = (OUTCOMES | EVENTS).get(word)
@@ -210,7 +209,7 @@ class _Menus:
             "pass": "A pass, or still running",
             "fail": "A failure",
         }
-        label = f"What does “{word}” mean?"
+        label = f"What does “{text}” mean?"
         return self._form.field(
             control("import", "word", word), label, "".join(kinds[:1]), choices=choices
         )

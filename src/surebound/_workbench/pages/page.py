@@ -11,6 +11,7 @@ from jinja2 import Environment
 
 from surebound._files.examples import example
 from surebound._model.errors import InputError
+from surebound._model.study import Study, listed
 from surebound._report.markup import templates
 from surebound._workbench.actions import control
 from surebound._workbench.opening import MEGABYTES, files_in
@@ -77,6 +78,8 @@ def render(session: Session, token: str, query: Mapping[str, str]) -> str:
         "endings": ",".join(MEGABYTES),
         "url": partial(_url, token),
     }
+    refused = (e for name, (_, e) in session.refused.items() if name != control("file_name"))
+    context |= {"refused": next(refused, None), "left_out": _left_out(reading)}
     form.errors = own if view == "size" else [*form.errors, *own]
     context |= _view(view, session, form, query)
     context["own_errors"] = [error for error in own if error in form.errors]
@@ -119,6 +122,16 @@ def _view(view: str, session: Session, form: Form, query: Mapping[str, str]) -> 
                 "editor": form.field(control("text", ""), name, session.draft.text, error=errors)
             }
     return {}
+
+
+def _left_out(reading: Reading | None) -> str:
+    """The components that have no part in the verdict."""
+    if reading is None or not isinstance(reading.subject, Study):
+        return ""
+    used = set(reading.subject._logic.components)
+    stated = (name for name in reading.components if name not in reading.events)
+    names = [name for name in stated if name not in used]
+    return listed(names, 5) if names else ""
 
 
 def _file_name(session: Session) -> str:

@@ -27,6 +27,10 @@ _PHRASES = {
     r"Set it here, or pass --reliability": _ENTER,
     r"Give --reliability, such as 0.9, or --mtbf": "Enter a reliability or an MTBF",
     r"This key is missing\. Add it": "This is missing",
+    r"'([1-9]\d{0,2})([.,])(\d{3})' is not a number\. [^.]*": r"'\1\2\3' could be \1\3 or \1.\3."
+    " Write it with no comma",
+    r"write the articles as the trials under \[.*": "copy the results into the study under Results,"
+    " and enter the articles as the trials.",
     r"--mission-time": "a mission time",
     r"ask surebound life": "see Life",
     r"(both( files)?), one after another on the command line, .*": r"\1 under Files of the model."

@@ -2,7 +2,7 @@
 // It works nothing out: every number and word is the server's.
 "use strict";
 
-const NO_EDITS = ["option", "save", "run", "stop", "dismiss", "file_name"];
+const NO_EDITS = ["option", "discard", "save", "run", "stop", "dismiss", "file_name"];
 const LAST_WORDS = 15000; // The characters that a browser will still send for a page that has gone.
 const $ = (selector) => document.querySelector(selector);
 const all = (selector, within = document) => [...within.querySelectorAll(selector)];
@@ -12,9 +12,11 @@ const selection = new Set(); // Addresses in the diagram.
 const unsent = new Set(); // Fields whose text the server does not have yet.
 const waiting = []; // The names of the controls whose requests are on their way.
 const sent = new WeakMap();
+const began = new WeakMap(); // The revision on screen at the first keystroke in a text area.
 let queue = Promise.resolve();
 let wantsReport = false;
 let timer;
+let firstColumn; // Where a run of Tabs through a row began.
 
 class Refusal extends Error {}
 
@@ -37,20 +39,22 @@ function markStale() {
   root.classList.toggle("asking", actions.includes("option"));
 }
 
-async function show(response) {
+// `isOwn` says whether it answers an edit made on this page.
+async function show(response, isOwn = false) {
   const text = await response.text();
   if (response.status === 403) throw new Error(text);
   if (!response.ok) return complain(text);
   const page = new DOMParser().parseFromString(text, "text/html");
-  const { view, revision } = page.body.dataset;
+  const { view, revision, opened } = page.body.dataset;
   const hadFocus = document.activeElement !== document.body;
+  if (opened !== document.body.dataset.opened) unsent.clear();
   if (revision !== document.body.dataset.revision) selection.clear();
   if (view !== document.body.dataset.view) scrollTo(0, 0);
   if (view !== new URLSearchParams(location.search).get("view")) {
     history.replaceState(null, "", `/?${new URLSearchParams({ token, view })}`);
   }
   document.title = page.title;
-  merge(document.body, page.body);
+  merge(document.body, page.body, isOwn);
   root.classList.remove("gone");
   const isSticky = getComputedStyle($("#top")).position === "sticky";
   root.style.setProperty("--top", `${isSticky ? $("#top").offsetHeight : 0}px`);
@@ -70,7 +74,7 @@ function complain(words) {
 }
 
 // Changes only what differs, so that the focus, the caret and text being typed all stay.
-function merge(old, fresh) {
+function merge(old, fresh, isOwn) {
   if (old.nodeName !== fresh.nodeName || old.id !== fresh.id) return old.replaceWith(fresh);
   if (old.nodeType !== Node.ELEMENT_NODE) {
     if (old.nodeValue !== fresh.nodeValue) old.nodeValue = fresh.nodeValue;
@@ -83,26 +87,53 @@ function merge(old, fresh) {
   for (const { name, value } of fresh.attributes) {
     if (old.getAttribute(name) !== value) old.setAttribute(name, value);
   }
-  const [olds, news] = [old, fresh].map((node) => [...node.childNodes]);
-  news.forEach((child, at) => (at < olds.length ? merge(olds[at], child) : old.append(child)));
-  olds.slice(news.length).forEach((child) => child.remove());
+  (old.matches("[data-paste]") ? mergeRows : mergeInOrder)(old, fresh, isOwn);
   if (isField && old.value !== value) old.value = value;
   if (isField && old.type === "checkbox") old.checked = checked;
   if (isField && old.selectedIndex < 0) old.selectedIndex = 0;
   if (isField && !isUsers) sent.delete(old);
 }
 
+function mergeInOrder(old, fresh, isOwn) {
+  const [olds, news] = [old, fresh].map((node) => [...node.childNodes]);
+  news.forEach((child, at) => (at < olds.length ? merge(olds[at], child, isOwn) : old.append(child)));
+  olds.slice(news.length).forEach((child) => child.remove());
+}
+
+// Rows go by name, so that what is being typed stays with its component wherever that moves.
+// Only an edit made here can give a row a name, or another one.
+function mergeRows(old, fresh, isOwn) {
+  const byName = (table) => new Map([...table.tBodies].map((row) => [row.dataset.row, row]));
+  const [olds, news] = [old, fresh].map(byName);
+  const [gone, come] = [[olds, news], [news, olds]].map(([a, b]) => [...a.keys()].filter((name) => !b.has(name)));
+  if (isOwn && come.length === 1 && gone.length < 2) {
+    const before = gone[0] ?? "";
+    olds.set(come[0], olds.get(before));
+    olds.delete(before);
+  }
+  merge(old.tHead, fresh.tHead);
+  const rows = [...news].map(([name, row]) => (olds.get(name) ? (merge(olds.get(name), row), olds.get(name)) : row));
+  for (const row of [...old.tBodies]) if (!rows.includes(row)) row.remove();
+  // To move a row would take the focus from it, so the others move around that one.
+  const held = rows.findIndex((row) => row.contains(document.activeElement));
+  if (rows.every((row, at) => row === old.tBodies[at])) return;
+  old.tHead.after(...rows.slice(0, Math.max(held, 0)));
+  old.append(...rows.slice(held + 1));
+}
+
 // `request` is called when its turn comes.
-function act(name, request, done = () => {}) {
+function act(name, request, done = () => {}, after = () => {}) {
+  const opened = +document.body.dataset.opened;
   waiting.push(name);
   markStale();
   enqueue(async () => {
     try {
-      const body = JSON.stringify({ revision: +document.body.dataset.revision, ...(await request()) });
+      const body = JSON.stringify({ opened, revision: +document.body.dataset.revision, ...(await request()) });
       const keepalive = body.length < LAST_WORDS;
       const response = await fetch(address("act"), { method: "POST", body, keepalive });
       if (response.ok) done();
-      await show(response);
+      await show(response, true);
+      after();
     } catch (error) {
       if (!(error instanceof Refusal)) throw error;
       complain(error.message);
@@ -122,8 +153,14 @@ function commit(field) {
   sent.set(field, value);
   unsent.add(field);
   // An edit that is still on its way may give this cell's row a name, or another one.
-  const request = () => ({ name: field.closest("[data-paste]") ? field.name : name, value, typed: true });
-  act(name, request, () => valueOf(field) === value && unsent.delete(field));
+  const request = () => typing(field, field.closest("[data-paste]") ? field.name : name, value);
+  const begin = () => began.has(field) && began.set(field, +document.body.dataset.revision);
+  act(name, request, () => valueOf(field) === value && unsent.delete(field), begin);
+}
+
+// A whole text is an edit of the version in which it was begun, whatever has come since.
+function typing(field, name, value) {
+  return { name, value, typed: true, revision: began.get(field) ?? +document.body.dataset.revision };
 }
 
 function press(button) {
@@ -156,7 +193,8 @@ function take(files, name) {
 function showSelection() {
   for (const unit of all(".unit")) unit.setAttribute("aria-checked", selection.has(unit.dataset.address));
   for (const tool of all("[data-tool]")) tool.setAttribute("aria-disabled", !selection.size);
-  if (selection.size && $("#hint")) $("#hint").textContent = `${selection.size} selected. Esc clears the selection.`;
+  const count = all(".unit[aria-checked=true]").length;
+  if (count && $("#hint")) $("#hint").textContent = `${count} selected. Esc clears the selection.`;
   else if ($("#hint")) $("#hint").textContent = $("#hint").dataset.words;
 }
 
@@ -178,12 +216,26 @@ function schedule() {
 }
 
 // Enter and the arrows move through a column, as in a spreadsheet.
-function moveInGrid(field, step) {
+function moveInGrid(field, step, column) {
   const rows = all("tbody > tr:first-child", field.closest("table"));
-  const row = rows[rows.indexOf(field.closest("tr")) + step];
-  const next = row?.cells[field.closest("td").cellIndex].querySelector("input");
+  const next = rows[rows.indexOf(field.closest("tr")) + step]?.cells[column].querySelector("input");
   next?.focus();
-  next?.select();
+  return next;
+}
+
+function keyInGrid(event, field) {
+  const { key, shiftKey } = event;
+  const own = field.closest("td").cellIndex;
+  const goesOn = !shiftKey && field.closest("td").nextElementSibling.querySelector("input");
+  if (key === "Tab") firstColumn = goesOn ? (firstColumn ?? own) : undefined;
+  const step = { Enter: shiftKey ? -1 : 1, ArrowDown: 1, ArrowUp: -1 }[key];
+  if (!step) return;
+  event.preventDefault();
+  const column = key === "Enter" ? (firstColumn ?? own) : own;
+  firstColumn = undefined;
+  if (moveInGrid(field, step, column) || key !== "Enter") return;
+  // The row below a new one comes with the answer.
+  enqueue(() => field === document.activeElement && !unsent.has(field) && moveInGrid(field, step, column));
 }
 
 function keyInDiagram(event, unit) {
@@ -221,16 +273,14 @@ addEventListener("keydown", (event) => {
     event.preventDefault();
     commit(target);
   } else if (target.matches("input[name]:not([type=file])")) {
-    const step = { Enter: event.shiftKey ? -1 : 1, ArrowDown: 1, ArrowUp: -1 }[key];
     if (key === "Enter" && (unsent.has(target) || target.ariaInvalid)) commit(target);
-    if (!step || !target.closest(".grid")) return;
-    event.preventDefault();
-    moveInGrid(target, step);
+    if (target.closest(".grid")) keyInGrid(event, target);
   }
 });
 
 addEventListener("input", ({ target }) => {
   if (!target.name || target.type === "file") return;
+  if (target.matches("textarea") && !unsent.has(target)) began.set(target, +document.body.dataset.revision);
   sent.delete(target);
   unsent.add(target);
   markStale();
@@ -245,7 +295,12 @@ addEventListener("change", ({ target }) => {
 
 addEventListener("focusout", ({ target }) => unsent.has(target) && target.isConnected && commit(target));
 
+// What is typed in a cell replaces what it held, as in a spreadsheet.
+addEventListener("focusin", ({ target }) => target.matches(".grid input") && !unsent.has(target) && target.select());
+
 addEventListener("click", (event) => {
+  firstColumn = undefined;
+  if (event.detail > 1 && event.target.closest(".grid button")) return; // The next row has moved up.
   const [link, unit] = ["a[href]:not([download])", ".unit"].map((kind) => event.target.closest(kind));
   if (link && !(event.ctrlKey || event.metaKey || event.shiftKey)) {
     event.preventDefault();
@@ -275,9 +330,9 @@ addEventListener("drop", (event) => {
 
 // What is still being typed when the page is reloaded or closed is sent on its way out.
 addEventListener("beforeunload", (event) => {
-  const revision = +document.body.dataset.revision;
+  const opened = +document.body.dataset.opened;
   for (const field of [...unsent].filter((field) => !sent.has(field))) {
-    const body = JSON.stringify({ name: field.name, value: valueOf(field), typed: true, revision });
+    const body = JSON.stringify({ opened, ...typing(field, field.name, valueOf(field)) });
     if (body.length >= LAST_WORDS || root.classList.contains("gone")) return event.preventDefault();
     sent.set(field, valueOf(field));
     fetch(address("act"), { method: "POST", body, keepalive: true });
