@@ -183,3 +183,18 @@ def test_the_command_and_the_diagram(run):
     assert "p (beta factor 0.2); q (beta factor 0.1)" in " ".join(notes)
     drawn = load("study.toml")._repr_html_()
     assert all(words in drawn for words in (">standby<", ">switch<", "β = 0.2"))
+
+
+@pytest.mark.parametrize("method", ["exact", "sequential", "posterior"])
+def test_seals_in_series_do_not_offset_a_common_cause_in_the_pumps(method):
+    structure = "series(seal * 3, parallel(series(seal, pump) * 2))"
+    stated = study(structure, seal=Known(0.99), pump=P(50, 0, common_cause=0.1))
+    bounds = [
+        assess(stated, method=method, common_cause=beta).lower_bound for beta in (0, 0.1, 0.5)
+    ]
+    assert bounds == sorted(bounds, reverse=True)
+
+
+def test_wear_in_a_standby_gets_advice_that_can_be_followed():
+    worn = study("standby(p * 2)", p=T(failure_times=[95, 97, 99, 100, 101, 103, 104, 105]))
+    assert "write parallel in its place" in " ".join(assess(worn).warnings)

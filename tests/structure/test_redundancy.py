@@ -81,6 +81,25 @@ def test_copies_in_series_do_not_offset_a_pair():
     assert works == pytest.approx(math.exp(-0.35) * (1 - math.expm1(-0.05) ** 2))
 
 
+@pytest.mark.parametrize(
+    "structure",
+    [
+        "series(a * 3, parallel(series(a, b) * 2))",
+        "series(a * 3, k_of_n(2, series(a, b) * 3))",
+        "k_of_n(4, a * 4, b * 1, parallel(b * 2))",
+        "series(standby(b * 2, switch = a * 1), a * 4, parallel(series(a, b) * 2))",
+    ],
+)
+@pytest.mark.parametrize("theta", [0.01, 0.3])
+def test_one_common_cause_never_offsets_another(structure, theta):
+    def works(*betas):
+        parts = {n: Known(failure_rate=1, common_cause=b) for n, b in zip("ab", betas, strict=True)}
+        system = System(Study(parts, structure)._logic, "ab")
+        return system.probabilities(np.array([theta, theta / 3]))[0]
+
+    assert works(0.2, 0.1) <= min(works(0, 0.1), works(0.2, 0), works(0.1, 0.1), works(0, 0))
+
+
 def drawn(seed):
     rng = random.Random(seed)
     tree, study = random_study(rng, "abcde"[: rng.randint(1, 5)])

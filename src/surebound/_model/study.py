@@ -267,7 +267,8 @@ def study_warnings(study: Study) -> tuple[str, ...]:
     if idle:
         warnings.append(
             f"The common_cause of {listed(idle)} changes nothing: it applies only to redundant "
-            "copies. In series it would raise the reliability, and that credit is not taken."
+            "copies of one component, such as parallel(pump * 2). For a cause that fails unlike "
+            "units together, add a component for it in series."
         )
     if study.confidence < 0.5:
         warnings.append(

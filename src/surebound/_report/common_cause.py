@@ -19,6 +19,7 @@ def sentence(found: Findings) -> str:
     if (curve := found.beta) is None or not (curve.holds_to or curve.fails_at):
         return "How large a common cause the requirement can bear was not settled in the time."
     copies = f"the redundant copies of {listed(curve.components)}"
+    copies += ", the same in all" * (len(curve.components) > 1)
     doubt = "" if curve.proved else " (by a search, with no proof)"
     if curve.holds_to == 1:
         return f"It still holds with any common cause in {copies}, even β = 1{doubt}."

@@ -1,9 +1,12 @@
 """Finds the scope of each common cause: the smallest module that holds all the copies it fails.
 
 A scope is as reliable as the worse of two models, one with its common causes and one without. So
-no credit is taken where failing together would help, as it does for copies in series. The scopes
+no credit is taken where failing together would help, as it does for copies in series. Where such a
+cause could offset the harm of another, it is added to its copies' whole hazards instead. The scopes
 are fixed once, on the whole structure, so that its parts still make it up exactly.
 """
+
+from collections import Counter, defaultdict
 
 from surebound._model.logic import Logic, Node
 from surebound._structure.modules import exposed, unshared
@@ -44,6 +47,33 @@ def scoped(logic: Logic) -> Logic:
     if open_[-1]:  # A lone unit, cut off from its copies.
         nodes[-1] = nodes[-1]._replace(common_cause=0.0)
     return Logic(tuple(nodes))
+
+
+def added_causes(logic: Logic) -> set[str]:
+    """The components of a scoped structure whose copies keep their whole hazard beside the cause.
+
+    That is worse than both with and without the cause, whatever the other causes do. A cause needs
+    it only if it may help, and shares its scope with one that it could offset.
+    """
+    below: list[set[str]] = []
+    may_help, added = set[str](), set[str]()
+    places: dict[str, list[int]] = defaultdict(list)
+    for index, node in enumerate(logic.nodes):
+        met = Counter(name for child in node.children for name in below[child])
+        for place, child in enumerate(node.children):
+            if (unit := logic.nodes[child]).common_cause:
+                # Components that stand in the same series make one train, and act as one.
+                places[unit.name].append(index if is_series(node) else -1 - child)
+            if node.kind == "standby" and place == node.k:
+                may_help |= below[child]
+        # Copies that only ever back each other up can only lose by failing together.
+        if not (is_parallel(node) or node.kind == "standby"):
+            may_help.update(name for name, count in met.items() if count > 1)
+        if node.kind == "scope" and len({tuple(places[name]) for name in met}) > 1:
+            added |= may_help & set(met)
+        still_open = set() if node.kind == "scope" else set(met)
+        below.append({node.name} if node.common_cause else still_open)
+    return added
 
 
 def _closed(logic: Logic) -> list[bool]:

@@ -6,7 +6,7 @@ common cause becomes its own share in series with the common share, which all it
 
 import math
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from itertools import product
 from typing import NamedTuple
 
@@ -14,6 +14,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from surebound._model.logic import Logic, Node, renumbered
+from surebound._structure.common_cause import added_causes
 from surebound._structure.diagram import Floats, Indices
 from surebound._structure.simplify import simplify
 from surebound._structure.standby import Copies, Unlike
@@ -43,15 +44,17 @@ class Expansion:
 
     Attributes:
         logic: Its units are named for `inputs`: the components, the shares and then the groups.
+        added: The components whose common cause is added to their copies' whole hazards.
     """
 
     def __init__(self, logic: Logic, components: Sequence[str]) -> None:
         self.logic, self.inputs, self.size = logic, components, 0
-        self._count = len(components)
+        self._count, self.added = len(components), set[str]()
         self._batches: list[tuple[Copies | Unlike, Indices]] = []
         if all(node.kind not in ("standby", "scope") for node in logic.nodes):
             return
-        rewriting = _Rewriting(logic, components)
+        self.added = added_causes(logic)
+        rewriting = _Rewriting(logic, components, self.added)
         self.logic = simplify(rewriting.logic)
         names, alike = rewriting.names, defaultdict(list)
         for each in names:
@@ -126,8 +129,9 @@ class Expansion:
 class _Rewriting:
     """Writes each node twice: with the common causes whose scope lies above it, and without."""
 
-    def __init__(self, logic: Logic, components: Sequence[str]) -> None:
+    def __init__(self, logic: Logic, components: Sequence[str], added: Collection[str]) -> None:
         self.names: dict[_Share | _Group, str] = {}
+        self._added = added
         self._old, self._nodes = logic.nodes, list[Node]()
         self._rows = {name: row for row, name in enumerate(components)}
         self._causes: dict[str, int] = {}
@@ -177,7 +181,7 @@ class _Rewriting:
     def _own(self, unit: Node, struck: bool) -> _Share:
         if unit.kind != "unit":
             return _DEAD if unit.k else _PERFECT
-        share = 1 - unit.common_cause * struck
+        share = 1 - unit.common_cause * (struck and unit.name not in self._added)
         return _Share(self._rows[unit.name], share) if share else _PERFECT
 
     def _cause(self, unit: Node) -> int:

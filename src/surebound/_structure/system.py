@@ -45,9 +45,14 @@ class System:
 
     @cached_property
     def units(self) -> NDArray[np.intp]:
-        """For each component, how many units it has. A switch counts once for each change-over."""
+        """For each component, how many times its hazard all its streams come to, at the most.
+
+        That is its number of units. A switch counts once for each change-over, and a common cause
+        that is added to the copies' hazards once more.
+        """
         nodes = self.logic.nodes
         tally = Counter(node.name for node in nodes if node.kind == "unit")
+        tally.update(self._expansion.added)
         for node in nodes:
             if node.kind == "standby" and len(node.children) > node.k:
                 tally[nodes[node.children[-1]].name] += node.k - 1

@@ -22,6 +22,9 @@ _STATE_IT = (
     'range of Weibull shapes, "rising" for a failure rate that never falls, "fit", or one number. '
     "Writing shape = 1 states a constant failure rate on purpose."
 )
+_IN_STANDBY = (
+    " A standby takes no other shape, so with one write parallel in its place, which shows less."
+)
 _WITH_WEAR = f"With shape = [{WEAR[0]:g}, {WEAR[1]:g}]"
 # For each check: what else may be true, and what to do about it.
 _ADVICE = {
@@ -122,6 +125,8 @@ def review(
                 ]:
                     outcome += f". {_WITH_WEAR}, {outcome_of(worn)}"
             advice = remedy.format(name=_key(raised[0].name))
+            if remedy == _STATE_IT and not _standing_by(study).isdisjoint(a.name for a in raised):
+                advice += _IN_STANDBY
             warnings.append(f"{sentence(raised)} {otherwise}, {outcome}. {advice}")
     doubts = tuple(condition for condition, holds in conditions.items() if holds)
     warnings += wear_warnings(timed, missions, planned or {})
@@ -136,6 +141,12 @@ def sentence(found: Sequence[Finding]) -> str:
     if rest := list(dict.fromkeys(finding.name for finding in found[_MOST_CLAUSES:])):
         text += f"; likewise for {listed(rest)}"
     return f"{text[0].upper()}{text[1:]}."
+
+
+def _standing_by(study: Study) -> set[str]:
+    nodes = study._logic.nodes
+    groups = (node for node in nodes if node.kind == "standby")
+    return {nodes[child].name for group in groups for child in group.children[: group.k]}
 
 
 def _mission(study: Study, part: TimeOnTest, life: float | None) -> float:
