@@ -15,6 +15,7 @@ def loaded(tmp_path, rows, **settings):
     [
         ("valve,FAIL / valve,PASS / valve,PASS", {}),
         ("FAIL / PASS / PASS", {}),
+        ("FAIL,housing split / PASS / PASS,", {}),
         ("pump,failed / valve,passed", {}),
         ("pump,ok / valve,nok", {}),
         ("serial 1,fail / serial 2,pass", {}),

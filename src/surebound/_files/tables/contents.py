@@ -70,7 +70,7 @@ class _Columns:
         self.roles = defaultdict(list, header.roles)
         self._header = header
         self._settings = settings
-        self._rows = sample(header)
+        self._rows = _sample(header)
         self._meanings = OUTCOMES | EVENTS | dict(settings.outcomes)
 
     def find_names(self, known: Collection[str]) -> None:
@@ -274,7 +274,7 @@ class _Columns:
         return 2 * sum(is_number(split_unit(cell)[0]) for cell in cells) > len(cells)
 
 
-def sample(header: Header) -> list[list[Cell]]:
+def _sample(header: Header) -> list[list[Cell]]:
     """The first rows of results, with no totals, comments or repeated headings."""
     rows, width = [], len(header.cells)
     below = (cells for number, cells in header.sheet.rows() if number > header.number)

@@ -1,11 +1,12 @@
 """Refuses a table with no headings, whose first result would be taken for them and lost."""
 
-from surebound._files.tables.contents import sample
+from itertools import islice
+
 from surebound._files.tables.header import VERDICTS, Header
 from surebound._files.tables.heading import Heading
 from surebound._files.tables.outcomes import outcome_word
 from surebound._files.tables.settings import Settings
-from surebound._files.tables.sheet import is_number
+from surebound._files.tables.sheet import SAMPLE_ROWS, Cell, is_number
 from surebound._files.tables.vocabulary import (
     ARTICLE_WORDS,
     EVENTS,
@@ -20,12 +21,14 @@ from surebound._model.errors import InputError, shown
 
 def check_is_headings(header: Header, settings: Settings) -> None:
     """Refuse a row with a cell like the results below it, and none that is plainly a heading."""
-    rows, outcomes = sample(header), {*OUTCOMES, *settings.outcomes} - {*TICKS, *YES, *NO}
+    later = (cells for number, cells in header.sheet.rows() if number > header.number)
+    rows = [cells for cells in islice(later, SAMPLE_ROWS) if not _repeats(header, cells)]
+    outcomes = {*OUTCOMES, *settings.outcomes} - {*TICKS, *YES, *NO}
     verdicts = {h.index for role in VERDICTS for h in header.roles.get(role, ())}
     alike, plain = [], []
     for heading in header.headings:
         word = outcome_word(heading.text)
-        below = {outcome_word(row[heading.index]) for row in rows}
+        below = {outcome_word(row[heading.index]) for row in rows if heading.index < len(row)}
         # "Failed" heads a column of counts, or of yes and no, but above "passed" it is a result.
         is_outcome = word in outcomes and not below.isdisjoint({*outcomes, *EVENTS})
         is_code = is_number(heading.text) or (word in (*TICKS, *YES, *NO) and not heading.meaning)
@@ -40,6 +43,13 @@ def check_is_headings(header: Header, settings: Settings) -> None:
             "and failures. If these are the headings, use those words instead.",
             header.sheet.place(header.number),
         )
+
+
+def _repeats(header: Header, cells: list[Cell]) -> bool:
+    return all(
+        h.index < len(cells) and outcome_word(cells[h.index]) == outcome_word(h.text)
+        for h in header.headings
+    )
 
 
 def _is_plain(heading: Heading) -> bool:
