@@ -56,7 +56,8 @@ class Assessment(Plottable, Tabular):
         met: The verdict, or None with no requirement. A proved bound meets a requirement only if
             its proof does, and a search that ran out of time never does.
         lower_bound: The reliability that can be claimed. None at the production stage, and where
-            the answer is `mtbf_bound`.
+            the answer is `mtbf_bound`. Where search and proof agree to 1% of the hazard, it is the
+            searched value, and `proved_bound` is the one that rests on the proof alone.
         mtbf_bound: The MTBF that can be claimed for a series, where there is no mission time.
         unreliability_bound: 1 − lower_bound, with all its digits.
         proved_bound: The exact lower bound is proved to be no less than this.

@@ -55,8 +55,8 @@ class Report(Result):
     @property
     def figures(self) -> Mapping[str, Figure]:
         """The page's Matplotlib figures, by name. A study's may be "intervals", "history",
-        "common-cause", "confidence", "posterior" and "life". A programme's are "growth" and, for
-        more than nine parameters, "growth-2" and so on."""
+        "common-cause", "confidence", "posterior", "life", and "weibull-1" and so on. A programme's
+        are "growth" and, for more than nine parameters, "growth-2" and so on."""
         return self._figures
 
     def _summary(self) -> Summary:

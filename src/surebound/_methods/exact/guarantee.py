@@ -47,7 +47,10 @@ def _unproved(question: Question, found: Extreme) -> Bound:
     else:
         guarantee, basis = "searched", "Buehler's exact bound, from a global search with no proof."
     if question.sign == LOWER:
-        basis += " A network or shared units tie together more than six modules, too many to prove."
+        ties = "A network or shared units"
+        if not question.system.logic.independent:
+            ties = "A standby, a common cause, a network or shared units"
+        basis += f" {ties} tie together more than six modules, too many to prove."
     bound = Bound(found.hazard + found.margin, guarantee, basis, searched_hazard=found.hazard)
     if found.complete:
         return bound
