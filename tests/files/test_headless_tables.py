@@ -18,6 +18,7 @@ def loaded(tmp_path, rows, **settings):
         ("FAIL,housing split / PASS / PASS,", {}),
         ("pump,failed / valve,passed", {}),
         ("pump,ok / valve,nok", {}),
+        ("pump,fail / pump,fail / pump,pass", {}),
         ("serial 1,fail / serial 2,pass", {}),
         ("valve,leak / valve,pass / valve,pass", {}),
         ("100,F / 200,S / 300,S", {"exposure": "100", "outcome": "F"}),
@@ -39,6 +40,7 @@ def test_a_table_with_no_headings_is_refused(tmp_path, rows, columns):
         "Part,Failed / valve,fail / valve,pass",
         "Serial no,Pass / A1,fail / A2,pass",
         "Shot,How it went / 1,fail / 2,pass",
+        "Shot,How it went / 1,fail / Shot,How it went / 2,pass",
     ],
 )
 def test_headings_that_are_outcome_words_are_still_read(tmp_path, rows):
