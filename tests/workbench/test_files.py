@@ -114,7 +114,7 @@ def test_a_word_for_a_failure_outlasts_the_spreadsheet(bench, name):
     bench.press("open", "log.csv")
     bench.type("fail", "import", "word", "s")  # As a rule, S is a success.
     kept = store(bench.session.root, name, b"Part,Result\nseal,ok\nseal,S\nseal,S\n")
-    bench.press("take", True, selection=[kept])
+    bench.press("take", True, selection=[kept], inputs={kept: name})
     assert dict(bench.study.components) == {"seal": PassFail(3, 2)}
 
 
@@ -252,3 +252,14 @@ def test_a_dropped_file_stays_in_the_folder_and_replaces_none(bench, tmp_path):
     assert (Path("t.csv").read_bytes(), os.listdir(tmp_path)) == (b"mine", ["folder"])
     with pytest.raises(InputError, match="kind of file"):
         upload_name("numpy.py")
+
+
+@pytest.mark.parametrize(("name", "passes"), [("lot-1.csv", ["x"]), ("lot-2.csv", None)])
+def test_a_word_for_a_pass_is_kept_only_for_a_file_of_the_same_name(bench, name, passes):
+    Path("lot-1.csv").write_text("Part,Result\nseal,x\nseal,fail\n")
+    bench.press("open", "lot-1.csv")
+    bench.type("pass", "import", "word", "x")
+    for more in (1, 2):
+        kept = store(bench.session.root, name, b"Part,Result\nseal,ok\n" + b"seal,x\n" * more)
+        bench.press("take", True, selection=[kept], inputs={kept: name})
+        assert bench.session.reading.document.get("tests", "pass") == passes

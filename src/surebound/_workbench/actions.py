@@ -145,6 +145,7 @@ class _Actions:
 
     def do_take(self, attach: bool) -> str:
         names = self._request.selection
+        self._session.dropped_as.update(self._request.inputs)
         opening.open_file(self._session, *names, attach=attach)
         if renamed := [
             f"{old} is {new}" for new, old in self._request.inputs.items() if new != old

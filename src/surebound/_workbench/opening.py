@@ -107,7 +107,9 @@ def open_file(session: Session, *names: str, attach: bool = False) -> None:
     draft, reading = session.draft, session.reading
     if attach and draft and reading and not reading.is_programme:
         tables = [name for name in kinds["table"] if name != reading.table]  # Its settings stay.
-        draft.change(_naming(draft.text, draft.name, tables, kinds["tree"]))
+        originals = {session.dropped_as.get(name, name) for name in (reading.table, *tables)}
+        is_mended = len(originals) == 1
+        draft.change(_naming(draft.text, draft.name, tables, kinds["tree"], is_mended=is_mended))
         session.reread()
         return
     name = str(PurePath(names[0]).with_suffix(".toml"))
@@ -120,28 +122,24 @@ def _new(session: Session, name: str, text: str) -> Draft:
     return Draft(session.root, free_name(session.root, name, taken), text)
 
 
-def _naming(text: str, study: str, tables: Sequence[str], trees: Sequence[str]) -> str:
+def _naming(
+    text: str, study: str, tables: Sequence[str], trees: Sequence[str], *, is_mended: bool = False
+) -> str:
     """The study with this table in place of its own, and these trees in place of its structure."""
     document = Document(text)
     for table in tables:
         # A mended copy keeps every answer. Another table keeps just the words for a failure,
         # which may understate, but without which a failure could count as a pass.
-        answers = document.table("tests")
-        if _original(str(answers.get("file"))) != _original(table):
-            answers = {"fail": answers.get("fail")}
+        fail = document.get("tests", "fail")
+        if not (is_mended and document.table("tests")):
             document.remove(("tests",))
         document.set(("tests", "file"), _relative(table, study))
-        document.set(("tests", "fail"), answers.get("fail"))
+        document.set(("tests", "fail"), fail)
     if trees:
         gone = [("system", "structure"), ("system", "top"), ("blocks",), ("networks",)]
         document.update([(keys, None) for keys in gone])
         name_trees(document, study, trees)
     return document.text
-
-
-def _original(name: str) -> str:
-    """The name under which a file was dropped, before `store` numbered it."""
-    return re.sub(r"-\d+$", "", PurePath(name).stem)
 
 
 def name_trees(document: Document, study: str, trees: Sequence[str]) -> None:

@@ -25,6 +25,7 @@ class Session:
 
     Attributes:
         drafts: Those opened. Opening another loses no edit.
+        dropped_as: For each copy in the folder, the name under which it was dropped.
         options: What was typed for an analysis, and is no part of the file.
         refused: By field, what was typed there and could not be applied, and why.
         notice: What the last action has to say, and `noticed` when.
@@ -39,6 +40,7 @@ class Session:
         self.drafts: list[Draft] = []
         self.draft: Draft | None = None
         self.reading: Reading | None = None
+        self.dropped_as: dict[str, str] = {}
         self.options: dict[str, dict[str, str]] = defaultdict(dict)
         self.options["size"].update(reliability="0.9", confidence="0.9")
         self.refused: dict[str, tuple[str, InputError]] = {}
