@@ -2,7 +2,7 @@
 
 import pytest
 
-from surebound import InputError, load
+from surebound import InputError, assess, load
 
 
 def loaded(tmp_path, rows, **settings):
@@ -46,3 +46,11 @@ def test_a_table_with_no_headings_is_refused(tmp_path, rows, columns):
 def test_headings_that_are_outcome_words_are_still_read(tmp_path, rows):
     parts = loaded(tmp_path, rows).components.values()
     assert (sum(p.trials for p in parts), sum(p.failures for p in parts)) == (2, 1)
+
+
+@pytest.mark.parametrize("rows", ["burst / ok / ok", "S1,burst / S2,pass / S3,pass"])
+def test_an_unknown_word_above_the_outcomes_is_a_warning_until_it_is_chosen(tmp_path, rows):
+    warnings = assess(loaded(tmp_path, rows)).warnings
+    assert any("If 'burst' is a failure, it was not counted" in each for each in warnings)
+    chosen = {"outcome": "burst", "component": ""}
+    assert not assess(loaded(tmp_path, rows, columns=chosen)).warnings

@@ -1,4 +1,4 @@
-"""Refuses a table with no headings, whose first result would be taken for them and lost."""
+"""Finds a table with no headings, whose first result would be taken for them and lost."""
 
 from itertools import islice
 
@@ -7,6 +7,7 @@ from surebound._files.tables.heading import Heading
 from surebound._files.tables.outcomes import outcome_word
 from surebound._files.tables.settings import Settings
 from surebound._files.tables.sheet import SAMPLE_ROWS, Cell, is_number
+from surebound._files.tables.table import column_flag
 from surebound._files.tables.vocabulary import (
     ARTICLE_WORDS,
     EVENTS,
@@ -43,6 +44,19 @@ def check_is_headings(header: Header, settings: Settings) -> None:
             "and failures. If these are the headings, use those words instead.",
             header.sheet.place(header.number),
         )
+
+
+def heading_warnings(header: Header, name: str) -> tuple[str, ...]:
+    """No cell tells "burst" above "ok" from a heading, so the user is asked."""
+    outcomes = header.roles.get("outcome")
+    if not outcomes or outcomes[0].chosen or any(map(_is_plain, header.headings)):
+        return ()
+    heading = outcomes[0].text
+    return (
+        f"Row {header.number} of {name} was taken for the headings, though none of them is known. "
+        f"If {shown(heading)} is a failure, it was not counted and the bound is overstated: add a "
+        f"row of headings above it. If it is a heading, give {column_flag('outcome', heading)}.",
+    )
 
 
 def _repeats(header: Header, cells: list[Cell]) -> bool:

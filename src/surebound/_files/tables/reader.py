@@ -8,6 +8,7 @@ from dataclasses import dataclass
 from pathlib import PurePath
 
 from surebound._files.folder import remembered
+from surebound._files.tables.headless import heading_warnings
 from surebound._files.tables.leftovers import check_leftovers
 from surebound._files.tables.locate import find_header
 from surebound._files.tables.logs import logs
@@ -122,6 +123,7 @@ def _read(
             notes.append(f"{what}: {listed(list(map(str, items)), 20)}.")
     if adder.times.unit:
         notes.append(f"The times are in {adder.times.unit}, so the mission time must be too.")
+    doubts += heading_warnings(header, name)
     warnings = (*table.warnings, *doubts, *lookalike_warnings(tallies, known))
     return Results(source, tallies, by_unit, kept, (*notes, *remarks), warnings, key in table)
 
