@@ -54,3 +54,8 @@ def test_an_unknown_word_above_the_outcomes_is_a_warning_until_it_is_chosen(tmp_
     assert any("If 'burst' is a failure, it was not counted" in each for each in warnings)
     chosen = {"outcome": "burst", "component": ""}
     assert not assess(loaded(tmp_path, rows, columns=chosen)).warnings
+
+
+def test_blank_rows_do_not_hide_that_the_first_row_is_a_result(tmp_path):
+    with pytest.raises(InputError, match="'FAIL' looks like a result"):
+        loaded(tmp_path, "FAIL" + " / " * 1200 + "PASS / PASS")

@@ -5,9 +5,7 @@ None of this overrules a heading that plainly names its role, or the user's choi
 
 from collections import defaultdict
 from collections.abc import Callable, Collection
-from contextlib import suppress
 from dataclasses import replace
-from itertools import islice
 
 from surebound._files.tables.header import VERDICTS, Header
 from surebound._files.tables.heading import Heading, parse_heading
@@ -38,7 +36,6 @@ from surebound._files.tables.vocabulary import (
     YES,
     folded,
 )
-from surebound._model.errors import InputError
 
 
 def with_contents(header: Header, settings: Settings, known: Collection[str]) -> Header:
@@ -276,14 +273,10 @@ class _Columns:
 
 def _sample(header: Header) -> list[list[Cell]]:
     """The first rows of results, with no totals, comments or repeated headings."""
-    rows, width = [], len(header.cells)
-    below = (cells for number, cells in header.sheet.rows() if number > header.number)
-    with suppress(InputError):  # It will be raised when the rows are read.
-        for cells in islice((cells for cells in below if any(cells)), SAMPLE_ROWS):
-            texts = [text for text in map(text_of, cells) if text]
-            is_remark = len(texts) < min(len(header.headings), 2) or not texts
-            if not (
-                is_remark or cells == header.cells or is_total(texts[0]) or texts[0][:2] == "# "
-            ):
-                rows.append(cells + [""] * (width - len(cells)))
+    rows = []
+    for cells in header.rows_below():
+        texts = [text for text in map(text_of, cells) if text]
+        is_remark = len(texts) < min(len(header.headings), 2) or not texts
+        if not (is_remark or is_total(texts[0]) or texts[0][:2] == "# "):
+            rows.append(cells)
     return rows

@@ -1,6 +1,7 @@
 """Finds the row of headings, and the roles that its words plainly name."""
 
 from collections import defaultdict
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from itertools import islice
 
@@ -9,6 +10,7 @@ from surebound._files.tables.settings import Settings
 from surebound._files.tables.sheet import (
     MAX_HEADINGS,
     MAX_TITLE_ROWS,
+    SAMPLE_ROWS,
     Cell,
     Sheet,
     is_number,
@@ -67,6 +69,16 @@ class Header:
         is_lone_outcome = len(self.headings) == 1 and "outcome" in self.roles
         words = len(self.headings) - self.numbers
         return chosen, known * has_size, not self.numbers, known, words, is_lone_outcome
+
+    def rows_below(self) -> list[list[Cell]]:
+        """The first rows below it, padded to its width, with no blank rows or repeats of it."""
+        rows = []
+        below = (cells for number, cells in self.sheet.rows() if number > self.number)
+        with suppress(InputError):  # It will be raised when the rows are read.
+            for cells in islice(filter(any, below), SAMPLE_ROWS):
+                if cells != self.cells:
+                    rows.append(cells + [""] * (len(self.cells) - len(cells)))
+        return rows
 
 
 def best_header(sheet: Sheet, key: str, settings: Settings) -> Header:

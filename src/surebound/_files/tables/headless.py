@@ -1,12 +1,10 @@
 """Finds a table with no headings, whose first result would be taken for them and lost."""
 
-from itertools import islice
-
 from surebound._files.tables.header import VERDICTS, Header
 from surebound._files.tables.heading import Heading
 from surebound._files.tables.outcomes import outcome_word
 from surebound._files.tables.settings import Settings
-from surebound._files.tables.sheet import SAMPLE_ROWS, Cell, is_number
+from surebound._files.tables.sheet import Cell, is_number
 from surebound._files.tables.table import column_flag
 from surebound._files.tables.vocabulary import (
     ARTICLE_WORDS,
@@ -22,14 +20,13 @@ from surebound._model.errors import InputError, shown
 
 def check_is_headings(header: Header, settings: Settings) -> None:
     """Refuse a row with a cell like the results below it, and none that is plainly a heading."""
-    later = (cells for number, cells in header.sheet.rows() if number > header.number)
-    rows = [cells for cells in islice(later, SAMPLE_ROWS) if not _repeats(header, cells)]
+    rows = [cells for cells in header.rows_below() if not _repeats(header, cells)]
     outcomes = {*OUTCOMES, *settings.outcomes} - {*TICKS, *YES, *NO}
     verdicts = {h.index for role in VERDICTS for h in header.roles.get(role, ())}
     alike, plain = [], []
     for heading in header.headings:
         word = outcome_word(heading.text)
-        below = {outcome_word(row[heading.index]) for row in rows if heading.index < len(row)}
+        below = {outcome_word(row[heading.index]) for row in rows}
         # "Failed" heads a column of counts, or of yes and no, but above "passed" it is a result.
         is_outcome = word in outcomes and not below.isdisjoint({*outcomes, *EVENTS})
         is_code = is_number(heading.text) or (word in (*TICKS, *YES, *NO) and not heading.meaning)
@@ -60,10 +57,8 @@ def heading_warnings(header: Header, name: str) -> tuple[str, ...]:
 
 
 def _repeats(header: Header, cells: list[Cell]) -> bool:
-    return all(
-        h.index < len(cells) and outcome_word(cells[h.index]) == outcome_word(h.text)
-        for h in header.headings
-    )
+    """Whether it has the headings again, though in another case or spacing."""
+    return all(outcome_word(cells[h.index]) == outcome_word(h.text) for h in header.headings)
 
 
 def _is_plain(heading: Heading) -> bool:
