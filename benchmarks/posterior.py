@@ -13,7 +13,7 @@ import numpy as np
 
 from surebound import PassFail, Study
 from surebound._methods.posterior import posterior_bound
-from surebound._methods.problem import Problem
+from surebound._proof.problem import Problem
 
 PAIRS = 50
 ALPHA = 0.1

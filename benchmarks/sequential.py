@@ -13,8 +13,8 @@ import numpy as np
 from random_studies import long_series
 from surebound import PassFail, Study, assess, audit, plan
 from surebound._methods.exact.lower import lower_bound
-from surebound._methods.problem import Problem
 from surebound._model.progress import Deadline
+from surebound._proof.problem import Problem
 
 Row = tuple[str, str]
 

@@ -7,8 +7,8 @@ from dataclasses import replace
 import numpy as np
 
 from surebound import InputError, Network, PassFail, Study, assess, audit
-from surebound._methods.binomial import binomial_hazard
-from surebound._methods.problem import Problem
+from surebound._proof.distributions import binomial_hazard
+from surebound._proof.problem import Problem
 
 HEADINGS = (
     "Structure (true unreliability)",

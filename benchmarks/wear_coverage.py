@@ -11,8 +11,8 @@ from contextlib import suppress
 import numpy as np
 
 from surebound import InputError, TimeOnTest
-from surebound._methods.binomial import poisson_mean
-from surebound._methods.worth import worth
+from surebound._proof.distributions import poisson_mean
+from surebound._proof.worth import worth
 
 _UNITS, _SHAPE, _ALPHA, _TESTS = 40, 2.0, 0.1, 2000
 _MISSIONS = (0.1, 0.5, 2.0, 5.0)

@@ -1,9 +1,9 @@
 """Each proof by itself, whatever the product would have chosen."""
 
-from surebound._methods.exact.proof.boxes import ByBoxes
-from surebound._methods.exact.proof.by_tables import ByTables
-from surebound._methods.exact.proof.decomposition import decomposed
-from surebound._methods.exact.proof.mesh import Work
+from surebound._proof.boxes.by_boxes import ByBoxes
+from surebound._proof.tables.by_tables import ByTables
+from surebound._proof.tables.decomposition import decomposed
+from surebound._proof.tables.mesh import Work
 
 
 def by_tables(question, target, finest=2, none_failed=False):

@@ -2,7 +2,7 @@
 
 from surebound import Network, PassFail, Study, TimeOnTest
 from surebound._methods.posterior import posterior_bound
-from surebound._methods.problem import Problem
+from surebound._proof.problem import Problem
 
 # Lukin and Sukhoruchenkov (2010), table 1.
 FIVE = {

@@ -7,7 +7,7 @@ from dataclasses import replace
 from structures import expression, random_tree
 from surebound import PassFail, Study, TimeOnTest
 from surebound._methods.exact.lower import lower_bound
-from surebound._methods.problem import Problem
+from surebound._proof.problem import Problem
 
 
 def small_system(seed, count=None, most_failures=15):

@@ -11,6 +11,8 @@ import surebound
 LAYERS = [
     "_model",
     "_structure",
+    "_fitting",
+    "_proof",
     "_methods",
     "_analyses",
     "_planning",
@@ -49,12 +51,3 @@ sys.exit(" ".join(heavy & set(sys.modules)) or None)
 """
     result = subprocess.run([sys.executable, "-c", script], capture_output=True, text=True)
     assert (result.returncode, result.stderr) == (0, "")
-
-
-@pytest.mark.parametrize("folder", ["outcomes", "proof"])
-def test_what_a_proof_rests_on_imports_no_search(folder):
-    exact = "surebound._methods.exact."
-    for file in (Path(surebound.__file__).parent / "_methods/exact" / folder).glob("*.py"):
-        for node in ast.walk(ast.parse(file.read_text(encoding="utf-8"))):
-            if isinstance(node, ast.ImportFrom) and node.module.startswith(exact):
-                assert node.module.removeprefix(exact).partition(".")[0] in {"outcomes", folder}

@@ -10,7 +10,7 @@ from scipy import stats
 
 from studies import bundled, ladder, pass_fail
 from surebound import InputError, Known, PassFail, Study, assess
-from surebound._methods.problem import Bound
+from surebound._methods.bound import Bound
 from surebound._methods.table import METHODS, Method
 from surebound._model.logic import Logic, Node
 from surebound._model.origin import Origin

@@ -8,7 +8,7 @@ import pytest
 from studies import bundled, pass_fail
 from surebound import Known, PassFail, Study, assess
 from surebound._methods.exact.lower import lower_bound
-from surebound._methods.problem import Problem
+from surebound._proof.problem import Problem
 
 
 def groups(study):

@@ -18,9 +18,9 @@ from redundant_systems import random_study
 from surebound import Known, PassFail, Study, TimeOnTest, assess, audit, life, load, plan, report
 from surebound._analyses.beta_factor import beta_curve
 from surebound._methods.exact.lower import as_good, lower_bound
-from surebound._methods.exact.outcomes.ranking import observed_score
-from surebound._methods.problem import Problem
 from surebound._model.progress import Deadline
+from surebound._proof.problem import Problem
+from surebound._proof.ranking import observed_score
 
 P, T = PassFail, TimeOnTest
 

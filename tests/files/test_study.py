@@ -7,8 +7,8 @@ import sys
 import pytest
 
 from surebound import InputError, Known, PassFail, TimeOnTest, example, load
-from surebound._methods.problem import Problem
 from surebound._model.study import study_warnings
+from surebound._proof.problem import Problem
 
 A = "[components]|a = { trials = 5, failures = 0 }|b = { trials = 9, failures = 1 }|"
 TREE = """<opsa-mef><define-fault-tree name="plant">

@@ -9,8 +9,8 @@ from scipy import stats
 
 from studies import bundled, pass_fail
 from surebound import InputError, Known, PassFail, Study, TimeOnTest, assess
-from surebound._methods.problem import Problem
 from surebound._methods.table import METHODS, Request, with_outcome
+from surebound._proof.problem import Problem
 
 FOUR_IN_SERIES = [(0, 20), (1, 50), (1, 100), (4, 400)]
 SERIES_METHODS = ("lindstrom-madden", "weakest-link")

@@ -6,8 +6,8 @@ import numpy as np
 import pytest
 from scipy import special, stats
 
-from surebound._methods import quantiles
-from surebound._methods.binomial import binomial_hazard, poisson_mean
+from surebound._proof import quantiles
+from surebound._proof.distributions import binomial_hazard, poisson_mean
 
 FAILURES = [*range(1, 12), 30, 99, 100, 998, 999, 1000, 1001, 4999, 9999, 10_000]
 

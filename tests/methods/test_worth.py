@@ -8,7 +8,7 @@ from scipy import optimize, stats
 
 from surebound import InputError, TimeOnTest, load
 from surebound._analyses.probability_plot import probability_plot
-from surebound._methods.worth import fit_of, worth
+from surebound._proof.worth import fit_of, worth
 
 FAILED = [310, 520, 640, 780, 870, 960]
 

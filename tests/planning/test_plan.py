@@ -9,7 +9,7 @@ import pytest
 
 from studies import after
 from surebound import InputError, Known, PassFail, Study, TimeOnTest, assess, life, plan, size
-from surebound._methods.problem import Bound
+from surebound._methods.bound import Bound
 from surebound._planning.plan import planner
 from surebound._planning.plan.goal import Goal
 

@@ -14,7 +14,7 @@ from fault_tree_files import events, gate, model, tag
 from reported import SCRIPT, Read, awkward_programme
 from studies import bundled, bundled_path, pass_fail
 from surebound import InputError, Known, LogEntry, PassFail, Programme, Study, TimeOnTest, report
-from surebound._methods.problem import Bound
+from surebound._methods.bound import Bound
 from surebound._model.progress import Deadline
 from surebound._report import findings
 from surebound._report.study_page import all_warnings, study_page

@@ -13,11 +13,12 @@ from surebound._analyses.limiting import limits
 from surebound._analyses.sequential import cautions, with_own_bounds
 from surebound._analyses.wear import for_estimates
 from surebound._methods import normal
+from surebound._methods.bound import Bound
 from surebound._methods.estimates import known_hazard, system_moments, uncertain
-from surebound._methods.problem import Bound, Problem
-from surebound._methods.sequential.budget import failure_free
 from surebound._methods.table import Request, observed
 from surebound._model.study import listed
+from surebound._proof.problem import Problem
+from surebound._proof.sequential import failure_free
 from surebound._structure.system import to_hazard
 
 

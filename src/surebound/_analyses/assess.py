@@ -18,7 +18,6 @@ from surebound._analyses.wear import for_estimates, refuse_upper_bound, with_fit
 from surebound._methods.estimates import (
     uncertain,
 )
-from surebound._methods.problem import Problem
 from surebound._methods.table import METHODS, STAGES, Request
 from surebound._model import checks
 from surebound._model.errors import InputError, NotApplicableError, located
@@ -32,6 +31,7 @@ from surebound._model.study import (
     study_notes,
     study_warnings,
 )
+from surebound._proof.problem import Problem
 
 # Of the time that is left. A risk that runs out of it is rounded up.
 _RISK_TIME = 0.25

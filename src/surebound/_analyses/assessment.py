@@ -10,9 +10,9 @@ from surebound._analyses.component_result import ComponentResult
 from surebound._analyses.diagnostics.review import Review
 from surebound._analyses.history import History
 from surebound._analyses.importance import Importance
+from surebound._methods.bound import Bound
 from surebound._methods.normal import Spread
 from surebound._methods.posterior.records import Beta, Distribution, Equivalent
-from surebound._methods.problem import Bound
 from surebound._model.result import Guarantee, Plottable, Record, Tabular, without_absent
 
 

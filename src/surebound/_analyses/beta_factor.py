@@ -13,12 +13,13 @@ from surebound._analyses import floor as floors
 from surebound._methods.estimates import uncertain
 from surebound._methods.exact.lower import lower_bound
 from surebound._methods.exact.proving import SURE_AXES
-from surebound._methods.problem import Problem, within
-from surebound._methods.sequential.budget import failure_free
 from surebound._methods.sequential.weights import weights_of
 from surebound._model.progress import Deadline, listening, report_progress
 from surebound._model.redundancy import redundant_copies
 from surebound._model.study import Study, with_beta
+from surebound._proof.problem import Problem
+from surebound._proof.rounding import within
+from surebound._proof.sequential import failure_free
 
 _FEW = (0, 0.005, 0.01, 0.02, 0.03, 0.05, 0.07, 0.1, 0.15, 0.2, 0.3, 0.5, 1)
 _MORE = (0.001, 0.002, 0.015, 0.025, 0.035, 0.04, 0.045, 0.06, 0.08, 0.09, 0.12, 0.25, 0.4, 0.7)

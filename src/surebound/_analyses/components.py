@@ -14,9 +14,9 @@ from surebound._methods.estimates import (
     uncertain,
 )
 from surebound._methods.posterior.records import Distribution
-from surebound._methods.problem import Problem
 from surebound._model.evidence import Component, PassFail, TimeOnTest
 from surebound._model.study import Study, listed
+from surebound._proof.problem import Problem
 
 
 def component_results(

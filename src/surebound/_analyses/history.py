@@ -8,13 +8,14 @@ import numpy as np
 
 from surebound._analyses import floor as floors
 from surebound._methods.estimates import uncertain
-from surebound._methods.problem import Floats, Problem
 from surebound._methods.sequential.lower import lower_bound
-from surebound._methods.worth import worth
 from surebound._model.evidence import Known, TimeOnTest, log_of
 from surebound._model.log import Order
 from surebound._model.progress import Deadline, listening, report_progress
 from surebound._model.study import Study
+from surebound._proof.arrays import Floats
+from surebound._proof.problem import Problem
+from surebound._proof.worth import worth
 
 _EVEN_POINTS, _MOST_FAILED_ROWS = 40, 20
 

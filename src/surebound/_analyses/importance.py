@@ -12,10 +12,11 @@ from typing import Any
 import numpy as np
 
 from surebound._methods.estimates import likeliest_hazards
-from surebound._methods.problem import Floats, Problem
 from surebound._model.progress import Deadline, report_progress
 from surebound._model.result import Record
 from surebound._model.study import listed
+from surebound._proof.arrays import Floats
+from surebound._proof.problem import Problem
 from surebound._structure.diagram import Indices
 from surebound._structure.system import System
 

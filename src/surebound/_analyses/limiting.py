@@ -20,11 +20,12 @@ from numpy.typing import NDArray
 
 from surebound._analyses import floor as floors
 from surebound._analyses.assessment import Limit
-from surebound._methods.binomial import binomial_hazard
 from surebound._methods.estimates import known_hazard, likeliest_hazards, own_hazards, uncertain
 from surebound._methods.exact.lower import lower_bound
-from surebound._methods.problem import Floats, Problem
 from surebound._model.progress import Deadline
+from surebound._proof.arrays import Floats
+from surebound._proof.distributions import binomial_hazard
+from surebound._proof.problem import Problem
 from surebound._structure.simplify import series_parts
 
 Rows = NDArray[np.intp]

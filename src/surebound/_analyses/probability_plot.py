@@ -7,12 +7,12 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import special
 
-from surebound._methods.problem import Floats
-from surebound._methods.weibull import Weibull
-from surebound._methods.worth import fit_of
+from surebound._fitting.weibull import Weibull
 from surebound._model.errors import InputError
 from surebound._model.evidence import TimeOnTest, ages_of
 from surebound._model.log import Ages
+from surebound._proof.arrays import Floats
+from surebound._proof.worth import fit_of
 
 _ROUNDS = 500  # Of Turnbull's iteration, which is plenty for a picture.
 

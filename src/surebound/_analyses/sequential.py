@@ -8,12 +8,13 @@ import numpy as np
 
 from surebound._analyses.component_result import ComponentResult
 from surebound._methods.estimates import known_hazard, uncertain
-from surebound._methods.problem import Floats, Problem
-from surebound._methods.sequential.budget import budget, passed
 from surebound._methods.sequential.lower import lower_bound
 from surebound._methods.sequential.weights import weights_for
 from surebound._model.progress import Deadline, listening
 from surebound._model.study import Study, listed
+from surebound._proof.arrays import Floats
+from surebound._proof.problem import Problem
+from surebound._proof.sequential import budget, passed
 
 _MUCH = 1.25  # Times the hazard that testing can remove.
 

@@ -4,10 +4,11 @@ import math
 
 from scipy import special
 
+from surebound._methods.bound import Bound
 from surebound._methods.estimates import known_hazard, uncertain
-from surebound._methods.problem import Bound, Problem
 from surebound._model.errors import InputError
 from surebound._model.study import Study
+from surebound._proof.problem import Problem
 
 
 def refuse_negation(problem: Problem) -> None:

@@ -5,12 +5,12 @@ from dataclasses import replace
 from typing import Any
 
 from surebound._analyses.assessment import Assessment
-from surebound._methods.problem import Problem
-from surebound._methods.worth import fit_of, worth
 from surebound._model.errors import NotApplicableError
 from surebound._model.evidence import TimeOnTest, log_of
 from surebound._model.study import Study, listed
 from surebound._model.wear import FIT
+from surebound._proof.problem import Problem
+from surebound._proof.worth import fit_of, worth
 
 
 def uncertain_shapes(study: Study, problem: Problem) -> dict[str, TimeOnTest]:

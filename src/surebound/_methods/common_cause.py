@@ -8,7 +8,7 @@ the lower of the two stands. That can only add to the confidence, so the guarant
 from collections.abc import Sequence
 from dataclasses import replace
 
-from surebound._methods.problem import Bound
+from surebound._methods.bound import Bound
 
 NOT_RAISED = (
     "It is the figure with no common cause: with one, the results happen to rank better, and that "

@@ -8,8 +8,9 @@ import math
 
 import numpy as np
 
-from surebound._methods.binomial import binomial_hazard, poisson_mean
-from surebound._methods.problem import Flags, Floats, Problem
+from surebound._proof.arrays import Flags, Floats
+from surebound._proof.distributions import binomial_hazard, poisson_mean
+from surebound._proof.problem import Problem
 
 
 def uncertain(problem: Problem) -> Flags:

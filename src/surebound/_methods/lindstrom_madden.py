@@ -9,11 +9,13 @@ import math
 
 import numpy as np
 
-from surebound._methods.binomial import binomial_hazard
+from surebound._methods.bound import Bound
 from surebound._methods.estimates import known_hazard, likeliest_hazards
-from surebound._methods.problem import Bound, Floats, Problem
 from surebound._methods.series import copies_in_series, proved_if_failure_free
 from surebound._methods.table import observed
+from surebound._proof.arrays import Floats
+from surebound._proof.distributions import binomial_hazard
+from surebound._proof.problem import Problem
 
 
 def bound(problem: Problem) -> Bound:

@@ -5,15 +5,17 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
+from surebound._methods.bound import Bound
 from surebound._methods.estimates import component_moments, system_moments, uncertain
-from surebound._methods.problem import Bound, Floats, Problem
-from surebound._methods.quantiles import normal_quantile
 from surebound._methods.series import refuse_dependence
 from surebound._methods.table import observed
 from surebound._model.logic import Logic
 from surebound._model.progress import Deadline
 from surebound._model.result import Record
 from surebound._model.study import listed
+from surebound._proof.arrays import Floats
+from surebound._proof.problem import Problem
+from surebound._proof.quantiles import normal_quantile
 from surebound._structure.system import System, to_hazard
 
 _BLOCK_GATES = 50_000  # The nodes and gates that may be compiled for blocks, in all.

@@ -13,8 +13,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from surebound._methods.binomial import poisson_mean
-from surebound._methods.problem import Bound, Floats, Problem
+from surebound._methods.bound import Bound
 from surebound._methods.series import refuse_dependence, series_members
 from surebound._methods.table import observed
 from surebound._model import checks
@@ -22,6 +21,9 @@ from surebound._model.errors import InputError, NotApplicableError
 from surebound._model.evidence import TimeOnTest
 from surebound._model.logic import Logic
 from surebound._model.study import Study, listed
+from surebound._proof.arrays import Floats
+from surebound._proof.distributions import poisson_mean
+from surebound._proof.problem import Problem
 from surebound._structure.simplify import is_parallel
 
 BASIS = (

@@ -5,11 +5,13 @@ from dataclasses import replace
 
 import numpy as np
 
+from surebound._methods.bound import Bound
 from surebound._methods.estimates import uncertain
-from surebound._methods.problem import Bound, Floats, Problem
 from surebound._model.errors import NotApplicableError
 from surebound._model.logic import Logic
 from surebound._model.study import listed
+from surebound._proof.arrays import Floats
+from surebound._proof.problem import Problem
 from surebound._structure.simplify import is_series, simplify
 
 

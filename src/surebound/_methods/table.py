@@ -12,7 +12,9 @@ from surebound._model.progress import Deadline
 from surebound._model.study import Study, with_and_without_causes
 
 if TYPE_CHECKING:
-    from surebound._methods.problem import Bound, Floats, Problem
+    from surebound._methods.bound import Bound
+    from surebound._proof.arrays import Floats
+    from surebound._proof.problem import Problem
 
 STAGES = ("development", "production")
 LIFE_METHODS = ("exact", "sequential", "pavlov")

@@ -6,10 +6,12 @@ it. Nothing says which of them failed, so each element is charged with every sys
 
 import numpy as np
 
+from surebound._methods.bound import Bound
 from surebound._methods.estimates import known_hazard, own_hazard
-from surebound._methods.problem import Bound, Floats, Problem
 from surebound._methods.series import copies_in_series, proved_if_failure_free
 from surebound._methods.table import observed
+from surebound._proof.arrays import Floats
+from surebound._proof.problem import Problem
 
 
 def bound(problem: Problem) -> Bound:

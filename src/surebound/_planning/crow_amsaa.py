@@ -6,8 +6,8 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import special
 
-from surebound._methods.problem import Floats
 from surebound._model.result import Record
+from surebound._proof.arrays import Floats
 
 _LEAST_SHAPE, _MOST_SHAPE = 1e-6, 1e6
 

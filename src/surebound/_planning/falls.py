@@ -6,7 +6,7 @@ from collections.abc import Sequence
 import numpy as np
 from scipy import special
 
-from surebound._methods.problem import Floats
+from surebound._proof.arrays import Floats
 
 _FALSE_ALARM = 0.05  # The most often that a steady product is reported to have got worse.
 

@@ -9,11 +9,11 @@ from dataclasses import dataclass
 
 from scipy import special
 
-from surebound._methods.binomial import binomial_hazard, poisson_mean
-from surebound._methods.problem import within
 from surebound._model.checks import MAX_COUNT
 from surebound._model.errors import InputError
 from surebound._planning.least import least_count
+from surebound._proof.distributions import binomial_hazard, poisson_mean
+from surebound._proof.rounding import within
 
 MOST_FAILURES = 100_000
 _SUMMED = 100  # Up to this many failures, binomial terms are added one by one.

@@ -7,11 +7,11 @@ For a range or a fit that only steers the search, and the plan is then matched t
 import math
 from dataclasses import replace
 
-from surebound._methods.worth import runs_of, worth
 from surebound._model.errors import InputError
 from surebound._model.evidence import TimeOnTest, ages_of, log_of
 from surebound._model.wear import FIT, RISING, USE_A_RANGE
 from surebound._planning.least import least_count, rounded_up
+from surebound._proof.worth import runs_of, worth
 
 _MANY = 10  # How many times more units each chord of a fit is drawn to.
 _MOST_UNITS = 10**15

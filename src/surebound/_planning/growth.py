@@ -7,8 +7,6 @@ from typing import Any
 
 import numpy as np
 
-from surebound._methods.binomial import lower_bound, poisson_mean
-from surebound._methods.problem import Floats
 from surebound._model import checks
 from surebound._model.errors import InputError, located, shown
 from surebound._model.result import Guarantee, Plottable, Record, Result, without_absent
@@ -16,6 +14,8 @@ from surebound._model.stages import Stages, TimedStages
 from surebound._model.study import DEFAULT_CONFIDENCE
 from surebound._planning.crow_amsaa import CrowAmsaa, crow_amsaa
 from surebound._planning.falls import clearest_fall
+from surebound._proof.arrays import Floats
+from surebound._proof.distributions import lower_bound, poisson_mean
 
 _SLICES = 8  # Equal parts of a test, which stand for its stages where it has only times of failure.
 _RISK = "The floor holds only if reliability never fell: find the cause before relying on it."

@@ -10,10 +10,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from surebound._methods.problem import Floats, within
 from surebound._model.errors import InputError
 from surebound._planning.fixed import Exposure, Trials, two_risk_plan
 from surebound._planning.least import least_count, least_real
+from surebound._proof.arrays import Floats
+from surebound._proof.rounding import within
 
 _MOST_FAILURES = 300  # Of the fixed test with the same risks. The table has a row for each.
 _LEEWAY = 1.2  # The most that the true producer's risk may be, as a multiple of the one asked for.

@@ -8,13 +8,13 @@ from typing import Any
 
 import numpy as np
 
-from surebound._methods.problem import within
 from surebound._model import checks
 from surebound._model.result import Guarantee, Plottable, Record, Result, without_absent
 from surebound._planning.cautions import floor_warning
 from surebound._planning.fixed import Exposure, Runs, Trials, two_risk_plan
 from surebound._planning.question import Question
 from surebound._planning.sequential import Lines, SequentialTest, sequential_test
+from surebound._proof.rounding import within
 
 # How many times less often the items in the table of chances fail than the required one.
 _BETTER = (1, 2, 5, 10, 100)

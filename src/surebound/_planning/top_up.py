@@ -2,10 +2,10 @@
 
 import math
 
-from surebound._methods.problem import within
 from surebound._model import checks
 from surebound._model.errors import InputError
 from surebound._planning.fixed import Trials
+from surebound._proof.rounding import within
 
 _NEGLIGIBLE = 1e-9  # Of α.
 

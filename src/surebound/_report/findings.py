@@ -11,10 +11,9 @@ from surebound._analyses.assessment import Assessment
 from surebound._analyses.beta_factor import BetaCurve, beta_curve
 from surebound._analyses.history import Course
 from surebound._analyses.life.run import Life, life, missions_of
+from surebound._methods.bound import Bound
 from surebound._methods.common_cause import lowest
 from surebound._methods.exact.lower import lower_bound
-from surebound._methods.problem import Bound, Problem
-from surebound._methods.sequential.budget import failure_free
 from surebound._methods.sequential.weights import weights_of
 from surebound._model.errors import InputError
 from surebound._model.evidence import TimeOnTest
@@ -31,6 +30,8 @@ from surebound._model.study import (
 )
 from surebound._planning.plan import Plan, plan
 from surebound._planning.programme import ProgrammePlan, programme
+from surebound._proof.problem import Problem
+from surebound._proof.sequential import failure_free
 from surebound._structure.system import System
 from surebound._views import numbers
 from surebound._views.life import claimed

@@ -6,10 +6,10 @@ import pytest
 
 from brute_force import Oracle, Tiny
 from surebound._methods.exact.lower import lower_bound
-from surebound._methods.exact.outcomes.ranking import system_weight
 from surebound._methods.exact.risk import consumer_risk
 from surebound._methods.exact.upper import upper_bound
-from surebound._methods.problem import Problem
+from surebound._proof.problem import Problem
+from surebound._proof.ranking import system_weight
 
 
 def drawn(seed):

@@ -11,11 +11,11 @@ from forced_proofs import by_tables
 from random_studies import small_system
 from surebound import Known, PassFail, Study, TimeOnTest
 from surebound._methods.exact.lower import as_good, lower_bound, most_system_failures
-from surebound._methods.exact.outcomes.listing import EXACT, Effort, list_outcomes
-from surebound._methods.exact.outcomes.ranking import observed_score
 from surebound._methods.exact.risk import consumer_risk
-from surebound._methods.problem import Problem
 from surebound._model.progress import Deadline
+from surebound._proof.outcomes.listing import EXACT, Effort, list_outcomes
+from surebound._proof.problem import Problem
+from surebound._proof.ranking import observed_score
 
 pytestmark = pytest.mark.filterwarnings("error")
 

@@ -7,13 +7,13 @@ from scipy import optimize, stats
 from random_studies import field_data, long_series, small_system
 from surebound import PassFail, Study, TimeOnTest
 from surebound._methods.exact.lower import lower_bound
-from surebound._methods.exact.outcomes.question import Question
-from surebound._methods.exact.outcomes.ranking import TIE, observed_score, score
-from surebound._methods.exact.search.few_components import search_sparse
+from surebound._methods.exact.search.sparse import search_sparse
 from surebound._methods.exact.search.windows import settled
 from surebound._methods.exact.upper import upper_bound
-from surebound._methods.problem import Problem
 from surebound._model.progress import Deadline
+from surebound._proof.problem import Problem
+from surebound._proof.question import Question
+from surebound._proof.ranking import TIE, observed_score, score
 
 
 def simulated_chance(problem, state, draws=20_000):

@@ -10,17 +10,17 @@ from forced_proofs import by_tables
 from random_studies import small_system
 from surebound import Known, PassFail, Study, TimeOnTest
 from surebound._methods.exact.aim import Aim
-from surebound._methods.exact.outcomes.chance import chance
-from surebound._methods.exact.outcomes.listing import EXACT, FINE, ROUGH, Effort, list_outcomes
-from surebound._methods.exact.outcomes.question import LOWER, UPPER, Extreme, Question
-from surebound._methods.exact.outcomes.ranking import TIE, observed_score
-from surebound._methods.exact.proof import MARGIN
-from surebound._methods.exact.proof.enclosure import Enclosure
-from surebound._methods.exact.proof.separation import product_excess, sum_excess
 from surebound._methods.exact.proving import prove
+from surebound._methods.exact.search.chance import chance
 from surebound._methods.exact.search.climb import search
-from surebound._methods.problem import Problem
 from surebound._model.progress import Deadline
+from surebound._proof.boxes.enclosure import Enclosure
+from surebound._proof.outcomes.listing import EXACT, FINE, ROUGH, Effort, list_outcomes
+from surebound._proof.problem import Problem
+from surebound._proof.question import LOWER, UPPER, Extreme, Question
+from surebound._proof.ranking import TIE, observed_score
+from surebound._proof.rounding import MARGIN
+from surebound._proof.separation import product_excess, sum_excess
 
 
 def listed(study, sign=LOWER):

@@ -9,8 +9,8 @@ from random_studies import small_system
 from surebound import Known, PassFail, Study, TimeOnTest
 from surebound._methods.exact.lower import lower_bound
 from surebound._methods.exact.upper import upper_bound
-from surebound._methods.problem import Problem
 from surebound._model.progress import Deadline
+from surebound._proof.problem import Problem
 
 
 def bound(study, **options):

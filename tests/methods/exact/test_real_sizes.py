@@ -10,7 +10,7 @@ from studies import pass_fail
 from surebound import PassFail, Study, TimeOnTest, assess
 from surebound._methods.exact import proving
 from surebound._methods.exact.lower import lower_bound
-from surebound._methods.problem import Problem
+from surebound._proof.problem import Problem
 from surebound._views.numbers import bound as printed
 
 DRAWS = 20_000

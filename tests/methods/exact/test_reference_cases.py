@@ -6,7 +6,7 @@ import pytest
 
 from surebound import Network, PassFail, Study, TimeOnTest
 from surebound._methods.exact.lower import lower_bound
-from surebound._methods.problem import Problem
+from surebound._proof.problem import Problem
 
 
 def pass_fail(*results, gate="series", **requirement):

@@ -13,14 +13,14 @@ from random_studies import modules_in_series, small_system
 from studies import ladder
 from surebound import Known, PassFail, Study, TimeOnTest, assess
 from surebound._methods.exact.lower import as_good, lower_bound
-from surebound._methods.exact.outcomes.listing import EXACT, Effort, list_outcomes
-from surebound._methods.exact.outcomes.ranking import observed_score, system_weight
-from surebound._methods.exact.proof import decomposition, series
-from surebound._methods.exact.proof.envelope import Envelope
-from surebound._methods.exact.proof.modules import Component, Shared
-from surebound._methods.exact.proof.table import Table, between, share
-from surebound._methods.exact.proof.whole_tests import as_whole_tests
-from surebound._methods.problem import Problem
+from surebound._proof.outcomes.listing import EXACT, Effort, list_outcomes
+from surebound._proof.problem import Problem
+from surebound._proof.ranking import observed_score, system_weight
+from surebound._proof.tables import decomposition, series
+from surebound._proof.tables.assembled import as_whole_tests
+from surebound._proof.tables.envelope import Envelope
+from surebound._proof.tables.modules import Component, Shared
+from surebound._proof.tables.table import Table, between, share
 
 pytestmark = pytest.mark.filterwarnings("error")
 

@@ -12,9 +12,9 @@ from structures import expression, random_tree, unreliability
 from surebound import Known, PassFail, Study, TimeOnTest
 from surebound._methods.posterior import lattice, posterior_hazard, sample, solver
 from surebound._methods.posterior.priors import BetaPosterior
-from surebound._methods.problem import Problem
 from surebound._model.checks import complement
 from surebound._model.progress import Deadline
+from surebound._proof.problem import Problem
 
 
 def assert_brackets(bound, true_unreliability, within):

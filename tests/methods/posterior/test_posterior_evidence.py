@@ -14,10 +14,10 @@ from posteriors import five_elements, joined, solve, warned
 from surebound import InputError, Known, PassFail, Study, TimeOnTest
 from surebound._methods.posterior import posterior_bound
 from surebound._methods.posterior.records import Equivalent
-from surebound._methods.problem import Problem
 from surebound._model.logic import Logic, Node
 from surebound._model.origin import Origin
 from surebound._model.progress import Deadline
+from surebound._proof.problem import Problem
 
 
 def alone(component, prior=None, **more):

@@ -11,12 +11,12 @@ from random_studies import long_series
 from studies import pass_fail
 from surebound import InputError, Known, PassFail, Study, TimeOnTest, assess
 from surebound._methods.exact.lower import lower_bound
-from surebound._methods.problem import Problem
-from surebound._methods.sequential.budget import budget, failure_free
 from surebound._methods.sequential.parts import without_idle_parts
 from surebound._methods.sequential.weights import weights_of
 from surebound._model.study import overridden
 from surebound._planning.top_up import top_up_risk
+from surebound._proof.problem import Problem
+from surebound._proof.sequential import budget, failure_free
 
 
 def one_item(failures, alpha=0.1):

@@ -10,7 +10,8 @@ import numpy as np
 from scipy import special
 
 from surebound._methods.estimates import uncertain
-from surebound._methods.problem import Flags, Floats, Problem
+from surebound._proof.arrays import Flags, Floats
+from surebound._proof.problem import Problem
 
 
 @dataclass(frozen=True, eq=False)

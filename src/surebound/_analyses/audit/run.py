@@ -9,10 +9,10 @@ from surebound._analyses.audit.search import lowest_coverage
 from surebound._analyses.audit.states import rays_for, worst_level
 from surebound._analyses.stated import refuse_negation
 from surebound._methods.estimates import known_hazard, own_hazards, uncertain
-from surebound._methods.problem import Problem
 from surebound._methods.sequential.weights import refuse_fitted
 from surebound._methods.table import METHODS, Request
 from surebound._model.errors import InputError, NotApplicableError
+from surebound._proof.problem import Problem
 
 
 def coverages(

@@ -19,9 +19,10 @@ from surebound._analyses.audit.records import Coverage
 from surebound._analyses.audit.states import Rays, rays_for
 from surebound._analyses.audit.trial import Bench, Trial, below_bound, hazards, just_below, measured
 from surebound._methods.estimates import known_hazard
-from surebound._methods.problem import Floats, Problem
 from surebound._methods.table import METHODS, Request, observed
 from surebound._model.progress import Deadline, report_progress
+from surebound._proof.arrays import Floats
+from surebound._proof.problem import Problem
 
 T = TypeVar("T")
 

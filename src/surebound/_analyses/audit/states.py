@@ -14,8 +14,9 @@ from surebound._methods.estimates import (
     uncertain,
 )
 from surebound._methods.exact.failure_free import worst_states
-from surebound._methods.problem import Floats, Problem
 from surebound._model.progress import Deadline
+from surebound._proof.arrays import Floats
+from surebound._proof.problem import Problem
 
 # Hazards that stand for a dead component. Time on test has the lower, as its counts grow with it.
 _DEAD, _DEAD_TIMED = 20.0, 5.0

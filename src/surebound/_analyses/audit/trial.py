@@ -15,10 +15,10 @@ from surebound._analyses.audit.outcomes import Grid, draw
 from surebound._analyses.audit.states import Rays
 from surebound._methods.estimates import known_hazard
 from surebound._methods.exact.lower import lower_bound
-from surebound._methods.exact.outcomes.ranking import TIE, score
-from surebound._methods.problem import Flags, Floats
 from surebound._methods.table import METHODS, Request, with_outcome
 from surebound._model.progress import Deadline, listening
+from surebound._proof.arrays import Flags, Floats
+from surebound._proof.ranking import TIE, score
 
 # How much worse than a bound, in hazard, a state "just below" it is. This is well above the
 # numerical error of the bounds, and costs the coverage's dip a few parts in ten thousand.

@@ -5,8 +5,8 @@ from typing import NamedTuple
 import numpy as np
 from scipy import special
 
-from surebound._methods.problem import Floats
 from surebound._model.log import Groups
+from surebound._proof.arrays import Floats
 
 _LEAST_EXPECTED = 5  # The usual condition for Pearson's chi-squared test.
 _MOST_TERMS = 100_000

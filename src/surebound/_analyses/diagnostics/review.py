@@ -10,11 +10,11 @@ import numpy as np
 from surebound._analyses.diagnostics.findings import WEAR, Finding, findings, worth_under
 from surebound._analyses.diagnostics.wear import wear_notes, wear_warnings
 from surebound._methods.estimates import own_hazard, uncertain
-from surebound._methods.problem import Problem
 from surebound._model.evidence import Known, TimeOnTest, log_of
 from surebound._model.progress import Deadline, listening
 from surebound._model.study import Study, listed
 from surebound._model.wear import FIT
+from surebound._proof.problem import Problem
 
 _MOST_CLAUSES = 4
 _STATE_IT = (
@@ -188,8 +188,8 @@ def _otherwise(
 ) -> str:
     """The bound with all these components' results replaced: one quick proof, however many."""
     from surebound._methods.exact.lower import lower_bound
-    from surebound._methods.sequential.budget import failure_free
     from surebound._methods.sequential.weights import weights_of
+    from surebound._proof.sequential import failure_free
 
     rows = {name: row for row, name in enumerate(problem.system.components)}
     size, failures = problem.size.copy(), problem.failures.copy()

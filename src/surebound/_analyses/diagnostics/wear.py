@@ -3,10 +3,10 @@
 import math
 from collections.abc import Collection, Mapping
 
-from surebound._methods.worth import covering, fit_of, runs_of, worth
 from surebound._model.evidence import TimeOnTest
 from surebound._model.study import listed
 from surebound._model.wear import FIT, RISING
+from surebound._proof.worth import covering, fit_of, runs_of, worth
 
 _MOST_SENTENCES = 4
 _FEW = 10  # Failures.

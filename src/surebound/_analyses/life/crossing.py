@@ -13,14 +13,16 @@ import numpy as np
 
 from surebound._analyses.life.missions import Missions
 from surebound._analyses.life.sweep import Sweep
+from surebound._methods.bound import Bound
 from surebound._methods.estimates import uncertain
 from surebound._methods.exact.aim import TOLERANCE
 from surebound._methods.exact.lower import lower_bound
 from surebound._methods.exact.proving import SURE_AXES
-from surebound._methods.problem import Bound, Problem, within
 from surebound._model.progress import Deadline, listening, report_progress
 from surebound._model.result import Guarantee
 from surebound._model.study import Study, listed
+from surebound._proof.problem import Problem
+from surebound._proof.rounding import within
 
 _STRIDE = 4.0  # Between the lengths tried while looking for a bracket.
 # To what share of the life a crossing is found: by a closed form, by a search, by quick proofs.

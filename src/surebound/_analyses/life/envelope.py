@@ -20,10 +20,10 @@ from scipy import special
 
 from surebound._analyses.life.missions import Missions
 from surebound._methods.exact.lower import as_good
-from surebound._methods.exact.outcomes.count import Count
-from surebound._methods.exact.outcomes.question import Question
-from surebound._methods.exact.outcomes.ranking import TIE, observed_score, ranked_hazards
-from surebound._methods.problem import Floats
+from surebound._proof.arrays import Floats
+from surebound._proof.distributions import Count
+from surebound._proof.question import Question
+from surebound._proof.ranking import TIE, observed_score, ranked_hazards
 
 _FRACTIONS = 8  # Of a failure, in which the scores of all shorter missions are counted.
 

@@ -5,14 +5,14 @@ from dataclasses import replace
 import numpy as np
 
 from surebound._methods.estimates import uncertain
-from surebound._methods.exact.outcomes.ranking import observed_score
 from surebound._methods.pavlov import duty
-from surebound._methods.problem import Problem
-from surebound._methods.worth import runs_of, worth
 from surebound._model.errors import InputError
 from surebound._model.evidence import Known, TimeOnTest
 from surebound._model.study import Study
 from surebound._model.wear import FIT, RISING
+from surebound._proof.problem import Problem
+from surebound._proof.ranking import observed_score
+from surebound._proof.worth import runs_of, worth
 from surebound._structure.simplify import is_series, series_parts, simplify
 from surebound._structure.system import System
 

@@ -13,13 +13,14 @@ import numpy as np
 from surebound._analyses.life.crossing import Finding
 from surebound._analyses.life.missions import Missions
 from surebound._analyses.sequential import cautions
+from surebound._methods.bound import Bound
 from surebound._methods.estimates import uncertain
 from surebound._methods.exact.lower import lower_bound
-from surebound._methods.problem import Bound, Problem
-from surebound._methods.sequential.budget import failure_free
 from surebound._methods.sequential.weights import weights_of
 from surebound._model.progress import Deadline, listening, report_progress
 from surebound._model.study import Study
+from surebound._proof.problem import Problem
+from surebound._proof.sequential import failure_free
 
 _STRIDE, _PRECISION = 8.0, 1e-9
 _SHORTER = (1e-3, 0.01, 0.03, 0.1, 0.3)  # How far below the crossing a proof is tried, in turn.

@@ -6,11 +6,11 @@ from surebound._analyses.life.envelope import spanning
 from surebound._analyses.life.missions import Missions
 from surebound._methods.exact.aim import Aim
 from surebound._methods.exact.lower import as_good, worst_case
-from surebound._methods.exact.outcomes.question import Extreme
-from surebound._methods.exact.outcomes.ranking import observed_score
 from surebound._methods.exact.proving import provable, prove
-from surebound._methods.problem import within
 from surebound._model.progress import Deadline, listening, report_progress
+from surebound._proof.question import Extreme
+from surebound._proof.ranking import observed_score
+from surebound._proof.rounding import within
 
 _FIRST_SPANS = (0.5, 0.15, 0.02, 1e-3)  # From 0, as fractions of the length aimed at.
 _UNSWEPT = 0.01  # Where no span from 0 can be proved, the sweep starts at this fraction.

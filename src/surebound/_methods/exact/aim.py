@@ -3,7 +3,7 @@
 import math
 from dataclasses import dataclass
 
-from surebound._methods.exact.outcomes.question import LOWER
+from surebound._proof.question import LOWER
 
 # How near a proof must come for the state found to stand as the bound. It is just inside 1 %, so
 # that the promise survives rounding.

@@ -11,12 +11,13 @@ from dataclasses import replace
 import numpy as np
 
 from surebound._methods.exact.aim import Aim
-from surebound._methods.exact.outcomes.question import Extreme, Indices, Question
-from surebound._methods.exact.outcomes.trie import only_best
 from surebound._methods.exact.proving import prove
 from surebound._methods.exact.search.cut_sets import spread_budget, starts_for
-from surebound._methods.problem import Floats, Problem
 from surebound._model.progress import Deadline, report_progress
+from surebound._proof.arrays import Floats, Indices
+from surebound._proof.outcomes.trie import only_best
+from surebound._proof.problem import Problem
+from surebound._proof.question import Extreme, Question
 from surebound._structure.simplify import is_parallel, simplify
 
 _MOST_AXES_IN_BOXES = 10

@@ -2,10 +2,11 @@
 
 from dataclasses import replace
 
+from surebound._methods.bound import Bound
 from surebound._methods.exact.aim import Aim
-from surebound._methods.exact.outcomes.question import LOWER, Extreme, Question
-from surebound._methods.problem import Bound, within
 from surebound._model.result import Guarantee
+from surebound._proof.question import LOWER, Extreme, Question
+from surebound._proof.rounding import within
 
 
 def bound_from(question: Question, found: Extreme, required: float | None) -> Bound:

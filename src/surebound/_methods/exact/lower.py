@@ -5,15 +5,16 @@ from dataclasses import replace
 
 import numpy as np
 
+from surebound._methods.bound import Bound
 from surebound._methods.exact import failure_free
 from surebound._methods.exact.aim import QUICK_STEPS, Aim
 from surebound._methods.exact.guarantee import bound_from
-from surebound._methods.exact.outcomes.count import Count
-from surebound._methods.exact.outcomes.question import Extreme, Question
-from surebound._methods.exact.outcomes.ranking import TIE, UNDERFLOW, observed_score
 from surebound._methods.exact.solve import solve
-from surebound._methods.problem import Bound, Problem
 from surebound._model.progress import DEFAULT_TIME_LIMIT, Deadline
+from surebound._proof.distributions import Count
+from surebound._proof.problem import Problem
+from surebound._proof.question import Extreme, Question
+from surebound._proof.ranking import TIE, UNDERFLOW, observed_score
 
 
 def lower_bound(

@@ -11,14 +11,14 @@ from dataclasses import replace
 from functools import cached_property, partial
 
 from surebound._methods.exact.aim import QUICK_STEPS, TOLERANCE, Aim
-from surebound._methods.exact.outcomes.question import LOWER, Extreme, Question
-from surebound._methods.exact.outcomes.trie import Table
-from surebound._methods.exact.proof.boxes import ByBoxes
-from surebound._methods.exact.proof.by_tables import ByTables
-from surebound._methods.exact.proof.decomposition import decomposed
-from surebound._methods.exact.proof.mesh import ExhaustedError, Work
 from surebound._methods.exact.search.probing import probed
 from surebound._model.progress import Deadline, report_progress
+from surebound._proof.boxes.by_boxes import ByBoxes
+from surebound._proof.outcomes.trie import Trie
+from surebound._proof.question import LOWER, Extreme, Question
+from surebound._proof.tables.by_tables import ByTables
+from surebound._proof.tables.decomposition import decomposed
+from surebound._proof.tables.mesh import ExhaustedError, Work
 
 SURE_AXES = 6  # With no more, the proof by boxes is sure enough to end that it has no budget.
 # Corners of boxes: for a proof of the printed digits, and in all.
@@ -45,7 +45,7 @@ def provable(question: Question) -> bool:
 
 def prove(
     question: Question,
-    outcomes: Table | None,
+    outcomes: Trie | None,
     found: Extreme,
     aim: Aim,
     deadline: Deadline,
@@ -94,7 +94,7 @@ class _Proofs:
     def __init__(
         self,
         question: Question,
-        outcomes: Table | None,
+        outcomes: Trie | None,
         found: Extreme,
         aim: Aim,
         deadline: Deadline,

@@ -13,13 +13,14 @@ import numpy as np
 from surebound._methods.estimates import own_hazards, uncertain
 from surebound._methods.exact.aim import Aim
 from surebound._methods.exact.lower import as_good, worst_case
-from surebound._methods.exact.outcomes.listing import EXACT, Effort, list_outcomes
-from surebound._methods.exact.outcomes.question import Extreme, Question
-from surebound._methods.exact.outcomes.ranking import TIE, score
 from surebound._methods.exact.proving import SURE_AXES, provable, proved_chance
 from surebound._methods.exact.upper import best_case, strictly_better
-from surebound._methods.problem import Problem, within
 from surebound._model.progress import DEFAULT_TIME_LIMIT, Deadline, listening, report_progress
+from surebound._proof.outcomes.listing import EXACT, Effort, list_outcomes
+from surebound._proof.problem import Problem
+from surebound._proof.question import Extreme, Question
+from surebound._proof.ranking import TIE, score
+from surebound._proof.rounding import within
 
 _SEARCH = Aim(prove=False)
 _EXCESSES = (3, 1, 0.3, 0.1, 0.03, 0.01, 1e-3, 2e-5)  # Of the risks put to the proof, in turn.

@@ -5,8 +5,13 @@ from dataclasses import replace
 import numpy as np
 
 from surebound._methods.exact.aim import Aim
-from surebound._methods.exact.outcomes.count import Count
-from surebound._methods.exact.outcomes.listing import (
+from surebound._methods.exact.proving import SURE_AXES, provable, prove
+from surebound._methods.exact.search.climb import search
+from surebound._methods.exact.search.probing import sharpened
+from surebound._methods.exact.search.sparse import search_sparse
+from surebound._model.progress import Deadline
+from surebound._proof.distributions import Count
+from surebound._proof.outcomes.listing import (
     COARSE,
     EXACT,
     FINE,
@@ -15,14 +20,9 @@ from surebound._methods.exact.outcomes.listing import (
     most_failures,
     with_grace,
 )
-from surebound._methods.exact.outcomes.question import LOWER, Extreme, Question
-from surebound._methods.exact.outcomes.trie import Table
-from surebound._methods.exact.proof.modules import excess
-from surebound._methods.exact.proving import SURE_AXES, provable, prove
-from surebound._methods.exact.search.climb import search
-from surebound._methods.exact.search.few_components import search_sparse
-from surebound._methods.exact.search.probing import sharpened
-from surebound._model.progress import Deadline
+from surebound._proof.outcomes.trie import Trie
+from surebound._proof.question import LOWER, Extreme, Question
+from surebound._proof.tables.modules import excess
 
 MOST_AXES_TOGETHER = 8
 _MOST_SHARPENED = 4
@@ -76,7 +76,7 @@ def _distinct_axes(question: Question) -> list[int]:
     return [axis for axis in range(len(question.axes)) if axis not in repeats]
 
 
-def _whole_set(question: Question, deadline: Deadline, *, thorough: bool) -> Table | None:
+def _whole_set(question: Question, deadline: Deadline, *, thorough: bool) -> Trie | None:
     """The outcomes of all axes: exact if that is small, and else as fine as a proof can afford."""
     free = len(question.axes)
     if free > MOST_AXES_TOGETHER:

@@ -5,16 +5,18 @@ from dataclasses import replace
 
 import numpy as np
 
+from surebound._methods.bound import Bound
 from surebound._methods.exact.aim import Aim
 from surebound._methods.exact.guarantee import bound_from
 from surebound._methods.exact.lower import most_system_failures
-from surebound._methods.exact.outcomes.listing import with_grace
-from surebound._methods.exact.outcomes.question import UPPER, Extreme, Question
-from surebound._methods.exact.outcomes.ranking import TIE, observed_score
 from surebound._methods.exact.search.climb import best_of
 from surebound._methods.exact.solve import MOST_AXES_TOGETHER, solve
-from surebound._methods.problem import Bound, Floats, Problem
 from surebound._model.progress import DEFAULT_TIME_LIMIT, Deadline
+from surebound._proof.arrays import Floats
+from surebound._proof.outcomes.listing import with_grace
+from surebound._proof.problem import Problem
+from surebound._proof.question import UPPER, Extreme, Question
+from surebound._proof.ranking import TIE, observed_score
 
 
 def upper_bound(

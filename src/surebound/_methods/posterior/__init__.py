@@ -9,9 +9,10 @@ from __future__ import annotations
 from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
-    from surebound._methods.problem import Bound, Problem
+    from surebound._methods.bound import Bound
     from surebound._model.progress import Deadline
     from surebound._model.study import Study
+    from surebound._proof.problem import Problem
 
 
 def posterior_bound(

@@ -9,9 +9,9 @@ from surebound._methods.posterior.fit import fitted_beta, is_poor
 from surebound._methods.posterior.priors import BetaPosterior, Certain, GammaPosterior
 from surebound._methods.posterior.solver import QUICK_POINTS, Solver
 from surebound._methods.posterior.summary import Posterior
-from surebound._methods.problem import within
 from surebound._model import checks
 from surebound._model.study import Study, listed
+from surebound._proof.rounding import within
 from surebound._structure.system import to_hazard
 
 _PRIOR_SHIFT = 2.0  # Standard deviations by which the priors may move the estimate unremarked.

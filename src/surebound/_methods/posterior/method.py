@@ -5,6 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from surebound._methods.bound import Bound
 from surebound._methods.posterior import cautions
 from surebound._methods.posterior.fit import density, fitted_beta
 from surebound._methods.posterior.priors import BetaPosterior
@@ -12,12 +13,12 @@ from surebound._methods.posterior.records import Beta, Distribution, Equivalent
 from surebound._methods.posterior.solver import FULL_POINTS, QUICK_POINTS, Solver
 from surebound._methods.posterior.summary import Posterior
 from surebound._methods.posterior.table import Grid, hazard_of
-from surebound._methods.problem import Bound, Problem
 from surebound._model import checks
 from surebound._model.errors import located
 from surebound._model.evidence import NAMED_PRIORS
 from surebound._model.progress import DEFAULT_TIME_LIMIT, Deadline, report_progress
 from surebound._model.study import Study, listed
+from surebound._proof.problem import Problem
 
 _CURVE_SCORES = np.linspace(-3.6, 3.6, 73)
 

@@ -7,11 +7,11 @@ import numpy as np
 from scipy import special
 
 from surebound._methods.posterior.table import Floats, Grid, Law, odds_of
-from surebound._methods.problem import Problem
-from surebound._methods.quantiles import beta_quantile, gamma_quantile
 from surebound._model.errors import InputError, NotApplicableError
 from surebound._model.evidence import PassFail, Prior, TimeOnTest
 from surebound._model.study import Study
+from surebound._proof.problem import Problem
+from surebound._proof.quantiles import beta_quantile, gamma_quantile
 
 _PSEUDO_COUNT = {"uniform": 1.0, "jeffreys": 0.5}
 _UNDERFLOW = 1e-250

@@ -9,10 +9,10 @@ from surebound._methods.posterior.reduce import Core, of_system, reduce, remaind
 from surebound._methods.posterior.sample import sample
 from surebound._methods.posterior.summary import Posterior
 from surebound._methods.posterior.table import Grid, Law
-from surebound._methods.problem import Problem
 from surebound._model.logic import Logic
 from surebound._model.progress import Deadline, report_progress
 from surebound._model.study import Study
+from surebound._proof.problem import Problem
 
 FULL_POINTS, QUICK_POINTS, _BLOCK_POINTS = 700_000, 9_000, 70_000
 # Steps of a circuit spent on sampling the system, and as many again on all its blocks.

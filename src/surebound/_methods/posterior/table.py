@@ -12,7 +12,7 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import NDArray
 
-from surebound._methods.quantiles import normal_quantile
+from surebound._proof.quantiles import normal_quantile
 
 Floats = NDArray[np.float64]
 Indices = NDArray[np.intp]

@@ -2,11 +2,13 @@
 
 from dataclasses import replace
 
+from surebound._methods.bound import Bound
 from surebound._methods.exact import lower as exact
-from surebound._methods.problem import Bound, Floats, Problem
-from surebound._methods.sequential.budget import failure_free
 from surebound._methods.sequential.parts import without_idle_parts
 from surebound._model.progress import Deadline
+from surebound._proof.arrays import Floats
+from surebound._proof.problem import Problem
+from surebound._proof.sequential import failure_free
 
 
 def lower_bound(

@@ -8,8 +8,9 @@ from functools import cache
 
 import numpy as np
 
-from surebound._methods.exact.outcomes.question import Indices, Part, Question
-from surebound._methods.problem import Floats, Problem
+from surebound._proof.arrays import Floats, Indices
+from surebound._proof.problem import Problem
+from surebound._proof.question import Part, Question
 
 _STEPS = {1: 1, 2: 200, 3: 60, 4: 24}  # Of the budget, by the number of a part's components.
 _MANY_PARTS = 30

@@ -16,15 +16,16 @@ import math
 
 import numpy as np
 
-from surebound._methods.exact.outcomes.question import Indices, Question
 from surebound._methods.exact.search.cut_sets import spread_budget, starts_for
-from surebound._methods.problem import Flags, Floats, Problem
 from surebound._methods.sequential.parts import by_form
 from surebound._model import checks
 from surebound._model.errors import NotApplicableError
 from surebound._model.evidence import Component, Known, PassFail
 from surebound._model.progress import Deadline
 from surebound._model.study import Study, as_declared, listed
+from surebound._proof.arrays import Flags, Floats, Indices
+from surebound._proof.problem import Problem
+from surebound._proof.question import Question
 from surebound._structure.system import System
 
 _UNPLANNED = 100.0  # Missions. Only its being the same for all matters, given a requirement.

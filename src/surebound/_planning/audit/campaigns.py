@@ -24,7 +24,6 @@ from surebound._analyses.audit.records import Acceptance
 from surebound._analyses.audit.search import each_piece
 from surebound._analyses.audit.states import rays_for
 from surebound._analyses.audit.trial import NUDGE
-from surebound._methods.problem import Floats, Problem
 from surebound._model import checks
 from surebound._model.errors import InputError
 from surebound._model.evidence import Component, PassFail, TimeOnTest
@@ -33,6 +32,8 @@ from surebound._model.study import Study, missing_requirement
 from surebound._planning.plan import plan
 from surebound._planning.plan.offers import with_tests
 from surebound._planning.plan.parts import DEAD
+from surebound._proof.arrays import Floats
+from surebound._proof.problem import Problem
 
 CAMPAIGNS = 200
 _PIECES = 8

@@ -6,12 +6,12 @@ from surebound._analyses.assess import check_prior
 from surebound._analyses.audit.records import Acceptance, Audit, Coverage
 from surebound._analyses.audit.run import check_uncertain, coverages, refusals
 from surebound._analyses.wear import refuse_audit_of_fit
-from surebound._methods.problem import Problem
 from surebound._methods.table import METHODS, Request
 from surebound._model import checks
 from surebound._model.errors import InputError, located, shown
 from surebound._model.progress import DEFAULT_TIME_LIMIT, Deadline
 from surebound._model.study import Study, listed, overridden, study_notes, study_warnings
+from surebound._proof.problem import Problem
 
 _MOST_ROUNDS = 10
 _PLANNED = ("exact", "sequential")  # The methods that both plan and assess.

@@ -12,8 +12,6 @@ from dataclasses import replace
 
 import numpy as np
 
-from surebound._methods.exact.outcomes.ranking import observed_score, score
-from surebound._methods.problem import Floats, Problem
 from surebound._model.progress import Deadline, report_progress
 from surebound._planning.least import least_count
 from surebound._planning.plan.allowance import scores_of
@@ -21,6 +19,9 @@ from surebound._planning.plan.goal import Goal
 from surebound._planning.plan.nonlinear import cheapest_sizes
 from surebound._planning.plan.surrogate import Filler, Surrogate, Weaknesses
 from surebound._planning.plan.trimming import trimmed
+from surebound._proof.arrays import Floats
+from surebound._proof.problem import Problem
+from surebound._proof.ranking import observed_score, score
 
 # The total scores that are scanned, as logits of their share of the required hazard.
 _SCANNED = (-1.0, -0.25, -1.75, 0.5, -2.5, 1.25, -3.5, 2.25, -5.0)

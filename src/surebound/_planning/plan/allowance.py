@@ -11,12 +11,13 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import special
 
-from surebound._methods.exact.outcomes.count import Count, ranked_hazard
-from surebound._methods.problem import Floats, Problem
 from surebound._planning.least import least_count
 from surebound._planning.plan.parts import Part
 from surebound._planning.plan.placement import worst_placement
 from surebound._planning.plan.prospects import prospects
+from surebound._proof.arrays import Floats
+from surebound._proof.distributions import Count, ranked_hazard
+from surebound._proof.problem import Problem
 
 
 @dataclass(frozen=True, eq=False)

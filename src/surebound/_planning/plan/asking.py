@@ -6,7 +6,6 @@ from collections.abc import Mapping
 import numpy as np
 
 from surebound._analyses import floor as floors
-from surebound._methods.problem import Problem
 from surebound._methods.sequential.weights import weights_of
 from surebound._model import checks
 from surebound._model.errors import InputError, shown, suggestion
@@ -16,6 +15,7 @@ from surebound._planning.plan.goal import Goal
 from surebound._planning.plan.offers import Offers
 from surebound._planning.plan.passing import Expectation
 from surebound._planning.plan.sequential import SequentialGoal
+from surebound._proof.problem import Problem
 
 _MOST_ALLOWED = 100
 

@@ -12,13 +12,12 @@ import math
 import numpy as np
 
 from surebound._methods.estimates import uncertain
-from surebound._methods.exact.outcomes.question import Indices
-from surebound._methods.problem import Flags, Floats
 from surebound._model.progress import Deadline, report_progress
 from surebound._planning.plan.allowance import Likely, scores_of
 from surebound._planning.plan.goal import Goal
 from surebound._planning.plan.parts import DEAD, onto_requirement
 from surebound._planning.plan.witnesses import Witnesses
+from surebound._proof.arrays import Flags, Floats, Indices
 
 TOLERANCE = 1e-3  # Of the cost of divisible tests, within which a plan counts as optimal.
 _MOST_TESTED = 3

@@ -13,11 +13,13 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from surebound._methods.exact.failure_free import worst_states
-from surebound._methods.problem import Flags, Floats, Problem, within
 from surebound._model.progress import Deadline, listening, report_progress
 from surebound._planning.plan.offers import Offers
 from surebound._planning.plan.parts import DEAD, Part, onto_requirement, whole_of
 from surebound._planning.solver import solve
+from surebound._proof.arrays import Flags, Floats
+from surebound._proof.problem import Problem
+from surebound._proof.rounding import within
 
 # Cuts approach a curved boundary without ever reaching it, so amounts that are not whole lots are
 # tried this much larger.

@@ -4,13 +4,13 @@ from dataclasses import replace
 
 import numpy as np
 
-from surebound._methods.problem import Floats
 from surebound._model.errors import InputError
 from surebound._planning.fixed import Exposure, Trials
 from surebound._planning.plan.allowance import Likely
 from surebound._planning.plan.goal import Goal
 from surebound._planning.plan.parts import DEAD, onto_requirement
 from surebound._planning.plan.sequential import SequentialGoal
+from surebound._proof.arrays import Floats
 
 
 def even_split(goal: Goal) -> Floats | None:

@@ -9,14 +9,14 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from surebound._methods.binomial import poisson_mean
 from surebound._methods.pavlov import Elements, duty
-from surebound._methods.problem import Flags, Floats
 from surebound._model.errors import InputError
 from surebound._planning.plan.allowance import Anywhere
 from surebound._planning.plan.goal import Goal
 from surebound._planning.plan.offers import Offers
 from surebound._planning.plan.reach import limits
+from surebound._proof.arrays import Flags, Floats
+from surebound._proof.distributions import poisson_mean
 
 _NEARBY_LOTS = 50
 

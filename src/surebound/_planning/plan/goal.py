@@ -5,18 +5,20 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Self
 
+from surebound._methods.bound import Bound
 from surebound._methods.common_cause import lowest
 from surebound._methods.estimates import uncertain
 from surebound._methods.exact.aim import QUICK_STEPS
 from surebound._methods.exact.lower import lower_bound
 from surebound._methods.exact.proving import SURE_AXES
-from surebound._methods.problem import Bound, Floats, Problem
 from surebound._model.progress import Deadline, listening
 from surebound._model.study import Study, with_and_without_causes
 from surebound._planning.plan.allowance import Allowance
 from surebound._planning.plan.offers import Offers, inexact_rows, matched, with_tests
 from surebound._planning.plan.parts import Part, parts_of
 from surebound._planning.plan.placement import with_failures
+from surebound._proof.arrays import Floats
+from surebound._proof.problem import Problem
 from surebound._structure.system import System
 
 

@@ -15,13 +15,13 @@ import numpy as np
 from scipy import special
 
 from surebound._methods.estimates import known_hazard, uncertain
-from surebound._methods.exact.outcomes.count import Count
-from surebound._methods.problem import Floats
 from surebound._planning.plan.allowance import scores_of
 from surebound._planning.plan.cutting import Relaxation
 from surebound._planning.plan.goal import Goal
 from surebound._planning.plan.parts import DEAD, Part, far_states, onto_requirement
 from surebound._planning.solver import solve
+from surebound._proof.arrays import Floats
+from surebound._proof.distributions import Count
 
 _RANGES = 400  # Of one component's further tests.
 _TOTALS = np.concatenate([[0], np.geomspace(1e-3, 2, 500), [np.inf]])  # Of the required hazard.

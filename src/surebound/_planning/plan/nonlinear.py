@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from surebound._methods.problem import Floats
+from surebound._proof.arrays import Floats
 
 _MOST_VARIABLES = 200  # With more, all sizes are only scaled together.
 _FACTORS = 1.006 ** np.arange(3000)

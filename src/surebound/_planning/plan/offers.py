@@ -10,8 +10,6 @@ from functools import cached_property
 
 import numpy as np
 
-from surebound._methods.exact.outcomes.question import Indices
-from surebound._methods.problem import Flags, Floats, Problem
 from surebound._model.checks import MAX_COUNT, complement
 from surebound._model.errors import InputError, located
 from surebound._model.evidence import Component, Known, PassFail, TimeOnTest
@@ -24,6 +22,8 @@ from surebound._planning.further_units import (
     with_runs,
 )
 from surebound._planning.least import rounded_up
+from surebound._proof.arrays import Flags, Floats, Indices
+from surebound._proof.problem import Problem
 
 _NOISE = 1e-13  # Relative. Keeps 0.3 / 0.1 at three lots.
 

@@ -5,7 +5,8 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from surebound._methods.problem import Flags, Floats, Problem
+from surebound._proof.arrays import Flags, Floats
+from surebound._proof.problem import Problem
 from surebound._structure.simplify import series_parts
 from surebound._structure.system import System
 

@@ -7,9 +7,6 @@ import numpy as np
 
 from surebound._methods.estimates import likeliest_hazards, uncertain
 from surebound._methods.exact.aim import QUICK_STEPS
-from surebound._methods.exact.outcomes.count import Count
-from surebound._methods.exact.outcomes.ranking import TIE
-from surebound._methods.problem import Flags, Floats, Problem
 from surebound._model import checks
 from surebound._model.progress import Deadline, report_progress
 from surebound._model.study import Study
@@ -19,6 +16,10 @@ from surebound._planning.plan.goal import Goal
 from surebound._planning.plan.placement import with_failures
 from surebound._planning.plan.prospects import Prospects, prospects, ranks
 from surebound._planning.plan.sequential import SequentialGoal
+from surebound._proof.arrays import Flags, Floats
+from surebound._proof.distributions import Count
+from surebound._proof.problem import Problem
+from surebound._proof.ranking import TIE
 
 _SMALL_STEPS = 6e7  # For each proof that a further result of a small system passes.
 # The least gain in the chance that is worth a proof: for up to three components, and for more.

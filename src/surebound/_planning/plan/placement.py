@@ -6,10 +6,11 @@ from dataclasses import replace
 
 import numpy as np
 
-from surebound._methods.exact.outcomes.ranking import score
-from surebound._methods.problem import Floats, Problem
 from surebound._model.errors import InputError
 from surebound._planning.plan.parts import Part
+from surebound._proof.arrays import Floats
+from surebound._proof.problem import Problem
+from surebound._proof.ranking import score
 
 _MOST_CELLS = 20_000_000  # Placements times components, in one part.
 

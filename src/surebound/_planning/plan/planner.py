@@ -12,7 +12,6 @@ from surebound._analyses.sequential import cautions, fixed_size_warning, judged_
 from surebound._analyses.stated import refuse_negation
 from surebound._analyses.wear import uncertain_shapes
 from surebound._methods.estimates import uncertain
-from surebound._methods.problem import Flags, Floats, Problem
 from surebound._model import checks
 from surebound._model.errors import located
 from surebound._model.evidence import PassFail, TimeOnTest
@@ -37,6 +36,8 @@ from surebound._planning.plan.sequential import SequentialGoal
 from surebound._planning.plan.solving import Solved, on_frontier, solved
 from surebound._planning.plan.trade_offs import trade_offs
 from surebound._planning.top_up import top_up_risk
+from surebound._proof.arrays import Flags, Floats
+from surebound._proof.problem import Problem
 
 
 def plan(

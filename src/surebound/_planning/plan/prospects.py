@@ -7,9 +7,10 @@ from functools import lru_cache
 
 import numpy as np
 
-from surebound._methods.exact.outcomes.count import Count
-from surebound._methods.exact.outcomes.ranking import TIE, score
-from surebound._methods.problem import Floats, Problem
+from surebound._proof.arrays import Floats
+from surebound._proof.distributions import Count
+from surebound._proof.problem import Problem
+from surebound._proof.ranking import TIE, score
 
 _RARE = 1e-11  # Less likely results are left out, and so count as not passing.
 _MOST_CELLS = 4_000_000  # Results times components.

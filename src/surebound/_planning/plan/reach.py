@@ -6,12 +6,12 @@ from dataclasses import replace
 import numpy as np
 
 from surebound._analyses import floor as floors
-from surebound._methods.problem import Flags, Floats
 from surebound._model.errors import InputError
 from surebound._model.progress import Deadline
 from surebound._model.study import listed
 from surebound._planning.plan.goal import Goal
 from surebound._planning.plan.parts import perfect
+from surebound._proof.arrays import Flags, Floats
 
 _NEGLIGIBLE = 0.01  # Of the largest share in the shortfall.
 

@@ -10,14 +10,15 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from surebound._methods.bound import Bound
 from surebound._methods.estimates import known_hazard
-from surebound._methods.problem import Bound, Floats
 from surebound._model.progress import DEFAULT_TIME_LIMIT, Deadline, report_progress
 from surebound._planning.least import least_count
 from surebound._planning.plan.allocation import Allocation
 from surebound._planning.plan.goal import Goal
 from surebound._planning.plan.trimming import trimmed
 from surebound._planning.plan.witnesses import Witnesses
+from surebound._proof.arrays import Floats
 
 _PROPOSALS = 6
 _PROOF_STEPS, _ALL_STEPS = (2e9, 6e9), 8e9  # At most for one verdict, and granted to all.

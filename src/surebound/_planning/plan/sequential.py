@@ -10,8 +10,7 @@ from typing import Self
 
 import numpy as np
 
-from surebound._methods.problem import Bound, Floats
-from surebound._methods.sequential.budget import budget, passed
+from surebound._methods.bound import Bound
 from surebound._methods.sequential.lower import lower_bound
 from surebound._methods.sequential.weights import weights_of
 from surebound._model.progress import Deadline
@@ -20,6 +19,8 @@ from surebound._planning.plan.allowance import Anywhere, room
 from surebound._planning.plan.cutting import Relaxation, cheapest
 from surebound._planning.plan.goal import Goal
 from surebound._planning.plan.placement import with_failures
+from surebound._proof.arrays import Floats
+from surebound._proof.sequential import budget, passed
 
 
 @dataclass(frozen=True, eq=False)

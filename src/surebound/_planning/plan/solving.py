@@ -6,8 +6,8 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from surebound._methods.bound import Bound
 from surebound._methods.pavlov import classify
-from surebound._methods.problem import Bound, Floats
 from surebound._model.errors import InputError
 from surebound._model.progress import Deadline, report_progress
 from surebound._planning.plan import branching
@@ -19,6 +19,7 @@ from surebound._planning.plan.least_cost import least_cost
 from surebound._planning.plan.reach import check_reachable
 from surebound._planning.plan.search import Search
 from surebound._planning.plan.sequential import SequentialGoal
+from surebound._proof.arrays import Floats
 
 _LEAST_CHECK_SECONDS = 3.0
 # How much a plan is enlarged, in turn, when its check finds a worse case than the search did.

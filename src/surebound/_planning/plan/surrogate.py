@@ -14,11 +14,12 @@ from typing import NamedTuple
 import numpy as np
 from scipy import special
 
-from surebound._methods.exact.outcomes.count import Count, ranked_hazard
-from surebound._methods.exact.outcomes.ranking import system_weight
-from surebound._methods.problem import Flags, Floats, Problem
 from surebound._planning.plan.allowance import scores_of
 from surebound._planning.plan.parts import DEAD, Part, far_states, onto_requirement
+from surebound._proof.arrays import Flags, Floats
+from surebound._proof.distributions import Count, ranked_hazard
+from surebound._proof.problem import Problem
+from surebound._proof.ranking import system_weight
 
 _STEPS = 20  # From no share of the hazard to a half.
 _CELLS = 1024  # Of score, up to twice the required hazard.

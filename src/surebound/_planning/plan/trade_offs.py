@@ -8,7 +8,6 @@ from dataclasses import dataclass, replace
 from surebound._analyses import floor as floors
 from surebound._methods.estimates import known_hazard
 from surebound._methods.pavlov import classify
-from surebound._methods.problem import Floats
 from surebound._model.errors import InputError
 from surebound._model.progress import Deadline, listening, report_progress
 from surebound._planning.plan.allowance import Allowance, Anywhere
@@ -18,6 +17,7 @@ from surebound._planning.plan.goal import Goal
 from surebound._planning.plan.passing import Expectation, passing
 from surebound._planning.plan.sequential import SequentialGoal
 from surebound._planning.plan.solving import Solved, solved
+from surebound._proof.arrays import Floats
 
 _HAZARDS = (2, 1.3, 0.85, 0.7)  # Times the required hazard, above that of the known components.
 _RISKS = (0.8, 0.5, 0.2, 0.05)

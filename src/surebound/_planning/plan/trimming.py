@@ -4,10 +4,10 @@ from collections.abc import Callable
 
 import numpy as np
 
-from surebound._methods.problem import Floats
 from surebound._model.progress import Deadline
 from surebound._planning.least import least_count
 from surebound._planning.plan.offers import Offers
+from surebound._proof.arrays import Floats
 
 _SHARE = 0.02
 

@@ -10,11 +10,12 @@ import math
 import numpy as np
 
 from surebound._methods.exact.lower import as_good
-from surebound._methods.exact.outcomes.chance import chance
-from surebound._methods.exact.outcomes.listing import COARSE, EXACT, FINE, Effort, list_outcomes
-from surebound._methods.exact.outcomes.ranking import observed_score
-from surebound._methods.problem import Floats, Problem
+from surebound._methods.exact.search.chance import chance
 from surebound._planning.plan.parts import DEAD, onto_requirement
+from surebound._proof.arrays import Floats
+from surebound._proof.outcomes.listing import COARSE, EXACT, FINE, Effort, list_outcomes
+from surebound._proof.problem import Problem
+from surebound._proof.ranking import observed_score
 
 _MOST_KEPT = 40
 

@@ -11,9 +11,9 @@ from functools import lru_cache
 import numpy as np
 from scipy import special
 
-from surebound._methods.binomial import poisson_mean
 from surebound._planning.programme.rule import Row
 from surebound._planning.programme.standing import Runs, Standing
+from surebound._proof.distributions import poisson_mean
 
 CURVED = False
 _BELOW_ONE = 1 - 1e-15

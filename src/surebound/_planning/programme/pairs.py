@@ -4,12 +4,12 @@ import math
 from collections.abc import Iterator
 from dataclasses import dataclass
 
-from surebound._methods.binomial import binomial_hazard, lower_bound
 from surebound._model.checks import complement
 from surebound._model.result import Record
 from surebound._planning.programme import significance
 from surebound._planning.programme.problem import Problem
 from surebound._planning.programme.standing import Pair, Runs
+from surebound._proof.distributions import binomial_hazard, lower_bound
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -5,10 +5,10 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import lru_cache
 
-from surebound._methods.binomial import binomial_hazard
 from surebound._model.checks import complement
 from surebound._model.errors import InputError
 from surebound._model.programme import LogEntry, Parameter, Programme, parameter_names, stated_for
+from surebound._proof.distributions import binomial_hazard
 
 Runs = Sequence[int]  # Further runs of each type, in the programme's order, all without failure.
 

@@ -6,9 +6,9 @@ from collections.abc import Sequence
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from surebound._methods.problem import Floats
 from surebound._planning.plan.result import Plan
 from surebound._planning.plan.trade_offs import Points
+from surebound._proof.arrays import Floats
 from surebound._views import numbers
 from surebound._views.figures import canvas
 from surebound._views.figures.canvas import BLUE, PALE_BLUE, POINT, REQUIRED, RUST

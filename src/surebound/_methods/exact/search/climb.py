@@ -7,14 +7,14 @@ from typing import Any
 
 import numpy as np
 
-from surebound._methods.exact.outcomes.chance import chance, plausibility
-from surebound._methods.exact.outcomes.count import DEAD
-from surebound._methods.exact.outcomes.listing import ROUGH, Effort, list_outcomes, with_grace
-from surebound._methods.exact.outcomes.question import Extreme, Question
-from surebound._methods.exact.outcomes.trie import Table
+from surebound._methods.exact.search.chance import chance
 from surebound._methods.exact.search.rays import merit, project, starting_rays
-from surebound._methods.problem import Floats
 from surebound._model.progress import Deadline, report_progress
+from surebound._proof.arrays import Floats
+from surebound._proof.distributions import DEAD
+from surebound._proof.outcomes.listing import ROUGH, Effort, list_outcomes, with_grace
+from surebound._proof.outcomes.trie import Trie
+from surebound._proof.question import Extreme, Question
 
 _STEP = 1e-7  # Of the finite differences.
 _MANY_EDGES = 8_000  # Above this, the search explores a rougher set and only finishes on this one.
@@ -24,7 +24,7 @@ _RIVAL = 0.04  # A state this close to the best may still climb past it.
 _NUDGES = (0.15, 0.6, 2.0)  # Expected failures given to an axis that has none.
 
 
-def search(question: Question, outcomes: Table, deadline: Deadline) -> Extreme:
+def search(question: Question, outcomes: Trie, deadline: Deadline) -> Extreme:
     """Screen many rays, breed from the best of them, and climb from the most promising."""
     report_progress("Searching for the worst case")
     free = len(question.axes)
@@ -85,7 +85,7 @@ def _fittest(question: Question, states: Floats) -> Floats:
 
 
 def _climbs(
-    question: Question, outcomes: Table, states: Floats, most: int, deadline: Deadline
+    question: Question, outcomes: Trie, states: Floats, most: int, deadline: Deadline
 ) -> list[Extreme]:
     found: list[Extreme] = []
     merits = merit(question, states)
@@ -96,7 +96,7 @@ def _climbs(
     return found
 
 
-def _nudged(question: Question, outcomes: Table, best: Extreme) -> Floats:
+def _nudged(question: Question, outcomes: Trie, best: Extreme) -> Floats:
     """States beside `best` that use one more axis. A climb may rest at 0 on flat ground."""
     idle = np.eye(len(best.state))[:, best.state * question.sizes < 0.1] / question.sizes[:, None]
     base = np.hstack([idle * nudge for nudge in _NUDGES])
@@ -110,7 +110,7 @@ def _nudged(question: Question, outcomes: Table, best: Extreme) -> Floats:
 
 def climb(
     question: Question,
-    outcomes: Table,
+    outcomes: Trie,
     start: Floats,
     box: tuple[Floats, Floats] | None = None,
     precision: float = 1e-11,
@@ -130,7 +130,7 @@ def climb(
     def terms(x: Floats) -> Floats:
         if x.tobytes() not in cache:
             states = np.expm1(np.maximum(x, 0)[:, None] + steps) / sizes[:, None]
-            plausible = plausibility(question, chance(question, outcomes, states))
+            plausible = question.plausibility(chance(question, outcomes, states))
             logs = np.log(np.clip([question.hazard(states), plausible], 1e-300, 1e300))
             logs[:, 1:] = (logs[:, 1:] - logs[:, :1]) / _STEP
             logs[0] *= -10 * question.sign

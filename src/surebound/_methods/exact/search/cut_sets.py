@@ -4,9 +4,9 @@ import itertools
 
 import numpy as np
 
-from surebound._methods.exact.outcomes.question import Question
-from surebound._methods.problem import Flags, Floats
 from surebound._model.progress import Deadline
+from surebound._proof.arrays import Flags, Floats
+from surebound._proof.question import Question
 
 MOST_LISTED_AXES = 10
 _MOST_SINGLES = 8

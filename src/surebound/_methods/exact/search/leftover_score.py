@@ -6,12 +6,12 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
-from surebound._methods.exact.outcomes.count import ranked_hazard
-from surebound._methods.exact.outcomes.question import Indices, Question
 from surebound._methods.exact.search.proposals import Proposal, Rays
 from surebound._methods.exact.search.windows import Found, extended, settled
-from surebound._methods.problem import Floats
 from surebound._model.progress import Deadline, report_progress
+from surebound._proof.arrays import Floats, Indices
+from surebound._proof.distributions import ranked_hazard
+from surebound._proof.question import Question
 from surebound._structure.simplify import is_series, simplify
 
 Filler = tuple[Indices, Floats]

@@ -9,12 +9,12 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from surebound._methods.exact.outcomes.count import DEAD
-from surebound._methods.exact.outcomes.question import Indices, Question
 from surebound._methods.exact.search.simulation import resolves, seems_plausible, simulated_edge
 from surebound._methods.exact.search.windows import Found, settled
-from surebound._methods.problem import Floats
 from surebound._model.progress import Deadline, report_progress
+from surebound._proof.arrays import Floats, Indices
+from surebound._proof.distributions import DEAD
+from surebound._proof.question import Question
 
 _LEAD = 0.005  # A state must beat the best by this share, so that a tie is not simulated.
 _RIVAL = 0.04

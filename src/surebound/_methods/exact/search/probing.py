@@ -4,13 +4,13 @@ from dataclasses import replace
 
 import numpy as np
 
-from surebound._methods.exact.outcomes.question import Extreme, Question
-from surebound._methods.exact.outcomes.trie import Table
-from surebound._methods.exact.proof.boxes import ByBoxes, first_box, halves, middle
 from surebound._methods.exact.search.climb import best_of, climb
 from surebound._methods.exact.search.rays import merit, project
-from surebound._methods.problem import Floats
 from surebound._model.progress import Deadline
+from surebound._proof.arrays import Floats
+from surebound._proof.boxes.by_boxes import ByBoxes, first_box, halves, middle
+from surebound._proof.outcomes.trie import Trie
+from surebound._proof.question import Extreme, Question
 
 _PROBES = 8
 _SHARP = 1e-6
@@ -19,7 +19,7 @@ _BEAM = 250
 
 
 def probed(
-    question: Question, outcomes: Table, boxes: Floats, excess: Floats, best: Extreme, lead: float
+    question: Question, outcomes: Trie, boxes: Floats, excess: Floats, best: Extreme, lead: float
 ) -> Extreme:
     """Climb from the middle of a box, if one leads `best` by this share of its hazard."""
     order = np.argsort(-excess)
@@ -32,7 +32,7 @@ def probed(
     return best_of(question, [best, climb(question, outcomes, states[:, np.argmax(merits)])])
 
 
-def sharpened(question: Question, outcomes: Table, best: Extreme, deadline: Deadline) -> Extreme:
+def sharpened(question: Question, outcomes: Trie, best: Extreme, deadline: Deadline) -> Extreme:
     """`best`, or a better state that lies too close to it in hazard for a proof to care.
 
     It is the proof with almost no tolerance, keeping only the most promising boxes.

@@ -8,12 +8,12 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from surebound._methods.exact.outcomes.count import ranked_hazard
-from surebound._methods.exact.outcomes.question import Indices, Question
 from surebound._methods.exact.search.cut_sets import MOST_LISTED_AXES, minimal_cuts, weak_cuts
 from surebound._methods.exact.search.rays import NEARLY_DEAD
-from surebound._methods.problem import Floats
 from surebound._model.progress import Deadline
+from surebound._proof.arrays import Floats, Indices
+from surebound._proof.distributions import ranked_hazard
+from surebound._proof.question import Question
 
 _MOST_CUTS = 64
 _MOST_LEADING = 24  # In a wider cut set only the two least tested get a role of their own.

@@ -4,13 +4,13 @@ import math
 
 import numpy as np
 
-from surebound._methods.exact.outcomes.chance import chance, plausibility
-from surebound._methods.exact.outcomes.count import DEAD
-from surebound._methods.exact.outcomes.question import LOWER, Question
-from surebound._methods.exact.outcomes.trie import Table
+from surebound._methods.exact.search.chance import chance
 from surebound._methods.exact.search.cut_sets import minimal_cuts, spare_sets
-from surebound._methods.problem import Floats
 from surebound._model.progress import Deadline
+from surebound._proof.arrays import Floats
+from surebound._proof.distributions import DEAD
+from surebound._proof.outcomes.trie import Trie
+from surebound._proof.question import LOWER, Question
 
 NEARLY_DEAD = 4.0
 _LATE_RAYS = 4
@@ -47,7 +47,7 @@ def merit(question: Question, states: Floats) -> Floats:
 
 def project(
     question: Question,
-    outcomes: Table,
+    outcomes: Trie,
     base: Floats,
     direction: Floats,
     *,
@@ -76,7 +76,7 @@ def project(
         # ln(−ln G) is close to a straight line in ln s, so secants converge in a few steps.
         gap = np.log(-np.log(np.clip(g, 1e-300, 1 - 1e-16))) - goal
         close = (np.abs(gap) < tolerance) | (high[open_] - low[open_] < 1e-13)
-        keep = close | (plausibility(question, g) >= question.alpha)
+        keep = close | (question.plausibility(g) >= question.alpha)
         result[:, open_[keep]] = states[:, keep]
         at = log[open_]
         low[open_] = np.where(gap < 0, at, low[open_])

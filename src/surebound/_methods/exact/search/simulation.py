@@ -4,10 +4,10 @@ import math
 
 import numpy as np
 
-from surebound._methods.exact.outcomes.count import DEAD
-from surebound._methods.exact.outcomes.question import LOWER, Question
-from surebound._methods.problem import Floats
 from surebound._model.progress import Deadline
+from surebound._proof.arrays import Floats
+from surebound._proof.distributions import DEAD
+from surebound._proof.question import LOWER, Question
 
 _STANDARD_ERRORS = 3
 _HITS = 1000

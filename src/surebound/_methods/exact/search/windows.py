@@ -6,8 +6,12 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import special
 
-from surebound._methods.exact.outcomes.count import DEAD, Count
-from surebound._methods.exact.outcomes.listing import (
+from surebound._methods.exact.search.climb import climb
+from surebound._methods.exact.search.rays import merit, project
+from surebound._model.progress import Deadline
+from surebound._proof.arrays import Floats, Indices
+from surebound._proof.distributions import DEAD, Count
+from surebound._proof.outcomes.listing import (
     COARSE,
     EXACT,
     FINE,
@@ -17,12 +21,8 @@ from surebound._methods.exact.outcomes.listing import (
     list_outcomes,
     with_grace,
 )
-from surebound._methods.exact.outcomes.question import Indices, Question
-from surebound._methods.exact.outcomes.trie import Table
-from surebound._methods.exact.search.climb import climb
-from surebound._methods.exact.search.rays import merit, project
-from surebound._methods.problem import Floats
-from surebound._model.progress import Deadline
+from surebound._proof.outcomes.trie import Trie
+from surebound._proof.question import Question
 
 _REACH = 2.5  # How far a state may move before its counts are listed again, in deviations.
 _MOST_MOVES = 8
@@ -89,7 +89,7 @@ class _Near:
     """The outcomes that matter to the states from `low` to `high`."""
 
     question: Question
-    outcomes: Table
+    outcomes: Trie
     low: Floats
     high: Floats
 

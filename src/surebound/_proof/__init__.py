@@ -1,0 +1,1 @@
+"""All that a proved bound rests on. docs/proofs.md gives each step as a numbered lemma."""

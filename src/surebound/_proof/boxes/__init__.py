@@ -1,0 +1,1 @@
+"""The proof by boxes, for a few components."""

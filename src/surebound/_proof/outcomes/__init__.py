@@ -1,0 +1,1 @@
+"""The set of outcomes that rank as well as the observed one."""

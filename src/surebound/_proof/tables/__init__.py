@@ -1,0 +1,1 @@
+"""The proof by tables, for a system of any size."""

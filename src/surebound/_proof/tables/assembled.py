@@ -1,0 +1,101 @@
+"""A bound for any module that needs no mesh: it scatters no more than tests of it as a whole.
+
+Give each component one more trial, and assemble N whole modules from the trials, N being the
+smallest sample. The number B that fail is binomial with the true unreliability Q. Its mean given
+the components' counts is N·Q̂, where Q̂ is the structure at their failure fractions. So E f(Q̂) ≤ E
+f(B/N) for any convex f, by Jensen's inequality.
+
+The ranking counts each extra trial as failed. So the ranked unreliability Q̃ is stochastically no
+less than Q̂ given that one assembled module fails, and Q·P(Q̃ ≤ x) ≤ E[Q̂; Q̂ ≤ x]. For any y > x
+the convex function f(z) = x·max(y − z, 0)/(y − x) lies above z up to x. Together,
+
+    P(Q̃ ≤ x) ≤ E f(B/N) / Q.
+
+Time on test and copies fit this argument once their hazards are thinned, which leaves Q no less
+than a known share of itself.
+"""
+
+import math
+from collections.abc import Callable
+
+import numpy as np
+
+from surebound._proof.arrays import Floats
+from surebound._proof.distributions import Count
+from surebound._proof.tables.modules import Component, Gate, Module, Shared
+
+_FURTHER = 16  # Values of y beyond those next to the scores asked about.
+
+
+def can_be_assembled(module: Module) -> bool:
+    """Whether it is a function of independent units, as the argument needs."""
+    below = [module]
+    for each in below:
+        below += each.children
+    return all(each.system.logic.independent for each in below if isinstance(each, Gate))
+
+
+def as_whole_tests(module: Module, edges: Floats, shares: int) -> Callable[[Floats], Floats]:
+    """For any hazards, the chance of scoring each edge or less, shaped (edges, hazards)."""
+    trials, kept = _trials_and_share(module, shares)
+    x = -np.expm1(-edges)[:, None]
+    near = np.floor(x[:, 0] * trials) + 1
+    counts = np.append(near, np.ceil(np.geomspace(near.max(), 4 * near.max() + 8, _FURTHER)))
+    counts = np.unique(np.minimum(np.append(counts, [2, 3, trials]), trials))
+    y = counts / trials
+    with np.errstate(divide="ignore"):
+        slopes = np.where(y > x * (1 + 1e-6), x / np.abs(y - x), np.inf)
+
+    def bound(hazards: Floats) -> Floats:
+        # Rounded down, so that a reliability too small to subtract is not taken for 0.
+        fails = np.maximum(kept * -np.expm1(-hazards) * (1 - 1e-15), 1e-300)
+        thinned = -np.log1p(-fails)
+        below = Count(trials, timed=False).at_most(counts - 1, thinned)
+        mean = fails * Count(trials - 1, timed=False).at_most(np.maximum(counts - 2, 0), thinned)
+        # E max(y − B/N, 0). The excesses outweigh the digits lost to subtraction and underflow.
+        hinge = y[:, None] * below * (1 + 1e-9) - mean * (counts > 1)[:, None]
+        hinge = np.maximum(hinge, 0) + 1e-200
+        chances = np.ones((len(x), len(hazards)))
+        with np.errstate(over="ignore"):
+            for slope, row in zip(slopes.T, hinge / fails, strict=True):
+                np.minimum(chances, slope[:, None] * row, out=chances)
+        return chances
+
+    return bound
+
+
+def _trials_and_share(module: Module, shares: int) -> tuple[float, float]:
+    """N, and the share of Q that thinning is sure to leave.
+
+    A failed module stays failed if the members of one cut set do, so the share is the least product
+    over a cut set.
+    """
+    asked = [(module, shares)]
+    for each, own in asked:
+        # Copies take one share each of their component's hazard, and so are independent.
+        copies = each.units if isinstance(each, Gate) else [1] * len(each.children)
+        own *= each.shares if isinstance(each, Shared) else 1
+        asked += ((child, own * units) for child, units in zip(each.children, copies, strict=True))
+    trials, kept = math.inf, dict[tuple[Module, int], float]()
+    for each, own in reversed(asked):
+        inner = own * each.shares if isinstance(each, Shared) else own
+        if isinstance(each, Component):
+            count = each.count
+            trials = min(trials, max(math.floor(count.size), 1) if count.timed else count.size + 1)
+            # A slice of time this long has the ranking's chance of holding any one failure.
+            length = count.size * -math.expm1(-each.best) if count.timed else 1.0
+            kept[each, own] = min(length, 1.0) / own
+        elif isinstance(each, Gate):
+            members = zip(each.children, each.units, strict=True)
+            factors = [kept[child, own * u] for child, u in members for _ in range(u)]
+            factors += [*map(_known_share, each.stated)] * each.largest_cut
+            kept[each, own] = math.prod(sorted(factors)[: each.largest_cut])
+        else:
+            known = map(_known_share, each.stated)
+            kept[each, own] = min(*(kept[child, inner] for child in each.children), *known, 1.0)
+    return trials, kept[module, shares]
+
+
+def _known_share(known: Module) -> float:
+    """A known part may rank better than it is, as for the shorter missions of a span."""
+    return math.expm1(-known.best) / math.expm1(-known.least) if known.best < known.least else 1.0
