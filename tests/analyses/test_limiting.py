@@ -1,7 +1,6 @@
 """Which components hold the bound down."""
 
 import math
-from dataclasses import replace
 
 import pytest
 
@@ -59,7 +58,7 @@ def test_the_quick_estimate_agrees_with_solving_the_bound_again(name):
     for row, component in enumerate(problem.system.components):
         size = problem.size.copy()
         size[row] *= 2
-        doubled[component] = lower_bound(replace(problem, size=size), prove=False).hazard
+        doubled[component] = lower_bound(problem.with_evidence(size=size), prove=False).hazard
     limits = {limit.components[0]: limit.bound_if_doubled for limit in assess(study).limiting}
     best = min(doubled, key=doubled.get)
     assert next(iter(limits)) == best

@@ -14,8 +14,8 @@ from surebound._analyses.sequential import cautions, with_own_bounds
 from surebound._analyses.wear import for_estimates
 from surebound._methods import normal
 from surebound._methods.bound import Bound
-from surebound._methods.estimates import known_hazard, system_moments, uncertain
-from surebound._methods.table import Request, observed
+from surebound._methods.estimates import system_moments
+from surebound._methods.table import Request
 from surebound._model.study import listed
 from surebound._proof.problem import Problem
 from surebound._proof.sequential import failure_free
@@ -62,9 +62,9 @@ def assessment(
         _hazard_without_floor=bound.claimed_hazard,
         _guarantee_without_floor=bound.guarantee,
         _estimate_hazard=estimate,
-        _known_hazard=known_hazard(problem),
-        _certain=not uncertain(problem).any(),
-        _system_tests=(problem.system_trials, problem.system_failures),
+        _known_hazard=problem.stated_hazard,
+        _certain=not problem.uncertain.any(),
+        _system_tests=(study.system_trials, study.system_failures or 0),
         _posterior=posterior,
         **details,
     )
@@ -78,7 +78,7 @@ def _sequential(result: Assessment, request: Request, bound: Bound, floor: float
     names = problem.system.components
     return replace(
         result,
-        weights={names[row]: float(weights[row]) for row in np.flatnonzero(uncertain(problem))},
+        weights={names[row]: float(weights[row]) for row in np.flatnonzero(problem.uncertain)},
         limiting=limits(failure_free(problem, weights), bound.hazard, request.deadline, floor),
         components=with_own_bounds(result.components, problem),
         warnings=(*result.warnings, *cautions(study, problem, weights, request.deadline)),
@@ -112,9 +112,9 @@ def _verdict(bound: Bound, required: float | None) -> bool | None:
 
 def _estimate_hazard(problem: Problem) -> float:
     """The hazard of the maximum-likelihood estimate, or NaN where it is left open."""
-    if not uncertain(problem).any():
-        return known_hazard(problem)
-    if not problem.system_trials and not problem.size[uncertain(problem)].all():
+    if not problem.uncertain.any():
+        return problem.stated_hazard
+    if not problem.whole.size and not problem.size[problem.uncertain].all():
         return math.nan
-    works, fails, _ = system_moments(problem, observed(problem))
+    works, fails, _ = system_moments(problem, problem.outcome)
     return float(to_hazard(works, fails)[0])

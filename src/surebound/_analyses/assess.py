@@ -15,9 +15,6 @@ from surebound._analyses.mtbf import as_mtbf, has_mtbf, with_short_mission
 from surebound._analyses.sequential import fixed_size_warning, judged_by
 from surebound._analyses.stated import refuse_negation, stated_probability
 from surebound._analyses.wear import for_estimates, refuse_upper_bound, with_fit
-from surebound._methods.estimates import (
-    uncertain,
-)
 from surebound._methods.table import METHODS, STAGES, Request
 from surebound._model import checks
 from surebound._model.errors import InputError, NotApplicableError, located
@@ -160,7 +157,7 @@ def _compared(
     # The proved bounds come last, to have all the time that the others leave.
     shares = {"sequential": 0.6 if chosen == "sequential" else 0.1, "exact": 1.0}
     for name in (*(name for name in METHODS if name not in shares), *shares):
-        if name != "exact" and not uncertain(request.problem).any():
+        if name != "exact" and not request.problem.uncertain.any():
             refusals[name] = "Every reliability is stated, so there is nothing to estimate."
             continue
         deadline = request.deadline.share(shares.get(name, 0.25))
@@ -184,7 +181,7 @@ def _compared(
 
 def _answer(request: Request, method: str, stage: str) -> Assessment:
     report_progress(f"Working out the {method} bound")
-    if not uncertain(request.problem).any():
+    if not request.problem.uncertain.any():
         bound = stated_probability(request.study, request.problem, method, stage)
         return assessment(_requiring(request), "exact", bound)
     if stage == "production":

@@ -10,7 +10,6 @@ import math
 from dataclasses import dataclass
 
 from surebound._analyses import floor as floors
-from surebound._methods.estimates import uncertain
 from surebound._methods.exact.lower import lower_bound
 from surebound._methods.exact.proving import SURE_AXES
 from surebound._methods.sequential.weights import weights_of
@@ -49,7 +48,7 @@ def beta_curve(study: Study, deadline: Deadline) -> BetaCurve:
     """For a study that meets its requirement, and so meets it with no common cause."""
     names, floor, own = redundant_copies(study._logic), study.floor or 0.0, Problem.of(study)
     required = floors.needed(study.reliability or 0.0, floor)
-    tested = uncertain(own)
+    tested = own.uncertain
     hazards: dict[float, float] = {}
     unproved = set()
 
@@ -82,8 +81,8 @@ def beta_curve(study: Study, deadline: Deadline) -> BetaCurve:
             fails_at = beta
     drawn = set(hazards)
 
-    alone = tested.sum() <= 1 and not own.system_trials
-    unranked = not (study.sequential or own.failures[tested].any() or own.system_failures)
+    alone = tested.sum() <= 1 and not own.whole.size
+    unranked = not (study.sequential or own.has_failures)
     if fails_at is not None and (alone or unranked):
         for _ in range(_HALVINGS):
             if not deadline.passed:

@@ -8,11 +8,7 @@ import numpy as np
 
 from surebound._analyses.component_result import ComponentResult
 from surebound._analyses.wear import for_estimates, wear_fields
-from surebound._methods.estimates import (
-    likeliest_hazards,
-    own_hazards,
-    uncertain,
-)
+from surebound._methods.estimates import likeliest_hazards, own_hazards
 from surebound._methods.posterior.records import Distribution
 from surebound._model.evidence import Component, PassFail, TimeOnTest
 from surebound._model.study import Study, listed
@@ -56,7 +52,7 @@ def evidence_warnings(study: Study, problem: Problem) -> list[str]:
     warnings = []
     parts = [study.components[name] for name in problem.system.components]
     has_run = np.array([isinstance(c, TimeOnTest) and c._total() > 0 for c in parts], bool)
-    if untested := names(uncertain(problem) & (problem.size == 0) & ~has_run):
+    if untested := names(problem.uncertain & (problem.size == 0) & ~has_run):
         warnings.append(f"There are no test results for {untested}.")
     if idle := names(~problem.system.relevant):
         warnings.append(f"In this structure, {idle} cannot affect the system.")

@@ -7,7 +7,6 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from surebound._analyses import floor as floors
-from surebound._methods.estimates import uncertain
 from surebound._methods.sequential.lower import lower_bound
 from surebound._model.evidence import Known, TimeOnTest, log_of
 from surebound._model.log import Order
@@ -53,7 +52,7 @@ class History:
     def of(cls, study: Study, problem: Problem, weights: Floats) -> "History | None":
         """None unless a table has several rows of some component."""
         orders = {}
-        for row in np.flatnonzero(uncertain(problem)).tolist():
+        for row in np.flatnonzero(problem.uncertain).tolist():
             part = study.components[problem.system.components[row]]
             if not isinstance(part, Known) and (order := log_of(part).order):
                 orders[row] = order
@@ -86,9 +85,9 @@ class History:
                 break
             hazards[end] = floors.raised(bound.claimed_hazard, self.study.floor or 0.0)
             proved &= bound.guarantee == "proved"
-        tested = np.flatnonzero(uncertain(self.problem) & (self.problem.size > 0))
+        tested = np.flatnonzero(self.problem.uncertain & (self.problem.size > 0))
         ahead = [names[row] for row in tested if names[row] not in index]
-        ahead += ["the whole system"] * bool(self.problem.system_trials)
+        ahead += ["the whole system"] * bool(self.problem.whole.size)
         marked = tuple(end for end in failed if end in hazards)
         return Course(dict(sorted(hazards.items())), marked, tuple(ahead), proved, complete)
 
@@ -113,4 +112,4 @@ class History:
                 so_far = replace(part, times=list(runs.items()), _log=None)
                 length = part.operating_time or self.study.mission_time or math.nan
                 size[row] = worth(so_far, length, self.problem.alpha).missions
-        return replace(self.problem, size=size, failures=failed)
+        return self.problem.with_evidence(size=size, failures=failed)

@@ -13,14 +13,13 @@ the two that lead are solved again in full, and may change places.
 """
 
 import math
-from dataclasses import replace
 
 import numpy as np
 from numpy.typing import NDArray
 
 from surebound._analyses import floor as floors
 from surebound._analyses.assessment import Limit
-from surebound._methods.estimates import known_hazard, likeliest_hazards, own_hazards, uncertain
+from surebound._methods.estimates import likeliest_hazards, own_hazards
 from surebound._methods.exact.lower import lower_bound
 from surebound._model.progress import Deadline
 from surebound._proof.arrays import Floats
@@ -61,8 +60,8 @@ def limiting(
     The lowest estimate comes first. A group has several components only where they help together
     and not alone. Where the present results give nothing to scale from, the hazard is None.
     """
-    known = known_hazard(problem)
-    if not uncertain(problem).any() or not hazard > known:
+    known = problem.stated_hazard
+    if not problem.uncertain.any() or not hazard > known:
         return []
     if math.isinf(hazard):
         rows = _dead_cut(problem)
@@ -73,7 +72,7 @@ def limiting(
         for index, (rows, _) in enumerate(groups[:_SOLVED_AGAIN]):
             size = problem.size.copy()
             size[rows] *= 2
-            bound = lower_bound(replace(problem, size=size), deadline=deadline, prove=False)
+            bound = lower_bound(problem.with_evidence(size=size), deadline=deadline, prove=False)
             if size[rows].all() and not deadline.passed:
                 doubled[index] = bound.hazard
     return [
@@ -84,8 +83,8 @@ def limiting(
 
 def _worth_solving(problem: Problem) -> bool:
     """Whether the stand-in is rough here, and the exact bound quick."""
-    tested = uncertain(problem) & (problem.size > 0)
-    failures = problem.failures[tested].sum() + problem.system_failures
+    tested = problem.uncertain & (problem.size > 0)
+    failures = problem.failures[tested].sum() + problem.whole.failures
     small = tested.sum() <= _FEW_COMPONENTS and problem.system.size <= _FEW_ROWS
     return bool(small and 0 < failures <= _FEW_FAILURES)
 
@@ -93,7 +92,7 @@ def _worth_solving(problem: Problem) -> bool:
 def _dead_cut(problem: Problem) -> Rows:
     """The untested or wholly failed components that bring the bound to 0."""
     own = own_hazards(problem)
-    dead = uncertain(problem) & np.isinf(own)
+    dead = problem.uncertain & np.isinf(own)
     # The others are put at a small hazard, and these not at a great one, to keep R from underflow.
     state = np.where(dead, min(_DEAD, 500 / max(dead.sum(), 1)), np.minimum(own, 1e-6))
     state = np.where(problem.under_test, state, problem.known)
@@ -150,7 +149,7 @@ def _kinds(problem: Problem, weights: Floats) -> list[Rows]:
 
 def _starts(problem: Problem, parts: Rows, kinds: list[Rows]) -> Floats:
     """Sharings from which to climb: an even one, and some that lean on one component's part."""
-    free = uncertain(problem).astype(float)
+    free = problem.uncertain.astype(float)
     starts = [free / free.sum()]
     for kind in kinds:
         # A second of the kind, from another part if there is one, reveals a tie.
@@ -169,12 +168,12 @@ class _StandIn:
     def __init__(self, problem: Problem, known: float) -> None:
         self._system = problem.system
         self._known = known
-        self._whole = binomial_hazard(problem.system_trials, problem.system_failures, problem.alpha)
+        self._whole = binomial_hazard(*problem.whole, problem.alpha)
         # An untested component is imagined with as many tests as the others have.
         usual = np.median(problem.size[problem.size > 0]) if problem.size.any() else 1.0
         doubled = np.where(problem.size > 0, 2 * problem.size, usual * problem.under_test)
         self._present = _coefficients(problem)
-        self._doubled = _coefficients(replace(problem, size=doubled))
+        self._doubled = _coefficients(problem.with_evidence(size=doubled))
 
     def weights(self, parts: Rows) -> Floats:
         """How much of its part's hazard each component bears, with all the risk on that part."""

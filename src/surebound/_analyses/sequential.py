@@ -7,7 +7,6 @@ from dataclasses import replace
 import numpy as np
 
 from surebound._analyses.component_result import ComponentResult
-from surebound._methods.estimates import known_hazard, uncertain
 from surebound._methods.sequential.lower import lower_bound
 from surebound._methods.sequential.weights import weights_for
 from surebound._model.progress import Deadline, listening
@@ -23,14 +22,14 @@ def cautions(
     study: Study, problem: Problem, weights: Floats, deadline: Deadline | None = None
 ) -> tuple[str, ...]:
     """A warning where missing planned sizes cost much, against a plan of the sizes reached."""
-    names = [problem.system.components[row] for row in np.flatnonzero(uncertain(problem))]
+    names = [problem.system.components[row] for row in np.flatnonzero(problem.uncertain)]
     missing = [name for name in names if getattr(study.components[name], "planned", 0) is None]
-    if not missing or not problem.size[uncertain(problem)].all():
+    if not missing or not problem.size[problem.uncertain].all():
         return ()
     suited = weights_for(study, problem.system, np.where(problem.size > 0, problem.size, np.nan))
     if np.allclose(suited, weights, rtol=0.05, atol=0):
         return ()
-    known, deadline = known_hazard(problem), deadline or Deadline()
+    known, deadline = problem.stated_hazard, deadline or Deadline()
     with listening(None):
         own, other = (
             lower_bound(problem, each, deadline=deadline, prove=False).hazard - known

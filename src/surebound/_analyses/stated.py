@@ -5,7 +5,6 @@ import math
 from scipy import special
 
 from surebound._methods.bound import Bound
-from surebound._methods.estimates import known_hazard, uncertain
 from surebound._model.errors import InputError
 from surebound._model.study import Study
 from surebound._proof.problem import Problem
@@ -13,7 +12,7 @@ from surebound._proof.problem import Problem
 
 def refuse_negation(problem: Problem) -> None:
     """Every bound rests on a failure never helping. Only a stated probability can do without."""
-    if not problem.system.logic.monotone and uncertain(problem).any():
+    if not problem.system.logic.monotone and problem.uncertain.any():
         raise InputError(
             "the fault tree has negation (such as not or xor), so a failure may help the system, "
             "and test results give no bound for it",
@@ -23,19 +22,19 @@ def refuse_negation(problem: Problem) -> None:
 
 def stated_probability(study: Study, problem: Problem, method: str, stage: str) -> Bound:
     """The exact value, with a warning of each thing that was asked for and has no part in it."""
-    hazard = known_hazard(problem)
+    hazard = problem.stated_hazard
     unused = {
         f"the {method} method is": method != "exact",
         f"the {stage} stage is": stage != "development",
         "the floor is": bool(study.floor),
-        "the whole-system tests are": bool(problem.system_trials),
+        "the whole-system tests are": bool(problem.whole.size),
     }
     warnings = [
         f"Every reliability that matters is stated, so {what} not used."
         for what, asked in unused.items()
         if asked
     ]
-    trials, failures = problem.system_trials, problem.system_failures
+    trials, failures = map(int, problem.whole)
     if failures:
         chance = special.betainc(failures, trials - failures + 1, -math.expm1(-hazard))
         if chance < problem.alpha:

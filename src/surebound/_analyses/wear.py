@@ -64,7 +64,7 @@ def for_estimates(study: Study, problem: Problem) -> Problem:
         if isinstance(part := study.components[name], TimeOnTest) and part.shape == FIT:
             log_hazard = fit_of(part).log_hazard(_mission(study, part) / part.acceleration)
             size[row] = problem.failures[row] * math.exp(-max(min(log_hazard, 200), -200))
-    return replace(problem, size=size)
+    return problem.with_evidence(size=size)
 
 
 def wear_fields(study: Study, part: TimeOnTest, alpha: float) -> dict[str, Any]:

@@ -4,36 +4,17 @@ Counts are shaped (components, outcomes). An array of outcomes has one more row,
 of the whole system.
 """
 
-import math
-
 import numpy as np
 
-from surebound._proof.arrays import Flags, Floats
-from surebound._proof.distributions import binomial_hazard, poisson_mean
-from surebound._proof.problem import Problem
-
-
-def uncertain(problem: Problem) -> Flags:
-    """The components that can matter and whose reliability is not stated."""
-    return problem.under_test & problem.system.relevant
-
-
-def known_hazard(problem: Problem) -> float:
-    """The system's hazard if every component under test were perfect."""
-    return float(problem.system.hazard(np.where(problem.under_test, 0.0, problem.known)))
-
-
-def own_hazard(size: float, failures: float, timed: bool, alpha: float) -> float:
-    """The hazard of one item's exact lower bound."""
-    if timed:
-        return poisson_mean(failures, alpha) / size if size > 0 else math.inf
-    return binomial_hazard(size, failures, alpha)
+from surebound._proof.arrays import Floats
+from surebound._proof.distributions import hazard_limit
+from surebound._proof.problem import OUTERMOST, Problem
 
 
 def own_hazards(problem: Problem) -> Floats:
     """The hazard of each component's own lower bound, or its stated one."""
     rows = zip(problem.size, problem.failures, problem.timed, strict=True)
-    limits = [own_hazard(*row, problem.alpha) for row in rows]
+    limits = [hazard_limit(*row, problem.alpha) for row in rows]
     return np.where(problem.under_test, limits, problem.known)
 
 
@@ -66,12 +47,12 @@ def system_moments(problem: Problem, outcomes: Floats) -> tuple[Floats, Floats, 
 
     The gradient of the structure carries the components' variances to the system.
     """
-    hazards, variance = component_moments(problem, outcomes[:-1])
+    hazards, variance = component_moments(problem, outcomes[:OUTERMOST])
     works, fails, slope = problem.system.importance(hazards)
     spread = (slope**2 * variance)[problem.under_test].sum(axis=0)
-    if not problem.system_trials:
+    if not problem.whole.size:
         return works, fails, spread
-    return _pooled(problem, works, fails, spread, outcomes[-1])
+    return _pooled(problem, works, fails, spread, outcomes[OUTERMOST])
 
 
 def _pooled(
@@ -82,11 +63,11 @@ def _pooled(
     A variance of 0 would be worth infinitely many and drown the real ones, so there the
     components count for their smallest sample.
     """
-    smallest = min(problem.size[uncertain(problem)], default=0.0)
+    smallest = min(problem.size[problem.uncertain], default=0.0)
     worth = np.where(
         variance > 0, works * fails / np.where(variance > 0, variance, 1) + 1, smallest
     )
-    trials = worth + problem.system_trials
-    works = (worth * works + problem.system_trials - system_failures) / trials
+    trials = worth + problem.whole.size
+    works = (worth * works + problem.whole.size - system_failures) / trials
     fails = (worth * fails + system_failures) / trials
     return works, fails, works * fails / np.maximum(trials - 1, 1)

@@ -6,9 +6,8 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from surebound._methods.bound import Bound
-from surebound._methods.estimates import component_moments, system_moments, uncertain
+from surebound._methods.estimates import component_moments, system_moments
 from surebound._methods.series import refuse_dependence
-from surebound._methods.table import observed
 from surebound._model.logic import Logic
 from surebound._model.progress import Deadline
 from surebound._model.result import Record
@@ -36,9 +35,9 @@ class Spread(Record):
 def bound(problem: Problem) -> Bound:
     """The bound, with a warning wherever it takes a component for perfect."""
     refuse_dependence(problem.system.logic, "normal")
-    works, fails, variance = system_moments(problem, observed(problem))
+    works, fails, variance = system_moments(problem, problem.outcome)
     basis = "The normal method takes the estimate less a multiple of its standard deviation."
-    if problem.system_trials:
+    if problem.whole.size:
         basis += " The whole-system tests are pooled with the trials that the components are worth."
     hazard = float(_hazard(problem, works, fails, variance)[0])
     details = {"sd": float(np.sqrt(variance[0]))}
@@ -47,7 +46,7 @@ def bound(problem: Problem) -> Bound:
 
 def upper(problem: Problem) -> Bound:
     """The estimate plus as many standard deviations."""
-    works, fails, variance = system_moments(problem, observed(problem))
+    works, fails, variance = system_moments(problem, problem.outcome)
     margin = -normal_quantile(problem.alpha) * np.sqrt(variance)
     hazard = to_hazard(np.clip(works + margin, 0, 1), np.clip(fails - margin, 0, 1))
     return Bound(float(hazard[0]), "approximate", "The estimate plus a multiple of its deviation.")
@@ -72,9 +71,8 @@ def of_blocks(problem: Problem, deadline: Deadline) -> dict[str, Spread]:
             break
         system = System(Logic.below(logic.nodes, logic.blocks[name]))
         rows = np.array([row[member] for member in system.components], dtype=np.intp)
-        size, failures, known = (x[rows] for x in (problem.size, problem.failures, problem.known))
-        own = Problem(system, size, failures, problem.timed[rows], known, problem.alpha)
-        (found[name],) = _spreads(own, *system_moments(own, observed(own)))
+        own = problem.of_part(system, rows)
+        (found[name],) = _spreads(own, *system_moments(own, own.outcome))
         gates += len(system.logic.nodes) + system.size
     return {name: found[name] for name in logic.blocks if name in found}
 
@@ -105,7 +103,7 @@ def _hazard(problem: Problem, works: Floats, fails: Floats, variance: Floats) ->
 
 
 def _warnings(problem: Problem, hazard: float) -> tuple[str, ...]:
-    flawless = uncertain(problem) & (problem.failures == 0) & (problem.size > 0)
+    flawless = problem.uncertain & (problem.failures == 0) & (problem.size > 0)
     if not flawless.any():
         return ()
     names = listed([problem.system.components[row] for row in np.flatnonzero(flawless)])

@@ -15,7 +15,6 @@ import numpy as np
 
 from surebound._methods.bound import Bound
 from surebound._methods.series import refuse_dependence, series_members
-from surebound._methods.table import observed
 from surebound._model import checks
 from surebound._model.errors import InputError, NotApplicableError
 from surebound._model.evidence import TimeOnTest
@@ -60,10 +59,10 @@ def classify(study: Study) -> Elements:
 
 def bound(study: Study, problem: Problem) -> Bound:
     """The bound on the reliability for the study's own mission."""
-    if problem.system_trials:
+    if problem.whole.size:
         remedy = "Use the exact method, which counts them."
         raise NotApplicableError("pavlov has no place for tests of the whole system", remedy)
-    hazard = float(hazards(study, problem, observed(problem))[0])
+    hazard = float(hazards(study, problem, problem.outcome)[0])
     proved = Elements(*_counted(study)).proved_confidence(1 - problem.alpha)
     basis = f"{BASIS} Its proved confidence is {math.floor(proved * 1e8 + 1e-6) / 1e6:.9g}%."
     return Bound(hazard, "approximate", basis)

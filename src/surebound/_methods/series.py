@@ -6,7 +6,6 @@ from dataclasses import replace
 import numpy as np
 
 from surebound._methods.bound import Bound
-from surebound._methods.estimates import uncertain
 from surebound._model.errors import NotApplicableError
 from surebound._model.logic import Logic
 from surebound._model.study import listed
@@ -34,7 +33,7 @@ def copies_in_series(problem: Problem, method: str) -> Floats:
     """How many units of each tested component stand in series. Only known ones may be redundant."""
     refuse_dependence(problem.system.logic, method)
     names = problem.system.components
-    tested = {name for name, flag in zip(names, uncertain(problem), strict=True) if flag}
+    tested = {name for name, flag in zip(names, problem.uncertain, strict=True) if flag}
     members = series_members(problem.system.logic)
     blocks = [member for member in members if len(member.nodes) > 1]
     if redundant := [name for block in blocks for name in block.components if name in tested]:
@@ -49,7 +48,7 @@ def copies_in_series(problem: Problem, method: str) -> Floats:
 
 def proved_if_failure_free(problem: Problem, bound: Bound) -> Bound:
     """With no failures, both series methods give the bound of Solovyov and Mirny's theorem."""
-    if problem.failures[uncertain(problem)].any() or problem.system_failures:
+    if problem.has_failures:
         return bound
     basis = f"{bound.basis} With no failures this is a valid bound, by a theorem on series."
     return replace(bound, guarantee="proved", proved_hazard=bound.hazard, basis=basis)

@@ -61,18 +61,6 @@ class Method:
     upper: Callable[[Request], Bound] | None = None
 
 
-def observed(problem: Problem) -> Floats:
-    """The results as one outcome: a column of each component's failures, then the system's."""
-    import numpy as np
-
-    return np.append(problem.failures, problem.system_failures)[:, None]
-
-
-def with_outcome(problem: Problem, outcome: Floats) -> Problem:
-    """The same tests, had they ended in this outcome."""
-    return replace(problem, failures=outcome[:-1].copy(), system_failures=int(outcome[-1]))
-
-
 def _formula(name: str, *, two_sided: bool = False) -> Method:
     """A method whose module has `bound(problem)`, `hazards(problem, outcomes)`, maybe `upper`."""
     path = f"surebound._methods.{name}"
@@ -128,7 +116,7 @@ def _sequential_hazards(request: Request, outcomes: Floats) -> Floats:
     from surebound._methods.sequential.lower import lower_bound
 
     # A proof can only lower the bound, and so only raise the coverage.
-    problems = (with_outcome(request.problem, outcome) for outcome in outcomes.T)
+    problems = (request.problem.with_evidence(failures=outcome) for outcome in outcomes.T)
     return np.array([lower_bound(each, request.weights, prove=False).hazard for each in problems])
 
 
@@ -162,7 +150,7 @@ def _posterior_hazards(request: Request, outcomes: Floats) -> Floats:
 
     from surebound._methods.posterior import posterior_hazard
 
-    problems = (with_outcome(request.problem, outcome) for outcome in outcomes.T)
+    problems = (request.problem.with_evidence(failures=outcome) for outcome in outcomes.T)
     return np.array([posterior_hazard(request.study, each, request.prior) for each in problems])
 
 

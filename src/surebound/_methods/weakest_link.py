@@ -7,19 +7,18 @@ it. Nothing says which of them failed, so each element is charged with every sys
 import numpy as np
 
 from surebound._methods.bound import Bound
-from surebound._methods.estimates import known_hazard, own_hazard
 from surebound._methods.series import copies_in_series, proved_if_failure_free
-from surebound._methods.table import observed
 from surebound._proof.arrays import Floats
+from surebound._proof.distributions import hazard_limit
 from surebound._proof.problem import Problem
 
 
 def bound(problem: Problem) -> Bound:
     """The bound, with a warning where it is known to overstate."""
-    elements = _element_hazards(problem, observed(problem))[:, 0]
+    elements = _element_hazards(problem, problem.outcome)[:, 0]
     weakest = problem.system.components[int(np.argmax(elements))]
     basis = f"The weakest-link method takes the lowest of the elements' bounds, that of {weakest}."
-    if problem.system_trials:
+    if problem.whole.size:
         basis += " Each element is credited with the whole-system tests and all their failures."
     warnings = []
     if np.count_nonzero(problem.failures[elements > 0]) > 1:
@@ -32,7 +31,7 @@ def bound(problem: Problem) -> Bound:
             "The weakest-link method is exact only with no failures. Even with failures in just "
             "one element it can overstate the reliability, since the others may share the fault."
         )
-    hazard = float(elements.max()) + known_hazard(problem)
+    hazard = float(elements.max()) + problem.stated_hazard
     result = Bound(hazard, "approximate", basis, warnings=tuple(warnings))
     return proved_if_failure_free(problem, result)
 
@@ -40,15 +39,15 @@ def bound(problem: Problem) -> Bound:
 def hazards(problem: Problem, outcomes: Floats) -> Floats:
     """The bound's hazard for each outcome."""
     weakest: Floats = _element_hazards(problem, outcomes).max(axis=0)
-    return weakest + known_hazard(problem)
+    return weakest + problem.stated_hazard
 
 
 def _element_hazards(problem: Problem, outcomes: Floats) -> Floats:
     copies = copies_in_series(problem, "weakest-link")
     elements = np.zeros_like(outcomes[:-1], dtype=float)
     for row in np.flatnonzero(copies):
-        size = problem.size[row] + copies[row] * problem.system_trials
+        size = problem.size[row] + copies[row] * problem.whole.size
         distinct, index = np.unique(outcomes[row] + outcomes[-1], return_inverse=True)
-        limits = [own_hazard(size, m, problem.timed[row], problem.alpha) for m in distinct]
+        limits = [hazard_limit(size, m, problem.timed[row], problem.alpha) for m in distinct]
         elements[row] = copies[row] * np.array(limits)[index]
     return elements

@@ -44,6 +44,10 @@ class Deadline:
     def passed(self) -> bool:
         return self.remaining == 0
 
+    def with_grace(self) -> "Deadline":
+        """A little later, for work without which even a small problem would get no good answer."""
+        return Deadline(self.remaining + 0.25)
+
     def share(self, fraction: float) -> "Deadline":
         """An earlier deadline, after this fraction of the time that is left."""
         return Deadline(self.remaining * fraction)

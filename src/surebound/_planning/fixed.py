@@ -7,12 +7,10 @@ Each kind of test has a *size* (trials, exposure, or the length of each unit's r
 import math
 from dataclasses import dataclass
 
-from scipy import special
-
 from surebound._model.checks import MAX_COUNT
 from surebound._model.errors import InputError
 from surebound._planning.least import least_count
-from surebound._proof.distributions import binomial_hazard, poisson_mean
+from surebound._proof.distributions import at_most, binomial_hazard, masses, poisson_mean
 from surebound._proof.rounding import within
 
 MOST_FAILURES = 100_000
@@ -68,7 +66,7 @@ class Exposure:
     """Running time at a constant failure rate. The size is the total of all units."""
 
     def passing(self, size: float, failures: int, hazard: float) -> float:
-        return float(special.gammaincc(failures + 1, size * hazard))
+        return float(at_most(failures, size, True, hazard))
 
     def least_size(self, failures: int, hazard: float, alpha: float) -> float:
         return poisson_mean(failures, alpha) / hazard
@@ -117,10 +115,5 @@ def _binomial_passing(trials: float, failures: int, hazard: float) -> float:
         return 1.0
     if failures <= _SUMMED and trials * hazard < 700:
         # Near 1e9 trials SciPy keeps ten digits here, too few to tell n from n − 1.
-        terms = [math.exp(-trials * hazard)]
-        for count in range(failures):
-            terms.append(terms[-1] * math.expm1(hazard) * (trials - count) / (count + 1))
-        return min(math.fsum(terms), 1.0)
-    if hazard > 1:
-        return float(special.betainc(trials - failures, failures + 1, math.exp(-hazard)))
-    return float(special.betaincc(failures + 1, trials - failures, -math.expm1(-hazard)))
+        return min(math.fsum(masses(failures + 1, trials, False, hazard)), 1.0)
+    return float(at_most(failures, trials, False, hazard))

@@ -1,4 +1,8 @@
-"""The distribution of one component's failure count, as a function of its hazard."""
+"""The distribution of a count of failures, as a function of the hazard of what was tested.
+
+A hazard is −ln of the reliability for one mission. A count is binomial over `size` trials or, if it
+is `timed`, Poisson over `size` missions. This is the only file that knows either law.
+"""
 
 import math
 from dataclasses import dataclass
@@ -6,9 +10,10 @@ from functools import lru_cache
 from typing import ClassVar
 
 import numpy as np
+from numpy.typing import ArrayLike
 from scipy import special
 
-from surebound._proof.arrays import Floats
+from surebound._proof.arrays import Flags, Floats
 from surebound._proof.quantiles import beta_quantile, gamma_quantile
 
 # Beyond this hazard a reliability underflows, and the component counts as dead.
@@ -19,11 +24,11 @@ _MANY_TRIALS = 1e6
 
 @dataclass(frozen=True)
 class Count:
-    """Binomial over `size` trials or, if `timed`, Poisson over `size` missions."""
+    """The failures in one node's tests. A node that was never tested has a size of 0."""
 
     size: float
     timed: bool
-    plain: ClassVar[bool] = True  # Whether `at_most` is that distribution, and not a bound.
+    plain: ClassVar[bool] = True  # Whether `at_most` is that distribution, and not a bound on it.
 
     @property
     def most(self) -> float:
@@ -41,16 +46,9 @@ class Count:
         return failures, np.where(failures < self.most, self.ranked(failures), np.inf)
 
     def at_most(self, failures: Floats, hazards: Floats) -> Floats:
-        """P(count ≤ failures), shaped (failures, hazards)."""
-        c, n = failures[:, None], self.size
-        chance: np.typing.ArrayLike
-        if self.timed:
-            chance = special.gammaincc(c + 1, n * hazards)
-        elif n <= _MANY_TRIALS:
-            chance = special.betainc(np.maximum(n - c, 1), c + 1, np.exp(-hazards))
-        else:
-            chance = special.betaincc(c + 1, np.maximum(n - c, 1), -np.expm1(-hazards))
-        return np.where(c >= self.most, 1.0, chance)
+        """P(count ≤ failures), shaped (failures, hazards). It is 1 from `most` on."""
+        chance = at_most(failures[:, None], self.size, self.timed, hazards)
+        return np.where(failures[:, None] >= self.most, 1.0, chance)
 
     def log_slope(self, failures: Floats, hazards: Floats) -> Floats:
         """ln of how fast `at_most` falls with the hazard, for finite hazards."""
@@ -68,22 +66,66 @@ class Count:
         """The hazard at which P(count ≤ failures) falls to `chance`."""
         if failures >= self.most:
             return math.inf
-        if self.timed:
-            return poisson_mean(failures, chance) / self.size
-        return binomial_hazard(self.size, failures, chance)
+        return hazard_limit(self.size, failures, self.timed, chance)
 
     def mean(self, hazard: float) -> float:
         """The expected count."""
         return self.size * (min(hazard, DEAD) if self.timed else -math.expm1(-hazard))
 
 
-def ranked_hazard(
-    size: Floats | np.float64, timed: np.typing.ArrayLike, failures: Floats
+def at_most(
+    failures: Floats | float, size: Floats | float, timed: bool, hazards: Floats | float
 ) -> Floats:
+    """P(count ≤ failures), for arguments that broadcast together. It falls as the hazard rises."""
+    if timed:
+        return np.asarray(special.gammaincc(failures + 1, size * hazards))
+    passes = np.maximum(size - failures, 1)
+    if np.max(size, initial=0) <= _MANY_TRIALS:
+        chance = special.betainc(passes, failures + 1, np.exp(-hazards))
+    else:
+        chance = special.betaincc(failures + 1, passes, -np.expm1(-hazards))
+    return np.where(failures >= size, 1.0, chance)
+
+
+def masses(counts: int, size: Floats | float, timed: bool, hazards: Floats | float) -> Floats:
+    """P(count = k), with a new first axis for k from 0 to `counts` − 1.
+
+    Each chance follows from the one before, which keeps its digits however many the trials are.
+    """
+    size, hazards = np.broadcast_arrays(size, np.minimum(hazards, DEAD))
+    k = np.arange(counts).reshape(-1, *[1] * size.ndim)
+    passes = size + 0 * k if timed else np.maximum(size - k, 0)
+    with np.errstate(divide="ignore"):
+        steps = np.log(passes * mean_count(1.0, timed, hazards) / (k + 1))
+    logs = np.concatenate([np.zeros((1, *size.shape)), steps.cumsum(axis=0)])[:-1]
+    return np.asarray(np.exp(logs - passes * hazards))
+
+
+def mean_count(size: Floats | float, timed: ArrayLike, hazards: Floats) -> Floats:
+    """The expected count, for arguments that broadcast together."""
+    return size * np.where(timed, hazards, -np.expm1(-hazards))
+
+
+def draw(size: Floats, timed: Flags, hazards: Floats, rng: np.random.Generator) -> Floats:
+    """Random counts, for hazards shaped (nodes, draws). No proof uses them."""
+    counts = np.empty(hazards.shape)
+    counts[timed] = rng.poisson(np.minimum(size[timed, None] * hazards[timed], 1e18))
+    counts[~timed] = rng.binomial(size[~timed, None].astype(np.int64), -np.expm1(-hazards[~timed]))
+    return counts
+
+
+def ranked_hazard(size: Floats | np.float64, timed: ArrayLike, failures: Floats) -> Floats:
     """−ln p̃, with p̃ = (n − m)/(n + 1) for pass/fail and exp(−(d + 1)/n) for time on test."""
     with np.errstate(divide="ignore"):
         one_shot = np.log1p((failures + 1) / np.maximum(size - failures, 0))
         return np.where(timed, (failures + 1) / size, one_shot)
+
+
+def hazard_limit(size: float, failures: float, timed: bool, alpha: float) -> float:
+    """The hazard of one item's exact lower bound, at the confidence 1 − alpha."""
+    if timed:
+        return poisson_mean(failures, alpha) / size if size > 0 else math.inf
+    return binomial_hazard(size, failures, alpha)
 
 
 @lru_cache(maxsize=4096)

@@ -2,6 +2,7 @@
 
 import itertools
 import math
+import sys
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property, lru_cache
@@ -10,9 +11,9 @@ import numpy as np
 
 from surebound._proof.arrays import Flags, Floats, Indices
 from surebound._proof.distributions import Count
-from surebound._proof.problem import Problem
-from surebound._proof.ranking import ranked_hazards, system_weight
-from surebound._structure.simplify import in_series, series_parts, simplify
+from surebound._proof.problem import OUTERMOST, Problem
+from surebound._proof.ranking import TIE, UNDERFLOW, best_ranks, observed_score, system_weight
+from surebound._structure.simplify import in_series, simplify
 from surebound._structure.system import System, to_hazard
 
 LOWER, UPPER = 1, -1
@@ -31,7 +32,9 @@ class Question:
         counts: The distribution of each axis's count.
         true_rest: The true hazard of each of `system.components`, where it is not an axis.
         ranked_rest: Each component's hazard in the ranking. For an axis, that of no failures.
-        whole: The count of whole-system tests. Each of its failures scores `weight`.
+        whole: The count on the outermost node. Each of its failures scores `weight`.
+        stated_hazard: The system's hazard if every component under test were perfect.
+        none_failed: Whether the only outcome that passes is the one with no failures.
         offset: The true hazard of parts in series that `system` leaves out.
     """
 
@@ -42,35 +45,82 @@ class Question:
     ranked_rest: Floats
     threshold: float
     alpha: float
-    sign: int = LOWER
-    whole: Count | None = None
-    weight: float = 0.0
+    sign: int
+    whole: Count
+    weight: float
+    stated_hazard: float
+    none_failed: bool = False
     offset: float = 0.0
 
     @classmethod
+    def lower(cls, problem: Problem, score: float | None = None) -> "Question":
+        """The question of the lower bound, for the results in hand or for any of this score.
+
+        The outcomes that pass are those that rank as well, ties included. With no failure in hand
+        that is one outcome, since it ranks before all others even where they score the same.
+        """
+        own = observed_score(problem) if score is None else score
+        question = cls.of(problem, own * (1 + TIE))
+        failed = problem.evidence.failures[[*question.axes, OUTERMOST]].any()
+        # The outermost node's failures add to a score, so there a high one need not mean underflow.
+        of_components = question.least_score if question.whole.size else own
+        underflows = of_components > UNDERFLOW and question.ranks_components
+        threshold = math.inf if underflows else question.threshold
+        return replace(question, threshold=threshold, none_failed=score is None and not failed)
+
+    @classmethod
+    def upper(cls, problem: Problem, score: float | None = None) -> "Question":
+        """The same for the upper bound. The outcomes that pass rank better, ties left out."""
+        own = observed_score(problem) if score is None else score
+        return cls.of(problem, min(own * (1 - TIE), sys.float_info.max) if own else -1.0, UPPER)
+
+    @classmethod
     def of(cls, problem: Problem, threshold: float, sign: int = LOWER) -> "Question":
-        """The question for the outcomes that score `threshold` or less."""
-        untested = problem.under_test & (problem.size == 0)
-        ranked = ranked_hazards(problem, np.zeros((len(problem.size), 1)))[:, 0]
-        true = np.where(problem.under_test, 0.0, problem.known)
+        """The question for the outcomes that score `threshold` or less.
+
+        An untested component changes no outcome's chance but through the outermost node, so it is
+        put at the extreme: dead for a lower bound, and perfect for an upper one.
+        """
+        ranked, true = best_ranks(problem), problem.perfect
         if sign == LOWER:
-            true[untested] = np.inf
+            true[problem.under_test & (problem.size == 0)] = np.inf
         certain = (true == ranked) & ((true == 0) | np.isinf(true))
         names = problem.system.components
         fixed = tuple((names[row], bool(true[row] == 0)) for row in np.flatnonzero(certain))
         system = _with_fixed(problem.system, fixed) if fixed else problem.system
         axes = np.flatnonzero((problem.size > 0) & system.relevant)
-        counts = tuple(Count(float(problem.size[row]), bool(problem.timed[row])) for row in axes)
-        question = cls(system, axes, counts, true, ranked, threshold, problem.alpha, sign)
-        if not problem.system_trials:
-            return question
-        whole = Count(problem.system_trials, timed=False)
-        return replace(question, whole=whole, weight=system_weight(problem))
+        return cls(
+            system=system,
+            axes=axes,
+            counts=tuple(map(problem.evidence.of_node, axes.tolist())),
+            true_rest=true,
+            ranked_rest=ranked,
+            threshold=threshold,
+            alpha=problem.alpha,
+            sign=sign,
+            whole=problem.evidence.of_node(OUTERMOST),
+            weight=system_weight(problem),
+            stated_hazard=problem.stated_hazard,
+        )
 
     @property
     def every_count(self) -> tuple[Count, ...]:
-        """The axes' counts, and then the whole system's if it was tested."""
-        return (*self.counts, self.whole) if self.whole else self.counts
+        """The counts of all tested nodes: the axes, and then the outermost node."""
+        return (*self.counts, self.whole) if self.whole.size else self.counts
+
+    def at_nodes(self, states: Floats) -> Floats:
+        """The true hazard behind each of `every_count`, for states shaped (axes, …)."""
+        return np.concatenate([states, self.hazard(states)[None]]) if self.whole.size else states
+
+    @property
+    def best_ranks(self) -> Floats:
+        """What each of `every_count` puts into `score` when nothing fails."""
+        return np.append(self.ranked_rest[self.axes], 0.0)[: len(self.every_count)]
+
+    @property
+    def ranks_components(self) -> bool:
+        """False where outcomes are ranked by the outermost node's failures alone."""
+        return bool(self.weight or not self.whole.size)
 
     def ranked(self, axis: int, failures: Floats) -> Floats:
         """What failures of one of `every_count` put into `score`."""
@@ -99,7 +149,7 @@ class Question:
         axis = np.full(len(self.true_rest), -1)
         axis[self.axes] = np.arange(len(self.axes))
         return [
-            Part(system, rows, axis[rows][axis[rows] >= 0]) for system, rows in _parts(self.system)
+            Part(system, rows, axis[rows][axis[rows] >= 0]) for system, rows in self.system.parts
         ]
 
     def filled(self, states: Floats, rest: Floats | None = None) -> Floats:
@@ -197,41 +247,6 @@ class Part:
         return repr([len(self.axes), *(node._replace(name="") for node in nodes)])
 
 
-@dataclass(frozen=True, eq=False)
-class Extreme:
-    """The most extreme plausible state found.
-
-    Attributes:
-        proved: No plausible state lies beyond this hazard, where that has been shown.
-        complete: False where the search itself was cut short.
-        simulated: Whether some chances came from simulation.
-        margin: What to add to a hazard that has no proof, for the states that were not tried.
-    """
-
-    hazard: float
-    state: Floats
-    proved: float | None = None
-    complete: bool = True
-    simulated: bool = False
-    margin: float = 0.0
-
-    @classmethod
-    def closed(cls, hazard: float, state: Floats) -> "Extreme":
-        """One that a closed form gave."""
-        return cls(hazard, state, hazard)
-
-    @classmethod
-    def perfect(cls, question: Question) -> "Extreme":
-        """The state to start from where nothing is searched."""
-        return cls(question.least_hazard, np.zeros(len(question.axes)))
-
-    def widened(self, axes: Indices, free: int) -> "Extreme":
-        """The same state among `free` axes, from the question restricted to `axes`."""
-        state = np.zeros(free)
-        state[axes] = self.state
-        return replace(self, state=state)
-
-
 class _Section:
     """The system's hazard as a function of the axes alone.
 
@@ -261,19 +276,7 @@ class _Section:
         return to_hazard(values[0, 0], values[1, 0]).reshape(states.shape[1:])
 
 
-# Audits and plans ask many questions of one structure, and compiling it is the dear step.
+# Audits and plans ask many questions of one structure, and compiling it is the slow step.
 @lru_cache(maxsize=8)
 def _with_fixed(system: System, fixed: tuple[tuple[str, bool], ...]) -> System:
     return System(simplify(system.logic, dict(fixed)), system.components)
-
-
-@lru_cache(maxsize=64)
-def _parts(system: System) -> list[tuple[System, Indices]]:
-    logics = series_parts(system.logic)
-    if len(logics) == 1:
-        return [(system, np.arange(len(system.components)))]
-    row = {name: index for index, name in enumerate(system.components)}
-    return [
-        (System(logic), np.array([row[name] for name in logic.components], dtype=np.intp))
-        for logic in logics
-    ]

@@ -4,7 +4,7 @@ import numpy as np
 
 from surebound._proof.arrays import Floats
 from surebound._proof.distributions import ranked_hazard
-from surebound._proof.problem import Problem
+from surebound._proof.problem import OUTERMOST, Problem
 
 # Scores this close are ties. It is far above rounding error, and a tie can only widen a bound.
 TIE = 1e-11
@@ -12,34 +12,40 @@ TIE = 1e-11
 UNDERFLOW = 700.0
 
 
-def ranked_hazards(problem: Problem, failures: Floats) -> Floats:
-    """Each component's hazard in the ranking, for counts shaped (components, outcomes)."""
+def ranked_hazards(problem: Problem, outcomes: Floats) -> Floats:
+    """Each component's hazard in the ranking, for counts shaped (nodes, outcomes)."""
+    failures = outcomes[: len(problem.size)]
     tested = ranked_hazard(problem.size[:, None], problem.timed[:, None], failures)
     return np.where(problem.under_test[:, None], tested, problem.known[:, None])
 
 
-def system_weight(problem: Problem) -> float:
-    """What a failure of the whole system adds to the score.
+def best_ranks(problem: Problem) -> Floats:
+    """Each component's hazard in the ranking, if nothing fails."""
+    return ranked_hazards(problem, 0 * problem.outcome)[:, 0]
 
-    It counts as much as the most telling component failure. The weight is 0 where the components'
-    counts tell nothing, and outcomes are then ranked by the system's failures alone.
+
+def system_weight(problem: Problem) -> float:
+    """What a failure of the outermost node adds to the score, or 0 if that node is untested.
+
+    It counts as much as the component failure that counts most. The weight is also 0 where the
+    components' counts change nothing, and outcomes are then ranked by that node's failures alone.
     """
-    start = ranked_hazards(problem, np.zeros((len(problem.size), 1)))[:, 0]
-    _, slope = problem.system.gradient(start)
+    if not problem.evidence.size[OUTERMOST]:
+        return 0.0
+    _, slope = problem.system.gradient(best_ranks(problem))
     tested = problem.size > 0
     return float(np.max(slope[tested] / problem.size[tested], initial=0))
 
 
-def score(problem: Problem, failures: Floats, system_failures: Floats | float = 0) -> Floats:
-    """−ln T for counts shaped (components, outcomes). A lower score is a better outcome."""
-    components = problem.system.hazard(ranked_hazards(problem, np.asarray(failures, dtype=float)))
-    if not problem.system_trials:
-        return components
-    if weight := system_weight(problem):
-        return components + weight * system_failures
-    return np.zeros_like(components) + system_failures
+def score(problem: Problem, outcomes: Floats) -> Floats:
+    """The score of counts shaped (nodes, outcomes). A lower score is a better outcome."""
+    weight = system_weight(problem)
+    if problem.evidence.size[OUTERMOST] and not weight:
+        return np.asarray(outcomes[OUTERMOST], dtype=float)
+    components = problem.system.hazard(ranked_hazards(problem, outcomes))
+    return np.asarray(components + weight * outcomes[OUTERMOST])
 
 
 def observed_score(problem: Problem) -> float:
     """The score of the results in hand."""
-    return float(score(problem, problem.failures[:, None], problem.system_failures)[0])
+    return float(score(problem, problem.outcome)[0])

@@ -5,11 +5,10 @@ failures and θ the hazards. For each c in (0, 1], Π exp(c·r·u·θ)(1 − c·
 the true θ, and so is any mixture over c. By Ville's inequality the mixture ever reaches 1/α with a
 chance of α at most. It does so where Σ r·u·θ is the budget Λ.
 
-Arrays have one entry for each of the system's components, and a last one for the whole system.
+Arrays have one entry for each node.
 """
 
 import math
-from dataclasses import replace
 from functools import cache
 
 import numpy as np
@@ -19,7 +18,6 @@ from surebound._proof.problem import Problem
 
 _PANELS, _NODES = 26, 16
 _ROUNDING = 1e-12  # Relative. Far above the rounding error of the mixture's exponents.
-_MOST_BUDGET = 500.0  # Keeps exp(−Λ) from underflow.
 
 
 def budget(failures: Floats, weights: Floats, alpha: float) -> float:
@@ -45,32 +43,20 @@ def budget(failures: Floats, weights: Floats, alpha: float) -> float:
 
 def passed(problem: Problem) -> Floats:
     """u: the trials that passed, or the missions on test."""
-    own = np.where(problem.timed, problem.size, problem.size - problem.failures)
-    return np.append(own, problem.system_trials - problem.system_failures)
+    size, failures, timed = problem.evidence
+    return np.where(timed, size, size - failures)
 
 
 def failure_free(problem: Problem, weights: Floats) -> Problem:
     """The problem with no failures that has the same plausible states, and so the same bound.
 
-    Both sides of Σ r·u·θ ≤ Λ are scaled, so that α stays near the study's own and the whole
-    system's trials stay a whole number. The sizes are real, so every count is taken as Poisson.
+    Both sides of Σ r·u·θ ≤ Λ are scaled until the right one is −ln α. The sizes are then no whole
+    numbers, so every count is taken as Poisson.
     """
-    allowed = budget(np.append(problem.failures, problem.system_failures), weights, problem.alpha)
-    sizes = weights * passed(problem)
-    scale = -math.log(problem.alpha) / allowed
-    whole = math.ceil(sizes[-1] * scale)
-    if whole and allowed * whole / sizes[-1] <= _MOST_BUDGET:
-        scale = whole / sizes[-1]
-    else:
-        whole = math.floor(sizes[-1] * scale)
-    return replace(
-        problem,
-        size=sizes[:-1] * scale,
-        failures=np.zeros_like(problem.failures),
-        timed=problem.under_test,
-        alpha=math.exp(-allowed * scale),
-        system_trials=whole,
-        system_failures=0,
+    scale = -math.log(problem.alpha) / budget(problem.evidence.failures, weights, problem.alpha)
+    sizes = weights * passed(problem) * scale
+    return problem.without_failures().with_evidence(
+        size=sizes, timed=np.append(problem.under_test, True)
     )
 
 

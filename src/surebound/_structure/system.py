@@ -14,7 +14,7 @@ from surebound._structure.common_cause import scoped
 from surebound._structure.diagram import FAILS, WORKS, Floats
 from surebound._structure.expansion import Expansion
 from surebound._structure.modules import modules
-from surebound._structure.simplify import simplify
+from surebound._structure.simplify import series_parts, simplify
 
 _CELLS_AT_ONCE = 1 << 18  # Rows times states in one pass: small enough to stay in the cache.
 
@@ -67,6 +67,18 @@ class System:
                 within.update(nodes[index].children)
         names = {nodes[index].name for index in within if nodes[index].kind == "unit"}
         return np.asarray((self.units <= 1) & ~np.isin(self.components, list(names)))
+
+    @cached_property
+    def parts(self) -> list[tuple["System", NDArray[np.intp]]]:
+        """Its independent parts in series, each with the rows of its components."""
+        logics = series_parts(self.logic)
+        if len(logics) == 1:
+            return [(self, np.arange(len(self.components)))]
+        row = {name: index for index, name in enumerate(self.components)}
+        return [
+            (System(logic), np.array([row[name] for name in logic.components], dtype=np.intp))
+            for logic in logics
+        ]
 
     @property
     def size(self) -> int:

@@ -10,19 +10,20 @@ from scipy import optimize, stats
 from forced_proofs import by_tables
 from random_studies import small_system
 from surebound import Known, PassFail, Study, TimeOnTest
-from surebound._methods.exact.lower import as_good, lower_bound, most_system_failures
+from surebound._methods.exact.lower import lower_bound
 from surebound._methods.exact.risk import consumer_risk
 from surebound._model.progress import Deadline
+from surebound._proof.closed_forms import closed_form
 from surebound._proof.outcomes.listing import EXACT, Effort, list_outcomes
 from surebound._proof.problem import Problem
-from surebound._proof.ranking import observed_score
+from surebound._proof.question import Question
 
 pytestmark = pytest.mark.filterwarnings("error")
 
 
 def asked(study):
     problem = Problem.of(study)
-    return problem, as_good(problem, observed_score(problem))
+    return problem, Question.lower(problem)
 
 
 def series(items):
@@ -110,7 +111,7 @@ def test_a_known_hazard_does_not_blur_the_consumers_risk():
 def test_any_number_of_system_failures_passes_an_endless_threshold():
     parts = {"a": PassFail(0, 0), "b": PassFail(35, 1)}
     _, question = asked(Study(parts, system_trials=10, system_failures=1))
-    assert most_system_failures(replace(question, threshold=math.inf)) == math.inf
+    assert closed_form(replace(question, threshold=math.inf)).hazard == math.inf
 
 
 def test_a_listing_gives_up_at_its_deadline():

@@ -25,7 +25,9 @@ def simulated_chance(problem, state, draws=20_000):
         else rng.binomial(int(n), -math.expm1(-x), draws)
         for n, x, timed in zip(problem.size, state, problem.timed, strict=True)
     ]
-    return np.mean(score(problem, np.array(counts)) <= observed_score(problem) * (1 + TIE))
+    return np.mean(
+        score(problem, np.array([*counts, 0 * counts[0]])) <= observed_score(problem) * (1 + TIE)
+    )
 
 
 @pytest.mark.parametrize("seed", range(18))

@@ -10,6 +10,7 @@ from forced_proofs import by_tables
 from random_studies import small_system
 from surebound import Known, PassFail, Study, TimeOnTest
 from surebound._methods.exact.aim import Aim
+from surebound._methods.exact.extreme import Extreme
 from surebound._methods.exact.proving import prove
 from surebound._methods.exact.search.chance import chance
 from surebound._methods.exact.search.climb import search
@@ -17,7 +18,8 @@ from surebound._model.progress import Deadline
 from surebound._proof.boxes.enclosure import Enclosure
 from surebound._proof.outcomes.listing import EXACT, FINE, ROUGH, Effort, list_outcomes
 from surebound._proof.problem import Problem
-from surebound._proof.question import LOWER, UPPER, Extreme, Question
+from surebound._proof.proof import Case
+from surebound._proof.question import LOWER, UPPER, Question
 from surebound._proof.ranking import TIE, observed_score
 from surebound._proof.rounding import MARGIN
 from surebound._proof.separation import product_excess, sum_excess
@@ -69,7 +71,9 @@ def test_the_boxes_recover_from_a_poor_search(seed):
     question, outcomes = listed(small_system(seed, count=3))
     best = search(question, outcomes, Deadline())
     poor = Extreme(best.hazard / 3, best.state)
-    assert prove(question, outcomes, poor, Aim(), Deadline(30)).proved >= best.hazard
+    case = Case(question)
+    prove(case, case.outcomes([Effort(EXACT, 1, 10**6)], Deadline()), poor, Aim(), Deadline())
+    assert best.hazard <= case.hazard <= 1.02 * best.hazard
 
 
 @pytest.mark.parametrize("seed", range(8))

@@ -12,10 +12,11 @@ from forced_proofs import boxes_show, by_tables, narrowed
 from random_studies import modules_in_series, small_system
 from studies import ladder
 from surebound import Known, PassFail, Study, TimeOnTest, assess
-from surebound._methods.exact.lower import as_good, lower_bound
+from surebound._methods.exact.lower import lower_bound
 from surebound._proof.outcomes.listing import EXACT, Effort, list_outcomes
 from surebound._proof.problem import Problem
-from surebound._proof.ranking import observed_score, system_weight
+from surebound._proof.question import Question
+from surebound._proof.ranking import system_weight
 from surebound._proof.tables import decomposition, series
 from surebound._proof.tables.assembled import as_whole_tests
 from surebound._proof.tables.envelope import Envelope
@@ -34,7 +35,7 @@ _SERIES = (
 
 def asked(study):
     problem = Problem.of(study)
-    return as_good(problem, observed_score(problem))
+    return Question.lower(problem)
 
 
 def tiny(seed):

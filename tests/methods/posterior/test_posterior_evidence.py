@@ -4,7 +4,6 @@ import json
 import math
 import subprocess
 import sys
-from dataclasses import replace
 
 import numpy as np
 import pytest
@@ -62,7 +61,7 @@ def test_priors_that_mean_nothing_are_refused(component, default, words):
 
 def test_counts_come_from_the_problem():
     study = Study({"a": PassFail(20, 0)})
-    problem = replace(Problem.of(study), failures=np.array([2.0]), size=np.array([30.0]))
+    problem = Problem.of(study).with_evidence(failures=np.array([2.0]), size=np.array([30.0]))
     assert posterior_bound(study, problem).hazard == alone(PassFail(30, 2)).hazard
 
 

@@ -11,8 +11,9 @@ from random_studies import long_series
 from studies import pass_fail
 from surebound import InputError, Known, PassFail, Study, TimeOnTest, assess
 from surebound._methods.exact.lower import lower_bound
-from surebound._methods.sequential.parts import without_idle_parts
+from surebound._methods.exact.search.failure_free import worst_states
 from surebound._methods.sequential.weights import weights_of
+from surebound._model.progress import Deadline
 from surebound._model.study import overridden
 from surebound._planning.top_up import top_up_risk
 from surebound._proof.problem import Problem
@@ -143,15 +144,13 @@ def test_a_fitted_shape_is_refused():
 
 
 @pytest.mark.parametrize("seed", range(2))
-def test_leaving_out_idle_parts_changes_no_bound(seed):
+def test_sparing_the_search_of_parts_with_a_low_ceiling_changes_no_bound(seed):
     study = long_series(seed, 32, 6)
     problem = Problem.of(study)
     # Large weights for the single elements, so that a redundant part holds the worst case.
     whole = failure_free(problem, np.append(np.where(problem.size > 500, 1, 0.02), 1))
-    fewer = without_idle_parts(whole)
-    assert fewer.under_test.sum() < whole.under_test.sum() / 4
-    hazards = [lower_bound(each, prove=False).hazard for each in (fewer, whole)]
-    assert hazards[0] == pytest.approx(hazards[1], rel=1e-9)
+    each_alone = whole.system.hazard(worst_states(whole, Deadline())).max()
+    assert lower_bound(whole, prove=False).hazard == pytest.approx(each_alone, rel=1e-9)
 
 
 def test_choosing_the_next_component_by_the_results_keeps_the_confidence():
@@ -166,7 +165,7 @@ def test_choosing_the_next_component_by_the_results_keeps_the_confidence():
             trials[row] += 5
             failures[row] += rng.binomial(5, (0.2001, 0)[row])
             if (key := (*trials, *failures)) not in verdicts:
-                now = replace(problem, size=trials, failures=failures)
+                now = problem.with_evidence(size=trials, failures=failures)
                 verdicts[key] = lower_bound(failure_free(now, np.ones(3))).meets(required)
             if verdicts[key]:
                 accepted += 1

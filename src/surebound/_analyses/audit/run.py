@@ -8,7 +8,7 @@ from surebound._analyses.audit.records import Coverage
 from surebound._analyses.audit.search import lowest_coverage
 from surebound._analyses.audit.states import rays_for, worst_level
 from surebound._analyses.stated import refuse_negation
-from surebound._methods.estimates import known_hazard, own_hazards, uncertain
+from surebound._methods.estimates import own_hazards
 from surebound._methods.sequential.weights import refuse_fitted
 from surebound._methods.table import METHODS, Request
 from surebound._model.errors import InputError, NotApplicableError
@@ -36,8 +36,8 @@ def coverages(
 def check_uncertain(problem: Problem) -> None:
     """Refuse a study that has no bound to audit."""
     refuse_negation(problem)
-    known = known_hazard(problem)
-    if not uncertain(problem).any() or known == math.inf or not worst_level(problem) > known:
+    known = problem.stated_hazard
+    if not problem.uncertain.any() or known == math.inf or not worst_level(problem) > known:
         remedy = "Assess the study to get its exact probability."
         raise InputError("the stated values settle the reliability: no bound to audit", remedy)
 

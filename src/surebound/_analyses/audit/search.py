@@ -18,8 +18,7 @@ from surebound._analyses.audit.outcomes import Grid, draw
 from surebound._analyses.audit.records import Coverage
 from surebound._analyses.audit.states import Rays, rays_for
 from surebound._analyses.audit.trial import Bench, Trial, below_bound, hazards, just_below, measured
-from surebound._methods.estimates import known_hazard
-from surebound._methods.table import METHODS, Request, observed
+from surebound._methods.table import METHODS, Request
 from surebound._model.progress import Deadline, report_progress
 from surebound._proof.arrays import Floats
 from surebound._proof.problem import Problem
@@ -76,7 +75,7 @@ def chance_of_passing(
     errors, and one that there was no time to measure is taken as 1.
     """
     problem = request.problem
-    level = max(true_hazard, known_hazard(problem) * (1 + 1e-9))
+    level = max(true_hazard, problem.stated_hazard * (1 + 1e-9))
     effort = _effort(problem, method)
     rays = rays_for(problem, level * 1.01, 0, request.deadline.share(0.2))
     bench = _bench(request, method, rays, effort)
@@ -117,9 +116,9 @@ def _anchors(rays: Rays, worst: float, count: int, seed: int) -> list[tuple[Floa
     range from very good to the worst of interest.
     """
     problem, rng = rays.problem, np.random.default_rng([seed, 0])
-    seen = observed(problem)[:, 0]
+    seen = problem.outcome[:, 0]
     anchors = {outcome.tobytes(): (outcome, math.inf) for outcome in (seen, 0 * seen)}
-    known = known_hazard(problem)
+    known = problem.stated_hazard
     levels = known + np.geomspace(0.6, 0.005, 24) * (worst - known)
     drawn = draw(problem, rays.across(levels), 4, rng).T
     for index in rng.permutation(len(drawn)):

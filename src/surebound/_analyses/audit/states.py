@@ -7,13 +7,8 @@ from itertools import zip_longest
 import numpy as np
 from numpy.typing import NDArray
 
-from surebound._methods.estimates import (
-    known_hazard,
-    likeliest_hazards,
-    own_hazards,
-    uncertain,
-)
-from surebound._methods.exact.failure_free import worst_states
+from surebound._methods.estimates import likeliest_hazards, own_hazards
+from surebound._methods.exact.search.failure_free import worst_states
 from surebound._model.progress import Deadline
 from surebound._proof.arrays import Floats
 from surebound._proof.problem import Problem
@@ -84,7 +79,7 @@ def worst_level(problem: Problem) -> float:
     It adds to the stated hazard no more than five times what the components' own bounds would, and
     stops at a reliability of a half unless the results themselves are about as bad.
     """
-    known = known_hazard(problem)
+    known = problem.stated_hazard
     own = float(problem.system.hazard(own_hazards(problem))) - known
     estimate = float(
         problem.system.hazard(likeliest_hazards(problem, problem.failures[:, None]))[0]
@@ -96,15 +91,13 @@ def worst_level(problem: Problem) -> float:
 def rays_for(problem: Problem, level: float, seed: int, deadline: Deadline) -> Rays:
     """Rays of every kind, for states up to a system hazard of about `level`."""
     rng = np.random.default_rng(seed)
-    free = uncertain(problem)
+    free = problem.uncertain
     one_failure = free / np.maximum(problem.size, 1)
     like_results = one_failure * (problem.failures + 1)
     # The corners: one component alone at fault, and one dead with the others at fault.
     least_tested = [row for row in np.argsort(problem.size, kind="stable") if free[row]]
     corners = [np.arange(len(free)) == row for row in least_tested[:_RAYS_OF_A_KIND]]
-    cuts = worst_states(
-        replace(problem, failures=0 * problem.failures, system_failures=0), deadline
-    )
+    cuts = worst_states(problem.without_failures(), deadline)
     kinds = (
         [one_failure, free * 1.0, like_results],
         list(cuts.T[:_RAYS_OF_A_KIND]),
@@ -118,18 +111,18 @@ def rays_for(problem: Problem, level: float, seed: int, deadline: Deadline) -> R
 
 def _through(problem: Problem, states: Floats) -> tuple[Floats, Floats]:
     """Rays through some states. A dead component stays dead, and a stated one as stated."""
-    free = uncertain(problem)[:, None]
+    free = problem.uncertain[:, None]
     dead = free & (states >= _DEAD)
-    fixed = np.where(problem.under_test, 0.0, problem.known)[:, None]
+    fixed = problem.perfect[:, None]
     direction = np.where(free & ~dead, states, 0.0)
     return np.where(dead, _DEAD, fixed), direction / np.maximum(direction.max(axis=0), 1e-300)
 
 
 def _ceiling(problem: Problem, level: float) -> Floats:
     """No component is worse than dead, or than would bring the system beyond `level` by itself."""
-    free = uncertain(problem)
+    free = problem.uncertain
     dead = np.where(problem.timed, _DEAD_TIMED, _DEAD)
     dead = np.minimum(dead, _MOST_FAILURES / np.maximum(problem.size * problem.timed, 1))
-    perfect = np.where(problem.under_test, 0.0, problem.known)
+    perfect = problem.perfect
     in_series = problem.system.gradient(perfect)[1] > 1 - 1e-9
     return np.where(free, np.where(in_series, np.minimum(dead, level), dead), perfect)

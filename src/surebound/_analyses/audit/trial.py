@@ -13,9 +13,8 @@ import numpy as np
 
 from surebound._analyses.audit.outcomes import Grid, draw
 from surebound._analyses.audit.states import Rays
-from surebound._methods.estimates import known_hazard
 from surebound._methods.exact.lower import lower_bound
-from surebound._methods.table import METHODS, Request, with_outcome
+from surebound._methods.table import METHODS, Request
 from surebound._model.progress import Deadline, listening
 from surebound._proof.arrays import Flags, Floats
 from surebound._proof.ranking import TIE, score
@@ -99,8 +98,8 @@ def just_below(hazard: float, rays: Rays, worst: float) -> float:
     """The hazard of a system that is only just worse than a bound says."""
     problem = rays.problem
     # A bound may claim all that the stated values allow, and the truth must be visibly less.
-    least = min(1e-2 / max(problem.size.sum() + problem.system_trials, 1), NUDGE * worst)
-    known = known_hazard(problem)
+    least = min(1e-2 / max(problem.evidence.size.sum(), 1), NUDGE * worst)
+    known = problem.stated_hazard
     return known + (hazard - known) * (1 + NUDGE) if hazard > known * (1 + TIE) else known + least
 
 
@@ -222,7 +221,7 @@ def _with_ties(anchor: float) -> float:
 
 
 def _scores(bench: Bench, outcomes: Floats) -> Floats:
-    return score(bench.request.problem, outcomes[:-1], outcomes[-1])
+    return score(bench.request.problem, outcomes)
 
 
 def _solve(bench: Bench, outcome: Floats) -> tuple[float, Floats | None, bool]:
@@ -232,6 +231,6 @@ def _solve(bench: Bench, outcome: Floats) -> tuple[float, Floats | None, bool]:
     """
     deadline = Deadline(bench.solve_seconds)
     with listening(None):
-        problem = with_outcome(bench.request.problem, outcome)
+        problem = bench.request.problem.with_evidence(failures=outcome)
         bound = lower_bound(problem, deadline=deadline, prove=False)
     return bound.hazard, bound.worst_case, not deadline.passed

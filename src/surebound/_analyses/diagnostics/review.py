@@ -9,11 +9,11 @@ import numpy as np
 
 from surebound._analyses.diagnostics.findings import WEAR, Finding, findings, worth_under
 from surebound._analyses.diagnostics.wear import wear_notes, wear_warnings
-from surebound._methods.estimates import own_hazard, uncertain
 from surebound._model.evidence import Known, TimeOnTest, log_of
 from surebound._model.progress import Deadline, listening
 from surebound._model.study import Study, listed
 from surebound._model.wear import FIT
+from surebound._proof.distributions import hazard_limit
 from surebound._proof.problem import Problem
 
 _MOST_CLAUSES = 4
@@ -78,9 +78,7 @@ def review(
     tests. With `as_mtbf`, the mission only sets the scale of a bound on the MTBF.
     """
     names = problem.system.components
-    tested = {
-        names[row]: study.components[names[row]] for row in np.flatnonzero(uncertain(problem))
-    }
+    tested = {names[row]: study.components[names[row]] for row in np.flatnonzero(problem.uncertain)}
     parts = {name: part for name, part in tested.items() if not isinstance(part, Known)}
     timed = {name: part for name, part in parts.items() if isinstance(part, TimeOnTest)}
     missions = {name: _mission(study, part, life) for name, part in timed.items()}
@@ -200,7 +198,7 @@ def _otherwise(
     if np.array_equal(size, problem.size):
         return "the bound would be no lower"
     with listening(None):
-        other = replace(problem, size=size, failures=failures)
+        other = problem.with_evidence(size=size, failures=failures)
         if study.sequential:
             other = failure_free(other, weights_of(study, problem.system))
         bound = lower_bound(other, deadline=deadline, close=False)
@@ -208,7 +206,7 @@ def _otherwise(
     if bound.cut_short or (bound.guarantee != "proved" and deadline.passed):
         # With no time for the system's bound, a closed form gives the first component's.
         row = rows[alarms[0].name]
-        hazard = own_hazard(size[row], failures[row], problem.timed[row], problem.alpha)
+        hazard = hazard_limit(size[row], failures[row], problem.timed[row], problem.alpha)
         return f"{alarms[0].name} on its own would show {_figure(hazard, mtbf_scale)}"
     is_close = bound.guarantee == "proved" and hazard <= (bound.searched_hazard or hazard) * 1.01
     label = "" if is_close else " by a quick proof" if bound.guarantee == "proved" else " unproved"

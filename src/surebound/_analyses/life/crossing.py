@@ -14,7 +14,6 @@ import numpy as np
 from surebound._analyses.life.missions import Missions
 from surebound._analyses.life.sweep import Sweep
 from surebound._methods.bound import Bound
-from surebound._methods.estimates import uncertain
 from surebound._methods.exact.aim import TOLERANCE
 from surebound._methods.exact.lower import lower_bound
 from surebound._methods.exact.proving import SURE_AXES
@@ -133,7 +132,7 @@ def first_crossing(study: Study, required: float, deadline: Deadline) -> Finding
 def _first_crossing(
     study: Study, missions: Missions, required: float, deadline: Deadline
 ) -> Finding:
-    confidence = study.confidence if uncertain(missions.of_length(missions.start)).any() else 1.0
+    confidence = study.confidence if missions.of_length(missions.start).uncertain.any() else 1.0
     shortest = missions.with_ageing_at(0.0)
     bound = _verdict(shortest, required, deadline)
     if not bound.meets(required):
@@ -259,7 +258,7 @@ def _curve(search: _Search, life: float, deadline: Deadline) -> tuple[tuple[floa
 def _why_none(problem: Problem, bound: Bound) -> str:
     """Why even the shortest mission misses the requirement."""
     names = np.array(problem.system.components)
-    untested = names[uncertain(problem) & (problem.size == 0)].tolist()
+    untested = names[problem.uncertain & (problem.size == 0)].tolist()
     if bound.hazard == math.inf and untested:
         return f"There are no test results for {listed(untested)}."
     lasting = problem.system.relevant & (problem.under_test | (problem.known > 0))

@@ -19,11 +19,10 @@ import numpy as np
 from scipy import special
 
 from surebound._analyses.life.missions import Missions
-from surebound._methods.exact.lower import as_good
 from surebound._proof.arrays import Floats
 from surebound._proof.distributions import Count
 from surebound._proof.question import Question
-from surebound._proof.ranking import TIE, observed_score, ranked_hazards
+from surebound._proof.ranking import TIE, ranked_hazards
 
 _FRACTIONS = 8  # Of a failure, in which the scores of all shorter missions are counted.
 
@@ -71,7 +70,7 @@ class _OrMore(Count):
 def spanning(missions: Missions, shortest: float, longest: float) -> Question:
     """The question for all lengths above `shortest`, which may be 0, up to `longest`."""
     longer = missions.of_length(longest)
-    truth = as_good(longer, observed_score(longer))
+    truth = Question.lower(longer)
     if math.isinf(truth.threshold):
         return truth
     none = np.zeros((len(longer.size), 1))
@@ -106,4 +105,4 @@ def spanning(missions: Missions, shortest: float, longest: float) -> Question:
         + budget
         + 2 * TIE * truth.threshold * (longest / shortest if shortest and divided else 1)
     )
-    return replace(truth, counts=counts, ranked_rest=best, threshold=threshold)
+    return replace(truth, counts=counts, ranked_rest=best, threshold=threshold, none_failed=False)

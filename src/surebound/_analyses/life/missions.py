@@ -4,7 +4,6 @@ from dataclasses import replace
 
 import numpy as np
 
-from surebound._methods.estimates import uncertain
 from surebound._methods.pavlov import duty
 from surebound._model.errors import InputError
 from surebound._model.evidence import Known, TimeOnTest
@@ -54,7 +53,7 @@ class Missions:
         self._rated = rates > 0
         has_results = self._base.size > 0
         has_results[list(self._worn)] = [part._total() > 0 for part in self._worn.values()]
-        self.tested, self.failures = uncertain(self._base) & has_results, self._base.failures
+        self.tested, self.failures = self._base.uncertain & has_results, self._base.failures
         self.ageing = system.relevant & (self._rated | (self._base.timed & has_results))
         self.fitted = any(self.tested[i] and part.shape == FIT for i, part in self._worn.items())
         self._drops = np.unique(
@@ -84,7 +83,7 @@ class Missions:
         size = base.size / ratio**self._shapes
         for row, part in self._worn.items():
             size[row] = worth(part, length * self._duties[row], base.alpha).missions
-        return replace(base, size=size, known=known)
+        return replace(base.with_evidence(size=size), known=known)
 
     def just_past(self, length: float) -> Problem:
         """The problem for missions longer than this one by the least amount."""
@@ -101,19 +100,12 @@ class Missions:
 
     def with_ageing_at(self, hazard: float) -> Problem:
         """The limit of a very short mission (hazard 0) or a very long one (infinity)."""
-        base, ageing = self._base, self.ageing
-        return replace(
-            base,
-            size=np.where(ageing, 0.0, base.size),
-            failures=np.where(ageing, 0.0, base.failures),
-            timed=base.timed & ~ageing,
-            known=np.where(ageing, hazard, base.known),
-        )
+        return self._base.stating(self.ageing, hazard)
 
     def fleeting(self, length: float) -> bool:
         """Whether failures that do not depend on the length all but decide so short a mission."""
         shortest = self.with_ageing_at(0.0)
-        if not shortest.failures[uncertain(shortest)].any():
+        if not shortest.failures[shortest.uncertain].any():
             return False
         score = observed_score(self.of_length(length))
         return score < observed_score(shortest) * (1 + _NEGLIGIBLE)

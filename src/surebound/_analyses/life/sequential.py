@@ -8,13 +8,10 @@ at which it is proved thus covers all shorter ones, at one confidence.
 import math
 from dataclasses import replace
 
-import numpy as np
-
 from surebound._analyses.life.crossing import Finding
 from surebound._analyses.life.missions import Missions
 from surebound._analyses.sequential import cautions
 from surebound._methods.bound import Bound
-from surebound._methods.estimates import uncertain
 from surebound._methods.exact.lower import lower_bound
 from surebound._methods.sequential.weights import weights_of
 from surebound._model.progress import Deadline, listening, report_progress
@@ -39,16 +36,14 @@ class SequentialMissions:
 
     def with_ageing_at(self, hazard: float) -> Problem:
         """The limit of a very short or very long mission. Failures of what ages still count."""
-        problem, ageing = self.of_length(self.missions.start), self.missions.ageing
-        size, known = np.where(ageing, 0.0, problem.size), np.where(ageing, hazard, problem.known)
-        return replace(problem, size=size, known=known, timed=problem.timed & ~ageing)
+        return self.of_length(self.missions.start).stating(self.missions.ageing, hazard)
 
 
 def sequential_life(study: Study, required: float, deadline: Deadline) -> Finding:
     """The length at which the sequential bound falls to the required hazard."""
     lengths = SequentialMissions(study)
     missions = lengths.missions
-    confidence = study.confidence if uncertain(missions.of_length(missions.start)).any() else 1.0
+    confidence = study.confidence if missions.of_length(missions.start).uncertain.any() else 1.0
 
     def verdict(problem: Problem) -> Bound:
         return lower_bound(problem, required=required, deadline=deadline.share(0.3), close=False)

@@ -5,11 +5,11 @@ from dataclasses import dataclass, replace
 from surebound._analyses.life.envelope import spanning
 from surebound._analyses.life.missions import Missions
 from surebound._methods.exact.aim import Aim
-from surebound._methods.exact.lower import as_good, worst_case
-from surebound._methods.exact.proving import provable, prove
+from surebound._methods.exact.extreme import Extreme
+from surebound._methods.exact.solve import solve
 from surebound._model.progress import Deadline, listening, report_progress
-from surebound._proof.question import Extreme
-from surebound._proof.ranking import observed_score
+from surebound._proof.proof import has_tables
+from surebound._proof.question import Question
 from surebound._proof.rounding import within
 
 _FIRST_SPANS = (0.5, 0.15, 0.02, 1e-3)  # From 0, as fractions of the length aimed at.
@@ -44,7 +44,7 @@ class Sweep:
             report_progress(f"Checking missions up to {length:.6g}")
             with listening(None):
                 start = self.covered or (0.0 if from_zero else length / 2)
-                found = self._worst(start, length, steady, none_failed, deadline.share(0.5))
+                found = self._worst(start, length, steady, deadline.share(0.5))
             sure = found.proved is not None
             hazard = found.hazard + found.margin if found.proved is None else found.proved
             if not ((sure or found.complete) and within(hazard, self.required)):
@@ -75,20 +75,12 @@ class Sweep:
                 fraction, growth = 0.6 * (length - self.covered) / (aim - self.covered), 1.05
         return None
 
-    def _worst(
-        self, start: float, length: float, steady: bool, none_failed: bool, deadline: Deadline
-    ) -> Extreme:
+    def _worst(self, start: float, length: float, steady: bool, deadline: Deadline) -> Extreme:
         problem, aim = self.missions.of_length(length), Aim(self.required, close=False)
         if steady:
-            own = as_good(problem, observed_score(problem))
-            return worst_case(problem, own, none_failed, aim, deadline)
+            return solve(Question.lower(problem), aim, deadline)
         question = spanning(self.missions, start, length)
-        if start:
-            return worst_case(problem, question, False, aim, deadline)
         # Only tables can take all the shortest missions at once.
-        perfect = Extreme.perfect(question)
-        return (
-            prove(question, None, perfect, aim, deadline)
-            if provable(question)
-            else replace(perfect, complete=False)
-        )
+        if start or has_tables(question):
+            return solve(question, aim, deadline)
+        return replace(Extreme.perfect(question), complete=False)

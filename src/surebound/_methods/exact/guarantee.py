@@ -4,8 +4,9 @@ from dataclasses import replace
 
 from surebound._methods.bound import Bound
 from surebound._methods.exact.aim import Aim
+from surebound._methods.exact.extreme import Extreme
 from surebound._model.result import Guarantee
-from surebound._proof.question import LOWER, Extreme, Question
+from surebound._proof.question import LOWER, Question
 from surebound._proof.rounding import within
 
 

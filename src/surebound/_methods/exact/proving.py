@@ -1,4 +1,4 @@
-"""Shares the work among the proofs. Each is valid alone, so the best of them is, however shared.
+"""Shares the work on one case between boxes and tables. No choice here can make a bound invalid.
 
 Effort is counted in steps, so that the result does not depend on the machine's speed unless the
 deadline is reached.
@@ -11,13 +11,13 @@ from dataclasses import replace
 from functools import cached_property, partial
 
 from surebound._methods.exact.aim import QUICK_STEPS, TOLERANCE, Aim
+from surebound._methods.exact.extreme import Extreme
 from surebound._methods.exact.search.probing import probed
 from surebound._model.progress import Deadline, report_progress
-from surebound._proof.boxes.by_boxes import ByBoxes
 from surebound._proof.outcomes.trie import Trie
-from surebound._proof.question import LOWER, Extreme, Question
+from surebound._proof.proof import Case
+from surebound._proof.question import LOWER, Question
 from surebound._proof.tables.by_tables import ByTables
-from surebound._proof.tables.decomposition import decomposed
 from surebound._proof.tables.mesh import ExhaustedError, Work
 
 SURE_AXES = 6  # With no more, the proof by boxes is sure enough to end that it has no budget.
@@ -29,7 +29,8 @@ _LOOSER = (0.03, 0.1, 0.3, 1, 3)  # Targets for the boxes that are left when the
 _FEW_STEPS = 6e7  # Where boxes can finish the work.
 _GROWTH = 5  # About how many times more steps each fineness takes than the last.
 _FINEST = 4
-_DEAR, _STALLED = 5e8, 0.8  # Tables of so many steps that leave this share of the gap are the last.
+# Tables of so many steps that leave this share of the gap are the last to be tried.
+_COSTLY, _STALLED = 5e8, 0.8
 _PASSES, _NARROWED = 3, 0.14
 # After so many tables, finer ones seldom prove a verdict that still lacks this share.
 _HOPELESS = {3: 0.05, 4: 0.006}
@@ -38,27 +39,18 @@ _HOPELESS = {3: 0.05, 4: 0.006}
 Target = Callable[[float, int], float]  # From the hazard found and the question's sign.
 
 
-def provable(question: Question) -> bool:
-    """Whether tables can bound it: a lower bound, with no large linked part."""
-    return question.sign == LOWER and decomposed(question) is not None
-
-
 def prove(
-    question: Question,
-    outcomes: Trie | None,
-    found: Extreme,
-    aim: Aim,
-    deadline: Deadline,
-    *,
-    none_failed: bool = False,
+    case: Case, outcomes: Trie | None, found: Extreme, aim: Aim, deadline: Deadline
 ) -> Extreme:
-    """`found`, or a worse state met on the way, with the best bound that was shown."""
-    proofs = _Proofs(question, outcomes, found, aim, deadline, none_failed)
+    """Work on the case's proof. Gives `found`, or a more extreme state that was met on the way."""
+    if math.isinf(found.hazard):
+        return found  # No target lies near it.
+    proofs = _Proofs(case, outcomes, found, aim, deadline)
     if aim.close:
         proofs.by_boxes(aim.printed, _FOR_DIGITS, deadline.share(0.1))
         proofs.by_boxes(partial(_beyond, TOLERANCE / 8), 2 * _FOR_DIGITS, deadline.share(0.1))
     proofs.by_boxes(aim.near, 3 * _FOR_DIGITS, deadline.share(0.3))
-    few = outcomes is not None and len(question.axes) <= SURE_AXES
+    few = outcomes is not None and len(case.axes) <= SURE_AXES
     if not proofs.shows(aim.near):
         proofs.by_tables(_FEW_STEPS if few else math.inf if aim.close else aim.steps)
     corners = math.inf if few and aim.close else _MOST_CORNERS * min(aim.steps / QUICK_STEPS, 1)
@@ -68,16 +60,13 @@ def prove(
             corners += _MOST_CORNERS / 8
             proofs.by_boxes(partial(_beyond, slack), corners, deadline.share(0.4))
         proofs.settle_verdict()
-    return replace(proofs.found, proved=proofs.hazard)
+    return proofs.found
 
 
-def proved_chance(
-    question: Question, hazard: float, deadline: Deadline, none_failed: bool
-) -> float:
+def proved_chance(question: Question, hazard: float, deadline: Deadline) -> float:
     """A bound from tables on the chance of passing at this hazard, or 1 where there are none."""
-    if (system := decomposed(question)) is None:
+    if (tables := Case(question).by_tables()) is None:
         return 1.0
-    tables = ByTables(question, system, none_failed)
     with suppress(ExhaustedError, FloatingPointError):
         tables.refine(hazard, 0, Work())
         work = Work(deadline, 2 * QUICK_STEPS)
@@ -92,34 +81,23 @@ def _beyond(slack: float, found: float, sign: int) -> float:
 
 class _Proofs:
     def __init__(
-        self,
-        question: Question,
-        outcomes: Trie | None,
-        found: Extreme,
-        aim: Aim,
-        deadline: Deadline,
-        none_failed: bool,
+        self, case: Case, outcomes: Trie | None, found: Extreme, aim: Aim, deadline: Deadline
     ) -> None:
-        self._question, self._outcomes, self._none_failed = question, outcomes, none_failed
+        self._case, self._question, self._outcomes = case, case.question, outcomes
         self._aim, self._deadline = aim, deadline
         self.found = found
-        self._boxes = ByBoxes(question, outcomes) if outcomes else None
+        self._boxes = case.by_boxes(outcomes) if outcomes else None
         self._next_probe = 200 if found.state.any() else 30
         self._fineness = 0
         # Steps of tables: in all, for the last, and for the last narrowing.
         self._spent = self._last_steps = self._narrowing = 0.0
-        self._shown: list[float] = []
+        self._shown: list[float] = []  # The bounds, in the order in which they came.
 
     @property
     def hazard(self) -> float | None:
         """The best bound shown so far, if any."""
-        sign, found = self._question.sign, self.found
-        # Nothing lies below a lower bound of 0. An upper bound of 0 rests on the search.
-        if math.isinf(found.hazard) and (sign == LOWER or (self._outcomes and found.complete)):
-            return math.inf
-        if sign != LOWER and self._question.at_utmost(found.hazard):
-            return found.hazard
-        return min(self._shown, key=lambda hazard: sign * hazard, default=None)
+        worked_out = self._case.shown or self._question.at_utmost(self.found.hazard)
+        return self._case.hazard if worked_out else None
 
     def shows(self, target: Target) -> bool:
         """Whether the target is proved, or else refuted by the state found."""
@@ -158,7 +136,7 @@ class _Proofs:
             return 0.0 if lacking > _HOPELESS.get(self._fineness, math.inf) else math.inf
         found = max(self.found.hazard, 1e-300)
         gap, before = hazard / found - 1, min(self._shown[:-1], default=math.inf) / found - 1
-        if self._fineness > 1 and self._last_steps > _DEAR and gap > _STALLED * before:
+        if self._fineness > 1 and self._last_steps > _COSTLY and gap > _STALLED * before:
             return 0.0
         return next(worth for within, worth in _STEPS if not gap > within)
 
@@ -172,7 +150,7 @@ class _Proofs:
         if required is None or not undecided():
             return
         if self._outcomes:
-            self._boxes, self._next_probe = ByBoxes(question, self._outcomes), 200
+            self._boxes, self._next_probe = self._case.by_boxes(self._outcomes), 200
             edge = required if question.sign == LOWER else math.nextafter(required, math.inf)
             self.by_boxes(lambda *_: edge, math.inf, self._deadline)
         # Afresh, so that these tables repeat those by which a plan's verdict was proved.
@@ -183,8 +161,7 @@ class _Proofs:
 
     @cached_property
     def _tables(self) -> ByTables | None:
-        system = decomposed(self._question) if self._question.sign == LOWER else None
-        return None if system is None else ByTables(self._question, system, self._none_failed)
+        return self._case.by_tables()
 
     def _refine(self, steps: float) -> bool:
         """Make the next tables, and say whether that could be done. The first are always made."""

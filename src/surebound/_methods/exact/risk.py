@@ -10,15 +10,17 @@ from functools import cache
 
 import numpy as np
 
-from surebound._methods.estimates import own_hazards, uncertain
+from surebound._methods.estimates import own_hazards
 from surebound._methods.exact.aim import Aim
-from surebound._methods.exact.lower import as_good, worst_case
-from surebound._methods.exact.proving import SURE_AXES, provable, proved_chance
-from surebound._methods.exact.upper import best_case, strictly_better
+from surebound._methods.exact.extreme import Extreme
+from surebound._methods.exact.proving import SURE_AXES, proved_chance
+from surebound._methods.exact.solve import solve
+from surebound._methods.exact.upper import best_case
 from surebound._model.progress import DEFAULT_TIME_LIMIT, Deadline, listening, report_progress
 from surebound._proof.outcomes.listing import EXACT, Effort, list_outcomes
-from surebound._proof.problem import Problem
-from surebound._proof.question import Extreme, Question
+from surebound._proof.problem import OUTERMOST, Problem
+from surebound._proof.proof import has_tables
+from surebound._proof.question import Question
 from surebound._proof.ranking import TIE, score
 from surebound._proof.rounding import within
 
@@ -61,15 +63,15 @@ class _Risk:
             deadline,
         )
         self._verdicts: dict[object, bool] = {}
-        self.best = float(score(problem, 0 * problem.failures[:, None])[0])
-        question = as_good(problem, self.best)
-        self._has_tables = provable(question) and bool(question.weight or not question.whole)
+        self.best = float(score(problem, 0 * problem.outcome)[0])
+        question = Question.lower(problem, self.best)
+        self._has_tables = has_tables(question) and question.ranks_components
         self._large = self._has_tables and len(question.axes) > SURE_AXES
 
     def passes(self, threshold: float) -> bool:
         """A search finds no more than the bound's hazard, so this errs toward passing."""
         problem, upper = self._problem, self._upper
-        question = strictly_better(problem, threshold) if upper else as_good(problem, threshold)
+        question = (Question.upper if upper else Question.lower)(problem, threshold)
         key = (threshold != self.best and _listed(question)) or threshold
         if key not in self._verdicts:
             if upper:
@@ -83,14 +85,15 @@ class _Risk:
         """A score that no passing outcome exceeds."""
         problem = self._problem
         if self._large and not self._upper:
-            one_each = np.eye(len(problem.size))[:, uncertain(problem) & (problem.size > 0)]
+            tested = problem.relevant & (problem.evidence.size > 0)
+            one_each = np.eye(len(tested))[:, tested]
             scores = score(problem, one_each)
-            second, failed = scores.min(), one_each[:, scores.argmin()]
+            second, failed = scores.min(), one_each[:-1, scores.argmin()]
             # That component alone at its own limit is a plausible state, and often bad enough.
-            limits = own_hazards(replace(problem, failures=failed))
+            limits = own_hazards(problem.with_evidence(failures=failed))
             alone = problem.system.hazard(np.where(problem.under_test & (failed == 0), 0, limits))
             if (
-                not problem.system_trials
+                not tested[OUTERMOST]
                 and second > self.best
                 and not (within(float(alone), self._passing) and self.passes(second))
             ):
@@ -113,9 +116,9 @@ class _Risk:
 
     def chance(self, last: float, hazard: float) -> float:
         """A bound on the chance of scoring `last` or less, for all states of this hazard."""
-        question, none_failed = as_good(self._problem, last), last == self.best
+        question = self._question(last)
         risk = 1.0
-        if none_failed or not self._large:
+        if question.none_failed or not self._large:
             found = _root(
                 lambda alpha: self._lower(last, alpha, _SEARCH).hazard - hazard,
                 self._deadline.share(0.6),
@@ -132,16 +135,19 @@ class _Risk:
                 return risk
         if math.isinf(question.threshold) or not len(question.axes):
             return risk
-        return min(risk, proved_chance(question, hazard, self._deadline, none_failed))
+        return min(risk, proved_chance(question, hazard, self._deadline))
 
     def _lower(self, threshold: float, alpha: float, aim: Aim) -> Extreme:
-        question = replace(as_good(self._problem, threshold), alpha=alpha)
-        return worst_case(self._problem, question, threshold == self.best, aim, self._deadline)
+        return solve(replace(self._question(threshold), alpha=alpha), aim, self._deadline)
+
+    def _question(self, threshold: float) -> Question:
+        question = Question.lower(self._problem, threshold)
+        return replace(question, none_failed=threshold == self.best)
 
 
 def _listed(question: Question) -> bytes | None:
     """The set of outcomes, where it is small. Most thresholds of a bisection give the same one."""
-    ordinary = question.least_score <= question.threshold < math.inf and not question.whole
+    ordinary = question.least_score <= question.threshold < math.inf and not question.whole.size
     if not ordinary or not 1 < len(question.axes) <= SURE_AXES:
         return None
     outcomes = list_outcomes(question, [Effort(EXACT, 1, 10_000)])

@@ -1,51 +1,39 @@
 """The exact upper bound: the mirror image of the lower one."""
 
-import sys
 from dataclasses import replace
 
 import numpy as np
 
 from surebound._methods.bound import Bound
 from surebound._methods.exact.aim import Aim
+from surebound._methods.exact.extreme import Extreme
 from surebound._methods.exact.guarantee import bound_from
-from surebound._methods.exact.lower import most_system_failures
 from surebound._methods.exact.search.climb import best_of
 from surebound._methods.exact.solve import MOST_AXES_TOGETHER, solve
 from surebound._model.progress import DEFAULT_TIME_LIMIT, Deadline
 from surebound._proof.arrays import Floats
-from surebound._proof.outcomes.listing import with_grace
+from surebound._proof.closed_forms import closed_form
 from surebound._proof.problem import Problem
-from surebound._proof.question import UPPER, Extreme, Question
-from surebound._proof.ranking import TIE, observed_score
+from surebound._proof.proof import Proof
+from surebound._proof.question import Question
 
 
 def upper_bound(
     problem: Problem, *, required: float | None = None, deadline: Deadline | None = None
 ) -> Bound:
     """The most reliable system that would give results ranked this badly with probability α."""
-    question = strictly_better(problem, observed_score(problem))
+    question = Question.upper(problem)
     best = best_case(question, Aim(required), deadline or Deadline(DEFAULT_TIME_LIMIT))
     return bound_from(question, best, required)
 
 
-def strictly_better(problem: Problem, score: float) -> Question:
-    """The question for the outcomes that rank above `score`, ties left out."""
-    threshold = min(score * (1 - TIE), sys.float_info.max) if score else -1.0
-    return Question.of(problem, threshold, UPPER)
-
-
 def best_case(question: Question, aim: Aim, deadline: Deadline) -> Extreme:
     """The most reliable plausible state."""
-    perfect = np.zeros(len(question.axes))
-    if question.whole and not question.weight:
-        fewer = most_system_failures(question)
-        least = question.whole.limit(fewer, 1 - question.alpha) if fewer >= 0 else 0.0
-        return Extreme.closed(max(least, question.least_hazard), perfect)
-    if question.least_score > question.threshold or not len(question.axes):
-        return Extreme.closed(question.least_hazard, perfect)
-    spare = _spare(question, with_grace(deadline))
+    if closed_form(question):
+        return solve(question, aim, deadline)
+    spare = _spare(question, deadline.with_grace())
     if question.score(np.maximum(spare, question.ranked_rest[question.axes])) > question.threshold:
-        return Extreme.closed(question.least_hazard, spare)
+        return Extreme(question.least_hazard, spare, Proof(question).hazard)
     if len(question.axes) <= MOST_AXES_TOGETHER or not spare.any():
         return solve(question, aim, deadline)
     # A search of few axes at a time would miss what many hidden failures do together.

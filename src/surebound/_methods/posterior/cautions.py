@@ -65,7 +65,7 @@ def prior_warnings(
 
 def fit_warnings(solver: Solver, before: Posterior) -> Iterator[str]:
     """Whether the system's beta is too poor to stand for its posterior, or to carry its tests."""
-    tested = solver.problem.system_trials > 0
+    tested = solver.problem.whole.size > 0
     beta = fitted_beta(before, solver.grid)
     if beta is None:
         if tested:

@@ -74,7 +74,7 @@ def hazard_alone(study: Study, problem: Problem, prior: str | None) -> float:
     with located(file=study._origin.file):
         solver = Solver(study, problem, prior, Deadline())
     posterior = solver.system(QUICK_POINTS, centred=True)
-    return (solver.after_system_tests(posterior)[0] if problem.system_trials else posterior).hazard
+    return (solver.after_system_tests(posterior)[0] if problem.whole.size else posterior).hazard
 
 
 def upper_end(study: Study, problem: Problem, prior: str | None, deadline: Deadline) -> Bound:

@@ -56,7 +56,7 @@ class Solver:
 
     def after_system_tests(self, before: Posterior) -> tuple[Posterior, BetaPosterior | None]:
         """The system's posterior from all the evidence, and its beta."""
-        trials, failures = self.problem.system_trials, self.problem.system_failures
+        trials, failures = map(int, self.problem.whole)
         beta = fitted_beta(before, self.grid)
         if beta is None or not trials:
             return before, beta

@@ -4,7 +4,6 @@ from dataclasses import replace
 
 from surebound._methods.bound import Bound
 from surebound._methods.exact import lower as exact
-from surebound._methods.sequential.parts import without_idle_parts
 from surebound._model.progress import Deadline
 from surebound._proof.arrays import Floats
 from surebound._proof.problem import Problem
@@ -21,7 +20,7 @@ def lower_bound(
     close: bool = True,
 ) -> Bound:
     """The bound for these results and weights. The other arguments are the exact bound's."""
-    equivalent = without_idle_parts(failure_free(problem, weights))
+    equivalent = failure_free(problem, weights)
     bound = exact.lower_bound(
         equivalent, required=required, deadline=deadline, prove=prove, close=close
     )

@@ -17,14 +17,14 @@ import math
 import numpy as np
 
 from surebound._methods.exact.search.cut_sets import spread_budget, starts_for
-from surebound._methods.sequential.parts import by_form
 from surebound._model import checks
 from surebound._model.errors import NotApplicableError
 from surebound._model.evidence import Component, Known, PassFail
 from surebound._model.progress import Deadline
 from surebound._model.study import Study, as_declared, listed
 from surebound._proof.arrays import Flags, Floats, Indices
-from surebound._proof.problem import Problem
+from surebound._proof.failure_free import by_form
+from surebound._proof.problem import Evidence, Problem
 from surebound._proof.question import Question
 from surebound._structure.system import System
 
@@ -61,7 +61,10 @@ def weights_for(study: Study, system: System, planned: Floats) -> Floats:
         [p._hazard(mission_time or 1.0) if isinstance(p, Known) else math.nan for p in parts]
     )
     tested = np.isnan(known)
-    question = Question.of(Problem(system, 1.0 * tested, 0.0 * tested, tested, known, 0.5), 0.0)
+    timed = np.append(tested, False)
+    question = Question.of(
+        Problem(system, Evidence(1.0 * timed, 0.0 * timed, timed), known, 0.5), 0.0
+    )
     weights, forms = np.ones(len(parts) + 1), by_form(question)
     if sum(axes.shape[1] for axes in forms) < 2 or math.isinf(question.least_hazard):
         return weights

@@ -33,6 +33,7 @@ from surebound._planning.plan import plan
 from surebound._planning.plan.offers import with_tests
 from surebound._planning.plan.parts import DEAD
 from surebound._proof.arrays import Floats
+from surebound._proof.distributions import draw
 from surebound._proof.problem import Problem
 
 CAMPAIGNS = 200
@@ -148,20 +149,18 @@ class Game:
     @property
     def _hazards(self) -> Floats:
         """The true ones, with the system's last. A stated component's is never tested."""
-        return np.minimum(np.append(self.truth, self.problem.system.hazard(self.truth)), DEAD)
+        return np.minimum(self.problem.at_nodes(self.truth), DEAD)
 
     def _drawn(self, sizes: Floats, rng: np.random.Generator) -> NDArray[np.int64]:
         """The failures in further tests of these sizes."""
-        timed, hazards = np.append(self.problem.timed, False), self._hazards
-        trials = np.where(timed, 0, np.round(sizes)).astype(np.int64)
-        in_time = rng.poisson(sizes * timed * hazards)
-        return np.asarray(in_time + rng.binomial(trials, -np.expm1(-hazards)))
+        timed = self.problem.evidence.timed
+        sizes = np.where(timed, sizes, np.round(sizes))
+        return draw(sizes, timed, self._hazards[:, None], rng)[:, 0].astype(np.int64)
 
     def _results(self, study: Study) -> Floats:
-        """A row of sizes and a row of failures, with the whole system's last."""
+        """A row of each node's size, and a row of its failures."""
         problem = Problem.of(study, self.problem.system)
-        whole = [[problem.system_trials], [problem.system_failures]]
-        return np.hstack([[problem.size, problem.failures], whole])
+        return np.array([problem.evidence.size, problem.evidence.failures])
 
     def _met(self, study: Study) -> bool:
         if (key := self._results(study).tobytes()) not in self._verdicts:

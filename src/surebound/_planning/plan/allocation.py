@@ -8,7 +8,6 @@ shares it out. The total itself is found by a scan.
 
 import math
 from collections.abc import Callable
-from dataclasses import replace
 
 import numpy as np
 
@@ -86,7 +85,7 @@ class Allocation:
         return math.inf if amounts is None else float(self._offers.token_prices @ amounts)
 
     def _excess(self, outcome: Problem) -> float:
-        best = float(score(outcome, 0 * outcome.failures[:, None])[0])
+        best = float(score(outcome, 0 * outcome.outcome)[0])
         return min((observed_score(outcome) - best) * self._blur, 1e3) if best < math.inf else 1e3
 
     def _try(self, total: float, deadline: Deadline) -> None:
@@ -215,9 +214,13 @@ class Allocation:
             return np.asarray(np.minimum(np.nan_to_num(own, nan=1e3), 1e3))
 
         there = float(excess(outcome.size[:, None]).max())
-        components = self._excess(replace(outcome, system_failures=0)) / self._blur
+        components = (
+            self._excess(outcome.with_evidence(failures=np.append(outcome.failures, 0)))
+            / self._blur
+        )
         factor = min(max(self._excess(outcome) / self._blur / max(there, 1e-300), 0.5), 2)
-        factor = factor if components > 0 else 1.0
+        of_components = outcome.with_evidence(failures=np.append(outcome.failures, 0))
+        factor = factor if self._excess(of_components) > 0 else 1.0
         return lambda sizes: -np.log(np.maximum(excess(sizes) * factor / most, 1e-3))
 
 

@@ -104,7 +104,7 @@ class Likely(Allowance):
 
 def room(planned: Problem, tests: Floats) -> Floats:
     """The most failures that further tests of these sizes can have."""
-    return np.where(np.append(planned.timed, False) & (tests > 0), np.inf, tests)
+    return np.where(planned.evidence.timed & (tests > 0), np.inf, tests)
 
 
 def scores_of(problem: Problem, sizes: Floats, failures: Floats | float) -> Floats:

@@ -11,13 +11,13 @@ import math
 
 import numpy as np
 
-from surebound._methods.estimates import uncertain
 from surebound._model.progress import Deadline, report_progress
 from surebound._planning.plan.allowance import Likely, scores_of
 from surebound._planning.plan.goal import Goal
 from surebound._planning.plan.parts import DEAD, onto_requirement
 from surebound._planning.plan.witnesses import Witnesses
 from surebound._proof.arrays import Flags, Floats, Indices
+from surebound._proof.distributions import masses
 
 TOLERANCE = 1e-3  # Of the cost of divisible tests, within which a plan counts as optimal.
 _MOST_TESTED = 3
@@ -30,8 +30,8 @@ def applies(goal: Goal) -> bool:
     """Free tests with no limit would make the boxes endless."""
     offers, problem = goal.offers, goal.problem
     endless = (np.isinf(offers.most) & (offers.price == 0)).any()
-    whole = problem.system_trials or offers.for_sale[-1]
-    return bool(uncertain(problem).sum() <= _MOST_TESTED and goal.firm and not (whole or endless))
+    whole = problem.whole.size or offers.for_sale[-1]
+    return bool(problem.uncertain.sum() <= _MOST_TESTED and goal.firm and not (whole or endless))
 
 
 class Branching:
@@ -45,7 +45,7 @@ class Branching:
 
     def __init__(self, goal: Goal, best: Floats) -> None:
         self._goal, self._offers, self.best = goal, goal.offers, best
-        self._rows: list[int] = np.flatnonzero(uncertain(goal.problem)).tolist()
+        self._rows: list[int] = np.flatnonzero(goal.problem.uncertain).tolist()
         self._witnesses = Witnesses(goal.problem, goal.required)
         self._cut_sets = self._along_cut_sets()
         self._failed: set[bytes] = set()
@@ -205,8 +205,8 @@ class Branching:
         chances = at_most(last)[np.arange(boxes)[:, None], places]
         chances = chances.reshape(boxes, *map(len, tops), -1)
         for row, counts in zip(outer, tops, strict=True):
-            masses = np.diff(at_most(row)[:, counts + 1], axis=1, prepend=0)
-            chances = np.einsum("bk...w,bkw->b...w", chances, masses)
+            steps = np.diff(at_most(row)[:, counts + 1], axis=1, prepend=0)
+            chances = np.einsum("bk...w,bkw->b...w", chances, steps)
         return np.asarray(chances)
 
 
@@ -219,11 +219,5 @@ def _ladder(most: int, count: int) -> Indices:
 
 def _at_most(sizes: Floats, timed: bool, hazards: Floats, most: int) -> Floats:
     """P(count < k) for k from 0 to `most`, and then 1, shaped (sizes, k, hazards)."""
-    counts, hazards = np.arange(most), np.minimum(hazards, 600)
-    ways = sizes[:, None] + 0 * counts if timed else np.maximum(sizes[:, None] - counts, 0)
-    with np.errstate(divide="ignore"):
-        odds = np.log(hazards if timed else np.expm1(hazards))
-        steps = np.log(ways / (counts + 1))[:, :, None] + odds
-    first = -np.multiply.outer(sizes, hazards)[:, None]
-    logs = np.concatenate([first, steps], axis=1).cumsum(axis=1)
-    return np.concatenate([0 * first, np.exp(logs[:, :-1]).cumsum(axis=1), 0 * first + 1], axis=1)
+    below = masses(most, sizes[:, None], timed, hazards).cumsum(axis=0).swapaxes(0, 1)
+    return np.pad(below, ((0, 0), (1, 1), (0, 0)), constant_values=(0, 1))

@@ -12,7 +12,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from surebound._methods.exact.failure_free import worst_states
+from surebound._methods.exact.search.failure_free import worst_states
 from surebound._model.progress import Deadline, listening, report_progress
 from surebound._planning.plan.offers import Offers
 from surebound._planning.plan.parts import DEAD, Part, onto_requirement, whole_of
@@ -53,7 +53,7 @@ def cheapest(
     Each part must meet the requirement with all the others perfect. Unless a part holds known
     components, that is also enough (Solovyov and Mirny's theorem, which carries over to parts).
     """
-    problem = replace(problem, failures=np.zeros_like(problem.failures), system_failures=0)
+    problem = problem.without_failures()
     floors = np.array([part.least_hazard(problem) for part in parts])
     cuts: list[Floats] = []
     plans = []
@@ -125,7 +125,7 @@ class _Planes:
         alpha = math.exp(min(math.log(self.problem.alpha) + sizes[-1] * self.required, 0.0))
         if within(1.0, alpha):
             return np.empty((len(self.part.rows), 0))
-        problem = self.part.problem(replace(self.problem, size=sizes[:-1], alpha=alpha))
+        problem = self.part.problem(replace(self.problem.with_evidence(size=sizes), alpha=alpha))
         with listening(None):
             states = worst_states(problem, deadline)
         hazards = problem.system.hazard(states) + self.others

@@ -7,7 +7,6 @@ from typing import Self
 
 from surebound._methods.bound import Bound
 from surebound._methods.common_cause import lowest
-from surebound._methods.estimates import uncertain
 from surebound._methods.exact.aim import QUICK_STEPS
 from surebound._methods.exact.lower import lower_bound
 from surebound._methods.exact.proving import SURE_AXES
@@ -49,13 +48,12 @@ class Goal:
     @cached_property
     def has_failures(self) -> bool:
         """Past or allowed, among the tests that can matter."""
-        past = self.problem.failures[self.problem.system.relevant].any()
-        return bool(past or self.problem.system_failures or not self.allowance.empty)
+        return self.problem.has_failures or not self.allowance.empty
 
     @property
     def small(self) -> bool:
         """Whether a proof can come as close to the exact bound as a plan needs."""
-        return bool(uncertain(self.problem).sum() <= SURE_AXES)
+        return bool(self.problem.uncertain.sum() <= SURE_AXES)
 
     @cached_property
     def firm(self) -> bool:

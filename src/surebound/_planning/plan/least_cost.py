@@ -12,16 +12,14 @@ import math
 from typing import NamedTuple
 
 import numpy as np
-from scipy import special
 
-from surebound._methods.estimates import known_hazard, uncertain
 from surebound._planning.plan.allowance import scores_of
 from surebound._planning.plan.cutting import Relaxation
 from surebound._planning.plan.goal import Goal
 from surebound._planning.plan.parts import DEAD, Part, far_states, onto_requirement
 from surebound._planning.solver import solve
 from surebound._proof.arrays import Floats
-from surebound._proof.distributions import Count
+from surebound._proof.distributions import Count, at_most
 
 _RANGES = 400  # Of one component's further tests.
 _TOTALS = np.concatenate([[0], np.geomspace(1e-3, 2, 500), [np.inf]])  # Of the required hazard.
@@ -47,7 +45,7 @@ class _Options(NamedTuple):
 
 def least_cost(goal: Goal, failure_free: Relaxation, cost: float) -> float:
     """The bound, given the optimum with no failures and the cost of a plan that passes."""
-    if goal.problem.system_trials or goal.offers.for_sale[-1] or not cost:
+    if goal.problem.whole.size or goal.offers.for_sale[-1] or not cost:
         return failure_free.least_cost
     totals, multipliers = _TOTALS * goal.required, _MULTIPLIERS * cost / goal.required
     bounds = np.zeros((len(totals) - 1, len(multipliers)))
@@ -73,7 +71,7 @@ def _with_its_failures(goal: Goal, part: Part) -> float:
     Those results and all better ones always pass, so their chance must be α or less in each state.
     """
     offers, problem = goal.offers.of_rows(part.rows), part.problem(goal.problem)
-    gain = goal.required - known_hazard(goal.problem)
+    gain = goal.required - goal.problem.stated_hazard
     if not problem.failures.any():
         return 0.0
     least = part.least_hazard(goal.problem)
@@ -96,10 +94,10 @@ def _options(goal: Goal, part: Part, cost: float) -> _Options | None:
         return None
     own = int(problem.under_test.argmax())
     row = int(part.rows[own])
-    needed = goal.required - known_hazard(goal.problem) + part.least_hazard(goal.problem)
+    needed = goal.required - goal.problem.stated_hazard + part.least_hazard(goal.problem)
     dead = np.where(problem.under_test, DEAD + needed, problem.known)[:, None]
     most = min(offers.most[row], cost / offers.price[row] if offers.price[row] else math.inf)
-    if math.isinf(most) or not uncertain(problem).any() or problem.system.hazard(dead) < needed:
+    if math.isinf(most) or not problem.uncertain.any() or problem.system.hazard(dead) < needed:
         return None
     hazard = onto_requirement(problem, dead, needed * (1 + _SURELY))[own, 0]
     if problem.system.hazard(np.where(problem.under_test, hazard, problem.known)) < needed:
@@ -132,10 +130,6 @@ def _fewest_likely(sizes: Floats, timed: bool, hazard: float, alpha: float) -> F
     low, high = np.full(len(sizes), -1.0), np.ceil(sizes * (DEAD + 2 * hazard if timed else 1)) + 9
     for _ in range(int(high.max()).bit_length()):
         k = np.maximum(np.floor((low + high) / 2), 0)
-        if timed:
-            chance = special.gammaincc(k + 1, sizes * hazard)
-        else:
-            rest = np.maximum(sizes - k, 1)
-            chance = np.where(k < sizes, special.betaincc(k + 1, rest, -math.expm1(-hazard)), 1)
+        chance = at_most(k, sizes, timed, hazard)
         low, high = np.where(chance > alpha, (low, k), (k, high))
     return high

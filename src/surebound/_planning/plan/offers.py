@@ -1,7 +1,7 @@
 """The tests that can be bought, as arrays.
 
-Each array has one entry for each of the system's components, and a last one for the whole system.
-A plan is such an array of *amounts*: further trials, or further exposure.
+Each array has one entry for each node. A plan is such an array of *amounts*: further trials, or
+further exposure.
 """
 
 import math
@@ -57,7 +57,7 @@ class Offers:
         worth, price, lot, room = np.array(rows, dtype=float).T
         room, step = np.maximum(room, 0), np.where(lot > 0, lot, 1)
         most = np.where(lot > 0, np.floor(room / step * (1 + _NOISE)) * step, room)
-        return cls(np.append(problem.size, problem.system_trials), worth, price, lot, most)
+        return cls(problem.evidence.size, worth, price, lot, most)
 
     @property
     def for_sale(self) -> Flags:
@@ -108,8 +108,7 @@ class Offers:
 
     def applied(self, problem: Problem, amounts: Floats) -> Problem:
         """The problem once these tests have all passed."""
-        sizes = self.sizes(amounts)
-        return replace(problem, size=sizes[:-1], system_trials=round(sizes[-1]))
+        return problem.with_evidence(size=self.sizes(amounts))
 
 
 def with_tests(

@@ -7,7 +7,6 @@ from numpy.typing import NDArray
 
 from surebound._proof.arrays import Flags, Floats
 from surebound._proof.problem import Problem
-from surebound._structure.simplify import series_parts
 from surebound._structure.system import System
 
 DEAD = 40.0  # Stands for an infinite hazard: the unreliability is 1 to all its digits.
@@ -23,29 +22,19 @@ class Part:
 
     def problem(self, whole: Problem) -> Problem:
         """This part's share of a problem, with no tests of the whole system."""
-        size, failures, known = (x[self.rows] for x in (whole.size, whole.failures, whole.known))
-        return Problem(self.system, size, failures, whole.timed[self.rows], known, whole.alpha)
+        return whole.of_part(self.system, self.rows)
 
     def least_hazard(self, whole: Problem) -> float:
         """Its hazard if every component under test were perfect."""
-        return float(self.system.hazard(perfect(whole)[self.rows]))
+        return float(self.system.hazard(whole.perfect[self.rows]))
 
 
 def parts_of(system: System) -> list[Part]:
-    row = {name: index for index, name in enumerate(system.components)}
-    return [
-        Part(System(logic), np.array([row[name] for name in logic.components], dtype=np.intp))
-        for logic in series_parts(system.logic)
-    ]
+    return [Part(*part) for part in system.parts]
 
 
 def whole_of(system: System) -> Part:
     return Part(system, np.arange(len(system.components)))
-
-
-def perfect(problem: Problem) -> Floats:
-    """The state in which only the known components can fail."""
-    return np.where(problem.under_test, 0.0, problem.known)
 
 
 def onto_requirement(problem: Problem, states: Floats, required: float | Floats) -> Floats:
@@ -92,7 +81,7 @@ def _cut_sets(problem: Problem, least: float) -> Flags:
     for revived in orders:
         fewer = dead.copy()
         fewer[revived, np.arange(draws)] = False
-        hazards = problem.system.hazard(np.where(fewer, np.inf, perfect(problem)[:, None]))
+        hazards = problem.system.hazard(np.where(fewer, np.inf, problem.perfect[:, None]))
         dead = np.where(hazards > least * (1 + 1e-13), fewer, dead)
     cuts = np.unique(dead, axis=1).T
     return np.asarray(cuts[np.argsort(cuts.sum(axis=1), kind="stable")[:_MOST_CUTS]])

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from surebound._methods.estimates import likeliest_hazards, uncertain
+from surebound._methods.estimates import likeliest_hazards
 from surebound._methods.exact.aim import QUICK_STEPS
 from surebound._model import checks
 from surebound._model.progress import Deadline, report_progress
@@ -43,7 +43,7 @@ class Expectation:
         given = [getattr(study.components[x], "expected", None) for x in problem.system.components]
         stated = np.array([math.nan if x is None else checks.hazard_of(x) for x in given])
         estimates = likeliest_hazards(problem, problem.failures[:, None])[:, 0]
-        estimated = np.isnan(stated) & uncertain(problem) & (problem.size > 0)
+        estimated = np.isnan(stated) & problem.uncertain & (problem.size > 0)
         hazards = np.where(estimated | ~problem.under_test, estimates, stated)
         hazards[problem.under_test & ~problem.system.relevant] = 0
         whole = math.nan if np.isnan(hazards).any() else float(problem.system.hazard(hazards))
@@ -96,7 +96,7 @@ def _proved_further(
     goal: Goal, planned: Problem, results: Prospects, threshold: float, deadline: Deadline
 ) -> float:
     """The worst score that is proved to pass, from one that does."""
-    step = _WORTH_PROVING[int(uncertain(planned).sum() > 3)]
+    step = _WORTH_PROVING[int(planned.uncertain.sum() > 3)]
     gains = np.floor((results.chances - results.chance(threshold)) / step)
     worth = np.flatnonzero((np.diff(gains, prepend=0) > 0) & (gains > 0))
 
@@ -117,7 +117,7 @@ def _in_this_round(goal: SequentialGoal, amounts: Floats, expected: Expectation)
     most, tests = goal.most_failures(amounts), goal.offers.worth * amounts
     if not expected.covers(amounts):
         return Passing(None, most)
-    timed, totals = np.append(goal.problem.timed, False), np.ones(1)
+    timed, totals = goal.problem.evidence.timed, np.ones(1)
     for row in np.flatnonzero(amounts):
         count = Count(tests[row], timed[row])
         chances = count.at_most(np.arange(most[row] + 1), expected.hazards[[row]])[:, 0]
@@ -127,7 +127,7 @@ def _in_this_round(goal: SequentialGoal, amounts: Floats, expected: Expectation)
 
 
 def _alone(planned: Problem, tests: Floats, threshold: float) -> Floats:
-    timed = np.append(planned.timed, False)
+    timed = planned.evidence.timed
     high = np.array([Count(*each).most for each in zip(tests, timed, strict=True)]) + 1
     low, rows = np.zeros(len(tests)), np.flatnonzero(tests)
     while (high - low > np.maximum(1, 1e-14 * high))[rows].any():

@@ -2,26 +2,21 @@
 
 import itertools
 import math
-from dataclasses import replace
 
 import numpy as np
 
 from surebound._model.errors import InputError
 from surebound._planning.plan.parts import Part
 from surebound._proof.arrays import Floats
-from surebound._proof.problem import Problem
+from surebound._proof.problem import OUTERMOST, Problem
 from surebound._proof.ranking import score
 
 _MOST_CELLS = 20_000_000  # Placements times components, in one part.
 
 
 def with_failures(problem: Problem, placed: Floats) -> Problem:
-    """The problem with more failures: an entry for each component, and last for the system."""
-    return replace(
-        problem,
-        failures=problem.failures + placed[:-1],
-        system_failures=problem.system_failures + int(placed[-1]),
-    )
+    """The problem with so many more failures on each node."""
+    return problem.with_evidence(failures=problem.evidence.failures + placed)
 
 
 def worst_placement(problem: Problem, parts: list[Part], room: Floats, allowed: int) -> Floats:
@@ -43,8 +38,7 @@ def worst_placement(problem: Problem, parts: list[Part], room: Floats, allowed: 
             placed[count] = placed[count - here]
             placed[count, part.rows] = own[here]
     placed[:, -1] = np.minimum(allowed - np.arange(allowed + 1), room[-1])
-    options = [with_failures(problem, option) for option in placed]
-    ranks = [float(score(o, o.failures[:, None], o.system_failures)[0]) for o in options]
+    ranks = score(problem, problem.outcome + placed.T)
     worst: Floats = placed[np.lexsort((placed.sum(axis=1), ranks))[-1]]
     return worst
 
@@ -61,10 +55,10 @@ def _worst_in_part(problem: Problem, room: Floats, allowed: int) -> tuple[Floats
     scores, placements = [], []
     for count in range(allowed + 1):
         ways = np.array(list(itertools.combinations_with_replacement(rows, count)), dtype=np.intp)
-        extra = np.zeros((len(room), len(ways)))
+        extra = np.zeros((len(room) + 1, len(ways)))
         np.add.at(extra, (ways, np.arange(len(ways))[:, None]), 1)
-        extra = np.minimum(extra, room[:, None])
-        ranks = score(problem, problem.failures[:, None] + extra, 0)
+        extra[:OUTERMOST] = np.minimum(extra[:OUTERMOST], room[:, None])
+        ranks = score(problem, problem.outcome + extra)
         scores.append(ranks.max())
-        placements.append(extra[:, ranks.argmax()])
+        placements.append(extra[:OUTERMOST, ranks.argmax()])
     return np.array(scores), np.array(placements)

@@ -11,7 +11,6 @@ from surebound._analyses.diagnostics.review import review
 from surebound._analyses.sequential import cautions, fixed_size_warning, judged_by
 from surebound._analyses.stated import refuse_negation
 from surebound._analyses.wear import uncertain_shapes
-from surebound._methods.estimates import uncertain
 from surebound._model import checks
 from surebound._model.errors import located
 from surebound._model.evidence import PassFail, TimeOnTest
@@ -208,7 +207,7 @@ def _warnings(
 
 def _basis(goal: Goal, amounts: Floats, expected: Expectation) -> Basis:
     problem, hazards, estimated = goal.problem, expected.hazards[:-1], expected.estimated[:-1]
-    needed = uncertain(problem) & ((amounts[:-1] > 0) | (amounts[-1] > 0))
+    needed = problem.uncertain & ((amounts[:-1] > 0) | (amounts[-1] > 0))
 
     def names(which: Flags) -> tuple[str, ...]:
         return tuple(problem.system.components[row] for row in np.flatnonzero(which & needed))

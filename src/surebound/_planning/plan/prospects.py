@@ -65,7 +65,7 @@ def prospects(
     `planned` holds the tests already. Results beyond `most_score` may be left out. `rough` ones
     are quick, and only good to steer by.
     """
-    timed = np.append(planned.timed, False)
+    timed = planned.evidence.timed
     laws = {
         int(row): _law(Count(float(tests[row]), bool(timed[row])), float(hazards[row]))
         for row in np.flatnonzero((tests > 0) & (hazards > 0))
@@ -134,6 +134,6 @@ def ranks(planned: Problem, further: Floats) -> Floats:
 
     No failure at all ranks first even where others score the same, so it gets 0.
     """
-    own, whole = planned.failures[:, None] + further[:-1], planned.system_failures + further[-1]
-    any_failed = own[planned.system.relevant & (planned.size > 0)].any(axis=0) | (whole > 0)
-    return np.where(any_failed, np.maximum(score(planned, own, whole), 1e-300), 0.0)
+    outcomes = planned.outcome + further
+    any_failed = outcomes[planned.relevant & (planned.evidence.size > 0)].any(axis=0)
+    return np.where(any_failed, np.maximum(score(planned, outcomes), 1e-300), 0.0)

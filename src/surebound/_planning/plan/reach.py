@@ -10,7 +10,6 @@ from surebound._model.errors import InputError
 from surebound._model.progress import Deadline
 from surebound._model.study import listed
 from surebound._planning.plan.goal import Goal
-from surebound._planning.plan.parts import perfect
 from surebound._proof.arrays import Flags, Floats
 
 _NEGLIGIBLE = 0.01  # Of the largest share in the shortfall.
@@ -19,7 +18,7 @@ _NEGLIGIBLE = 0.01  # Of the largest share in the shortfall.
 def check_reachable(goal: Goal, deadline: Deadline) -> None:
     """Refuse a requirement that known components, or the limits on testing, rule out."""
     problem, offers = goal.problem, goal.offers
-    best = perfect(problem)
+    best = problem.perfect
     hazard = float(problem.system.hazard(best))
     if hazard >= goal.required:
         names = _names(goal, _to_blame(goal, best, ~problem.under_test))
@@ -33,11 +32,7 @@ def check_reachable(goal: Goal, deadline: Deadline) -> None:
     if unlimited[-1] or not limited.any():
         return
     # Unlimited tests, all passed, make a component as good as known to be perfect.
-    idealised = replace(
-        problem,
-        known=np.where(unlimited[:-1], 0.0, problem.known),
-        failures=np.where(unlimited[:-1], 0.0, problem.failures),
-    )
+    idealised = problem.stating(unlimited[:-1], 0.0)
     rest = replace(offers, in_hand=np.where(unlimited, 0.0, offers.in_hand))
     bound = replace(goal, problem=idealised, offers=rest).searched(
         np.where(unlimited, 0.0, offers.most), deadline

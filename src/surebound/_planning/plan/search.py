@@ -11,7 +11,6 @@ from collections.abc import Iterator
 import numpy as np
 
 from surebound._methods.bound import Bound
-from surebound._methods.estimates import known_hazard
 from surebound._model.progress import DEFAULT_TIME_LIMIT, Deadline, report_progress
 from surebound._planning.least import least_count
 from surebound._planning.plan.allocation import Allocation
@@ -47,7 +46,7 @@ class Search:
     def __init__(self, goal: Goal, deadline: Deadline, *, roughly: bool) -> None:
         self._goal, self._deadline, self._roughly = goal, deadline, roughly
         self._prices = goal.offers.token_prices
-        self._known = known_hazard(goal.problem)
+        self._known = goal.problem.stated_hazard
         self._witnesses = Witnesses(goal.problem, goal.required)
         self._judged: dict[bytes, Bound] = {}
         room = _ROOM * (goal.offers.for_sale.sum() > 3)

@@ -61,7 +61,7 @@ class SequentialGoal(Goal):
 
     def _trials_lost(self, amounts: Floats) -> Floats:
         """A trial that fails is not a passed one."""
-        return np.where(np.append(self.problem.timed, False), 0, self.most_failures(amounts))
+        return np.where(self.problem.evidence.timed, 0, self.most_failures(amounts))
 
     def _bound(self, amounts: Floats, deadline: Deadline, *, prove: bool) -> Bound:
         """No better than that of any allowed result: each component loses all that it may."""
@@ -77,7 +77,7 @@ class SequentialGoal(Goal):
 
     def _cheapest(self, further: Floats, spare: Floats, deadline: Deadline) -> Relaxation:
         problem, offers = self.problem, self.offers
-        failures = np.append(problem.failures, problem.system_failures) + further
+        failures = problem.evidence.failures + further
         scale = -math.log(problem.alpha) / budget(failures, self.weights, problem.alpha)
         weighted = replace(
             offers,
@@ -85,5 +85,5 @@ class SequentialGoal(Goal):
             worth=scale * self.weights * offers.worth,
             most=offers.most - spare,
         )
-        counted = replace(problem, timed=problem.under_test, system_trials=0)
+        counted = problem.with_evidence(timed=problem.under_test, size=np.append(problem.size, 0))
         return cheapest(counted, self.parts, weighted, self.required, deadline)

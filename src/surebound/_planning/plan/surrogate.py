@@ -12,13 +12,12 @@ from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
-from scipy import special
 
 from surebound._planning.plan.allowance import scores_of
 from surebound._planning.plan.parts import DEAD, Part, far_states, onto_requirement
 from surebound._proof.arrays import Flags, Floats
-from surebound._proof.distributions import Count, ranked_hazard
-from surebound._proof.problem import Problem
+from surebound._proof.distributions import at_most, mean_count, ranked_hazard
+from surebound._proof.problem import OUTERMOST, Problem
 from surebound._proof.ranking import system_weight
 
 _STEPS = 20  # From no share of the hazard to a half.
@@ -57,11 +56,11 @@ class Surrogate:
         return all(part.passes(planned.size[part.rows], score, filler) for part, filler in pairs)
 
     def _with_whole_tests(self, planned: Problem, filler: Floats) -> Floats:
-        if not planned.system_trials:
+        if not planned.whole.size:
             return filler
         step = system_weight(planned) / (2 * self.gain) * _CELLS
-        counts = np.arange(min(_CELLS / max(step, 1), planned.system_trials + 1))
-        whole = Count(planned.system_trials, timed=False)
+        counts = np.arange(min(_CELLS / max(step, 1), planned.whole.size + 1))
+        whole = planned.evidence.of_node(OUTERMOST)
         masses = np.diff(whole.at_most(counts, np.array([self._required]))[:, 0], prepend=0)
         joined = np.zeros_like(filler)
         for shift, mass in zip((counts * step).astype(int), masses, strict=True):
@@ -168,8 +167,7 @@ class Weaknesses:
         return tuple(np.lexsort((distance, ~self._reached[:, 0])).tolist())
 
     def _means(self, sizes: Floats, states: Floats) -> Floats:
-        rates = np.where(self._problem.timed[:, None], states, -np.expm1(-states))
-        return np.asarray(sizes[:, None] * rates)
+        return mean_count(sizes[:, None], self._problem.timed[:, None], states)
 
     def _sampled(self, key: bytes, rays: tuple[int, ...], start: int, stop: int) -> Sample:
         """The fewest counts of each state scatter over a grid, and the rest stay at their means."""
@@ -198,7 +196,7 @@ class Weaknesses:
 
 def _grids(sizes: Floats, timed: Flags, hazards: Floats) -> tuple[Floats, Floats]:
     """Counts around each mean and their chances, shaped (counts that scatter, states, levels)."""
-    mean = sizes * np.where(timed, hazards, -np.expm1(-hazards))
+    mean = mean_count(sizes, timed, hazards)
     deviation = np.sqrt(mean * np.where(timed, 1, np.exp(-hazards)))
     low = np.floor(np.maximum(mean - 3.2 * deviation, 0))
     span = np.ceil(mean + 2.4 * deviation) + 1 - low
@@ -209,8 +207,8 @@ def _grids(sizes: Floats, timed: Flags, hazards: Floats) -> tuple[Floats, Floats
         first + stride - 1, sizes[:, :, None], hazards[:, :, None], timed[:, :, None]
     )
     chances = np.ones(tops.shape)
-    chances[is_timed] = special.gammaincc(tops[is_timed] + 1, (size * hazard)[is_timed])
-    own = ~is_timed & (tops < size)
-    chances[own] = special.betainc((size - tops)[own], tops[own] + 1, np.exp(-hazard[own]))
+    for kind in (True, False):
+        own = is_timed == kind
+        chances[own] = at_most(tops[own], size[own], kind, hazard[own])
     chances[:, :, -1] = 1
     return first + (stride - 1) / 2, np.diff(chances, axis=2, prepend=0)

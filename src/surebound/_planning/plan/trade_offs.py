@@ -6,7 +6,6 @@ from contextlib import suppress
 from dataclasses import dataclass, replace
 
 from surebound._analyses import floor as floors
-from surebound._methods.estimates import known_hazard
 from surebound._methods.pavlov import classify
 from surebound._model.errors import InputError
 from surebound._model.progress import Deadline, listening, report_progress
@@ -47,7 +46,7 @@ def trade_offs(goal: Goal, amounts: Floats, method: str) -> TradeOffs:
         volumes, curve = frontier(goal, classify(goal.study), amounts)
         time = goal.study.mission_time or 1.0
         return TradeOffs(volumes=volumes * time, frontier=curve * time)
-    known, floor = known_hazard(goal.problem), goal.study.floor or 0.0
+    known, floor = goal.problem.stated_hazard, goal.study.floor or 0.0
     goals = (replace(goal, required=known + x * (goal.required - known)) for x in _HAZARDS)
     hazards = [
         (goal.offers.cost(plan.amounts), floors.raised(plan.bound.claimed_hazard, floor))

@@ -9,13 +9,12 @@ import math
 
 import numpy as np
 
-from surebound._methods.exact.lower import as_good
 from surebound._methods.exact.search.chance import chance
 from surebound._planning.plan.parts import DEAD, onto_requirement
 from surebound._proof.arrays import Floats
 from surebound._proof.outcomes.listing import COARSE, EXACT, FINE, Effort, list_outcomes
 from surebound._proof.problem import Problem
-from surebound._proof.ranking import observed_score
+from surebound._proof.question import Question
 
 _MOST_KEPT = 40
 
@@ -40,9 +39,9 @@ class Witnesses:
         """Whether one of them shows that these results do not pass."""
         if not self.states.size:
             return False
-        question = as_good(outcome, observed_score(outcome))
+        question = Question.lower(outcome)
         free = len(question.axes)
-        if free < 2 or math.isinf(question.threshold) or (question.whole and not question.weight):
+        if free < 2 or math.isinf(question.threshold) or not question.ranks_components:
             return False
         efforts = [
             Effort(EXACT, 1, 4_000),

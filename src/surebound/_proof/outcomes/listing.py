@@ -31,7 +31,6 @@ from surebound._structure.system import System
 
 # The share of the threshold that one rounding may cost. At EXACT only a dead part's counts merge.
 EXACT, FINE, COARSE, ROUGH = 1e-7, 1e-3, 3e-3, 2e-2
-_GRACE = 0.25
 _MOST_LEVELS = 20_000
 _MOST_OPERATIONS = 60_000_000
 
@@ -75,17 +74,12 @@ def list_outcomes(
     return None
 
 
-def with_grace(deadline: Deadline) -> Deadline:
-    """A little later, for work without which there is no good answer. Small problems so get one."""
-    return Deadline(deadline.remaining + _GRACE)
-
-
 def most_failures(question: Question) -> Floats:
     """For each count alone, the most failures that still rank as well as the threshold."""
     counts = question.every_count
     low = np.zeros(len(counts))
     high = np.array([count.most + 1 for count in counts], dtype=float)
-    best = _best(question)
+    best = question.best_ranks
     while True:
         # Sixteen trial counts a round, since a call costs more than its length does.
         trial = np.floor(np.linspace(low, high, 17, axis=1)[:, :-1])
@@ -99,15 +93,10 @@ def most_failures(question: Question) -> Floats:
             return np.asarray(high - 1)
 
 
-def _best(question: Question) -> Floats:
-    best = question.ranked_rest[question.axes]
-    return np.append(best, 0.0) if question.whole else best
-
-
 class _Lister:
     def __init__(self, question: Question, effort: Effort, deadline: Deadline) -> None:
         self._question, self._effort, self._deadline = question, effort, deadline
-        self._best = _best(question)
+        self._best = question.best_ranks
 
     def table(self, windows: Sequence[Window] | None) -> Trie:
         question = self._question

@@ -31,8 +31,8 @@ class _Made(NamedTuple):
 class ByTables:
     """Shows that no plausible state has a hazard above `hazard`, which falls with each `refine`."""
 
-    def __init__(self, question: Question, system: Module, none_failed: bool) -> None:
-        self._question, self._none_failed = question, none_failed
+    def __init__(self, question: Question, system: Module) -> None:
+        self._question, self._none_failed = question, question.none_failed
         self._system = Series.of([system])
         self._tabulator = Tabulator()
         self._parts: dict[Module, _Made] = {}
@@ -83,7 +83,7 @@ class ByTables:
             None if by_own_moments(system, part, meshes[-1]) else self._table(part, meshes, work)
             for part in system.children
         ]
-        one_level = not question.whole
+        one_level = not question.whole.size
         links = links_of(system, tables, meshes[-1], work, one_level)
         self._chain = Chain(system, links, meshes[-1], work, one_level)
         self._tables.append(self._chain.table)
@@ -128,7 +128,7 @@ class ByTables:
     def _chance(self, table: Table, hazards: Floats) -> Floats:
         """A bound on the chance of passing, for all states of each hazard or more."""
         question, rows = self._question, table.at(hazards)
-        if not question.whole:
+        if not question.whole.size:
             return rows[:, -1]
         masses = np.diff(rows, axis=1, prepend=0)
         return np.asarray((masses * self._passing(table.levels, hazards)).sum(axis=1))
@@ -138,7 +138,7 @@ class ByTables:
         question = self._question
         # The slight excess outweighs the rounding of a sum of scores.
         room = 0 * scores if self._none_failed else question.threshold * (1 + 1e-12) - scores
-        if not question.whole:
+        if not question.whole.size:
             return np.where(room < 0, 0.0, 1.0)[None]
         counts, places = np.unique(
             np.floor(np.maximum(room, 0) / question.weight), return_inverse=True

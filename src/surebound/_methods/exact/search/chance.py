@@ -12,8 +12,7 @@ _FEW_CELLS = 200
 
 def chance(question: Question, outcomes: Trie, states: Floats) -> Floats:
     """G, the chance of the outcomes, for states shaped (axes, states)."""
-    if question.whole:
-        states = np.vstack([states, question.hazard(states)])
+    states = question.at_nodes(states)
     step = max(1, _CELLS_AT_ONCE // outcomes.edges)
     chunks = (states[:, start : start + step] for start in range(0, states.shape[1], step))
     return np.concatenate([_at_most(outcomes, chunk)[:, 1] for chunk in chunks])

@@ -7,14 +7,15 @@ from typing import Any
 
 import numpy as np
 
+from surebound._methods.exact.extreme import Extreme
 from surebound._methods.exact.search.chance import chance
 from surebound._methods.exact.search.rays import merit, project, starting_rays
 from surebound._model.progress import Deadline, report_progress
 from surebound._proof.arrays import Floats
 from surebound._proof.distributions import DEAD
-from surebound._proof.outcomes.listing import ROUGH, Effort, list_outcomes, with_grace
+from surebound._proof.outcomes.listing import ROUGH, Effort, list_outcomes
 from surebound._proof.outcomes.trie import Trie
-from surebound._proof.question import Extreme, Question
+from surebound._proof.question import Question
 
 _STEP = 1e-7  # Of the finite differences.
 _MANY_EDGES = 8_000  # Above this, the search explores a rougher set and only finishes on this one.
@@ -28,7 +29,7 @@ def search(question: Question, outcomes: Trie, deadline: Deadline) -> Extreme:
     """Screen many rays, breed from the best of them, and climb from the most promising."""
     report_progress("Searching for the worst case")
     free = len(question.axes)
-    rough, latest = outcomes, with_grace(deadline)
+    rough, latest = outcomes, deadline.with_grace()
     if outcomes.edges > _MANY_EDGES:
         fewer = list_outcomes(question, [Effort(ROUGH, max(free - 1, 1), 100_000)], None, latest)
         rough = fewer if fewer and fewer.edges < outcomes.edges else outcomes

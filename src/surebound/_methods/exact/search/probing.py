@@ -4,13 +4,14 @@ from dataclasses import replace
 
 import numpy as np
 
+from surebound._methods.exact.extreme import Extreme
 from surebound._methods.exact.search.climb import best_of, climb
 from surebound._methods.exact.search.rays import merit, project
 from surebound._model.progress import Deadline
 from surebound._proof.arrays import Floats
 from surebound._proof.boxes.by_boxes import ByBoxes, first_box, halves, middle
 from surebound._proof.outcomes.trie import Trie
-from surebound._proof.question import Extreme, Question
+from surebound._proof.question import Question
 
 _PROBES = 8
 _SHARP = 1e-6

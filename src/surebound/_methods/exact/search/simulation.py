@@ -6,7 +6,7 @@ import numpy as np
 
 from surebound._model.progress import Deadline
 from surebound._proof.arrays import Floats
-from surebound._proof.distributions import DEAD
+from surebound._proof.distributions import DEAD, draw
 from surebound._proof.question import LOWER, Question
 
 _STANDARD_ERRORS = 3
@@ -53,16 +53,11 @@ def _draws(question: Question, hits: int) -> int:
 
 def _hits(question: Question, state: Floats, draws: int) -> int:
     random = np.random.default_rng(0)
-    hazards = np.append(state, question.hazard(state)) if question.whole else state
-    ranked = np.zeros((len(hazards), draws))
-    ranked[: len(state)] = question.ranked_rest[question.axes, None]
-    for axis in np.flatnonzero(hazards).tolist():
-        count = question.every_count[axis]
-        mean = count.mean(hazards[axis])
-        if count.timed:
-            failures = random.poisson(min(mean, 1e18), draws)
-        else:
-            failures = random.binomial(int(count.size), mean / count.size, draws)
-        ranked[axis] = question.ranked(axis, failures.astype(float))
+    hazards = question.at_nodes(state)
+    ranked = np.repeat(question.best_ranks[:, None], draws, axis=1)
+    for node in np.flatnonzero(hazards).tolist():
+        count, own = question.every_count[node], np.full((1, draws), min(hazards[node], DEAD))
+        failures = draw(np.array([count.size]), np.array([count.timed]), own, random)
+        ranked[node] = question.ranked(node, failures[0])
     passing = int((question.score(ranked) <= question.threshold).sum())
     return passing if question.sign == LOWER else draws - passing

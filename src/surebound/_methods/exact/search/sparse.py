@@ -12,6 +12,7 @@ from dataclasses import replace
 import numpy as np
 from scipy import special
 
+from surebound._methods.exact.extreme import Extreme
 from surebound._methods.exact.search.climb import search
 from surebound._methods.exact.search.cut_sets import MOST_LISTED_AXES
 from surebound._methods.exact.search.leftover_score import filled, spread
@@ -22,8 +23,8 @@ from surebound._methods.exact.search.simulation import simulated_edge
 from surebound._methods.exact.search.windows import Found, settled
 from surebound._model.progress import Deadline, report_progress
 from surebound._proof.arrays import Indices
-from surebound._proof.outcomes.listing import EXACT, FINE, Effort, list_outcomes, with_grace
-from surebound._proof.question import LOWER, Extreme, Part, Question
+from surebound._proof.outcomes.listing import EXACT, FINE, Effort, list_outcomes
+from surebound._proof.question import LOWER, Part, Question
 
 _FIRST_TRIES = 10
 _OUT_OF_REACH = 0.35  # A guess this far behind the best is not tried.
@@ -117,7 +118,7 @@ def _explore(question: Question, proposal: Proposal, rank: int, deadline: Deadli
         narrow = question.restricted(axes)
         efforts = [Effort(EXACT, 1, 10_000), Effort(FINE, len(axes), 10_000)]
         if len(axes) <= _MOST_EXPLORED and (
-            outcomes := list_outcomes(narrow, efforts, deadline=with_grace(deadline))
+            outcomes := list_outcomes(narrow, efforts, deadline=deadline.with_grace())
         ):
             extreme = search(narrow, outcomes, deadline)
             if 1 < len(axes) <= _SMALL_PART and rank < _SHARPENED and not deadline.passed:

@@ -19,7 +19,6 @@ from surebound._proof.outcomes.listing import (
     Effort,
     Window,
     list_outcomes,
-    with_grace,
 )
 from surebound._proof.outcomes.trie import Trie
 from surebound._proof.question import Question
@@ -66,7 +65,7 @@ def extended(
 def settled(question: Question, axes: Indices, state: Floats, deadline: Deadline) -> Found | None:
     """The local extreme from a state. None where even the counts near it are too many to list."""
     narrow = question.restricted(axes)
-    found, latest = None, with_grace(deadline)
+    found, latest = None, deadline.with_grace()
     for _ in range(_MOST_MOVES):
         near = _Near.of(narrow, state, latest, thorough=True)
         if near is None:
@@ -107,8 +106,7 @@ class _Near:
         if thorough:
             efforts += [Effort(COARSE, free, 200_000), Effort(ROUGH, free, 100_000)]
         tails = _REACH + 3 + abs(float(special.ndtri(question.alpha)))
-        hazards = [*state, float(question.hazard(state))]
-        pairs = list(zip(question.every_count, hazards, strict=False))
+        pairs = list(zip(question.every_count, question.at_nodes(state).tolist(), strict=True))
         windows = [_window(count, hazard, tails) for count, hazard in pairs]
         outcomes = list_outcomes(question, efforts, windows, deadline)
         if outcomes is None:
