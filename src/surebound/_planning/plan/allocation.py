@@ -214,10 +214,6 @@ class Allocation:
             return np.asarray(np.minimum(np.nan_to_num(own, nan=1e3), 1e3))
 
         there = float(excess(outcome.size[:, None]).max())
-        components = (
-            self._excess(outcome.with_evidence(failures=np.append(outcome.failures, 0)))
-            / self._blur
-        )
         factor = min(max(self._excess(outcome) / self._blur / max(there, 1e-300), 0.5), 2)
         of_components = outcome.with_evidence(failures=np.append(outcome.failures, 0))
         factor = factor if self._excess(of_components) > 0 else 1.0
