@@ -13,6 +13,7 @@ from surebound._cli.outputs import add_output_flags, checked_output
 from surebound._model.errors import InputError, suggestion
 from surebound._model.result import Result
 from surebound._version import __version__
+from surebound._views.flags import FLAGS
 from surebound._views.summary import printable
 
 # Each has a module here with `add_flags(parser)` and `run(flags)`. Only the chosen one is imported.
@@ -43,7 +44,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
     try:
         return _run(list(sys.argv[1:] if arguments is None else arguments))
     except InputError as error:
-        _say(f"error: {printable(str(error))}", sys.stderr)
+        _say(f"error: {printable(FLAGS(error._notice))}", sys.stderr)
         return BAD_INPUT
     except KeyboardInterrupt:
         _say("Interrupted.", sys.stderr)
@@ -72,15 +73,23 @@ def _run(arguments: list[str]) -> int:
 
 def _show(result: Result, *, as_json: bool) -> None:
     if as_json:
-        _say(json.dumps(result.to_dict(), indent=2, allow_nan=False), sys.stdout)
+        _say(json.dumps(_worded(result.to_dict()), indent=2, allow_nan=False), sys.stdout)
     else:
-        _say(result._summary().text(), sys.stdout)
+        _say(result._summary().worded(FLAGS).text(), sys.stdout)
     _warn(result.warnings)
+
+
+def _worded(data: object) -> object:
+    if isinstance(data, dict):
+        return {key: _worded(value) for key, value in data.items()}
+    if isinstance(data, list):
+        return list(map(_worded, data))
+    return FLAGS(data) if isinstance(data, str) else data
 
 
 def _warn(warnings: Sequence[str]) -> None:
     for warning in warnings:
-        _say(f"warning: {printable(warning)}", sys.stderr)
+        _say(f"warning: {printable(FLAGS(warning))}", sys.stderr)
 
 
 def _say(text: str, stream: TextIO) -> None:

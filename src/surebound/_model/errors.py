@@ -3,9 +3,13 @@
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 
+from surebound._model.notice import Notice, joined
+
 
 class InputError(ValueError):
     """Input that cannot be used: what is wrong, where, and how to mend it.
+
+    Each of its texts may be a `Notice`.
 
     Attributes:
         problem: What is wrong.
@@ -21,9 +25,13 @@ class InputError(ValueError):
         self.place = place
         self.file = file
 
+    @property
+    def _notice(self) -> Notice:
+        """The whole message, for a front end to word."""
+        return joined([joined([self.file, self.place, self.problem], ": ") + ".", self.remedy])
+
     def __str__(self) -> str:
-        fault = ": ".join(part for part in (self.file, self.place, self.problem) if part)
-        return f"{fault}. {self.remedy}" if self.remedy else f"{fault}."
+        return str(self._notice)
 
 
 class NotApplicableError(InputError):
@@ -38,7 +46,7 @@ def located(*, file: str = "", key: str = "") -> Iterator[None]:
     except InputError as error:
         if not error.file:
             error.file = file
-            error.place = ".".join(part for part in (key, error.place) if part)
+            error.place = joined([key, error.place], ".")
         raise
 
 

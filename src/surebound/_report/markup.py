@@ -7,6 +7,7 @@ from html import escape
 
 from jinja2 import ChoiceLoader, Environment, PackageLoader, StrictUndefined
 
+from surebound._views.flags import FLAGS
 from surebound._views.summary import Table, printable
 
 _SIGNS = {"met": "✓", "unproved": "!", "short": "✕", "plain": ""}
@@ -48,7 +49,7 @@ def _text(words: str, longest: int = _LONGEST_WORD) -> Markup:
         pieces = re.findall(rf".[^_/\\]{{0,{_LONGEST_WORD - 1}}}[_/\\]?", word)
         return "<wbr>".join(map(escape, pieces))
 
-    return Markup(" ".join(map(breakable, printable(words).split(" "))))
+    return Markup(" ".join(map(breakable, printable(FLAGS(words)).split(" "))))
 
 
 def _used_columns(table: Table) -> list[tuple[int, str]]:

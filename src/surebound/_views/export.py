@@ -13,6 +13,7 @@ from typing import TYPE_CHECKING, Any
 from surebound._files.output import TABLE_KINDS, input_paths, kind_of, write_whole
 from surebound._model.programme import logged_runs
 from surebound._model.result import Tabular
+from surebound._views.flags import FLAGS
 from surebound._views.summary import printable
 
 if TYPE_CHECKING:
@@ -149,7 +150,7 @@ def of_programme(plan: ProgrammePlan) -> Tables:
         "parameters": parameters,
         "sensitivity": sensitivity,
         "pairs": [pair.to_dict() for pair in plan._pairs],
-        "notes": [{"note": note} for note in plan.notes],
+        "notes": [{"note": FLAGS(note)} for note in plan.notes],
     }
 
 
@@ -157,7 +158,7 @@ def _summary(result: Tabular) -> list[Row]:
     """The headline, the single values of the JSON, and what must not be parted from them."""
     pairs: list[tuple[str, Cell]] = [("conclusion", result._summary().headline)]
     pairs += [(k, v) for k, v in result.to_dict().items() if isinstance(v, str | int | float)]
-    pairs += [("warning", warning) for warning in result.warnings]
+    pairs += [("warning", FLAGS(warning)) for warning in result.warnings]
     return [{"key": key, "value": value} for key, value in pairs if value != ""]
 
 

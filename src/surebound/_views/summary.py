@@ -6,6 +6,8 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from html import escape
 
+from surebound._model.notice import Wording
+
 _WIDTH = 100
 
 
@@ -50,6 +52,11 @@ class Summary:
 
     headline: str
     parts: Sequence[str | Table] = ()
+
+    def worded(self, wording: Wording) -> "Summary":
+        """The same answer, with its notices in one front end's words."""
+        parts = [part if isinstance(part, Table) else wording(part) for part in self.parts]
+        return Summary(wording(self.headline), parts)
 
     def text(self, warnings: Sequence[str] = ()) -> str:
         parts = [
