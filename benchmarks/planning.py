@@ -9,7 +9,7 @@ from unittest.mock import patch
 from random_studies import short_of_its_requirement
 from studies import second_stage
 from surebound import PassFail, Plan, Study, plan
-from surebound._planning.plan import allocation, search
+from surebound._planning.plan.propose import allocation, search
 
 _SEEDS, _LONGER_SEEDS = range(12), range(4)
 

@@ -12,6 +12,7 @@ import numpy as np
 
 from random_studies import long_series
 from surebound import PassFail, Study, assess, audit, plan
+from surebound._methods.aim import Aim
 from surebound._methods.exact.lower import lower_bound
 from surebound._model.progress import Deadline
 from surebound._proof.problem import Problem
@@ -72,7 +73,7 @@ def family_study(family: str, seed: int) -> Study:
 
 def exact_hazard(study: Study) -> float:
     """That of the worst state found, which errs against the sequential bound."""
-    return lower_bound(Problem.of(study), prove=False, deadline=Deadline(10)).hazard
+    return lower_bound(Problem.of(study), Aim(prove=False), Deadline(10)).hazard
 
 
 def prices() -> Iterator[Row]:
@@ -118,7 +119,7 @@ def _cost(start: Study, design: dict[str, tuple[float, float]]) -> str:
     @cache
     def passes(*results: tuple[int, ...]) -> bool:
         problem, required = Problem.of(with_results(*results)), -math.log(start.reliability)
-        return lower_bound(problem, prove=False).meets(required)
+        return lower_bound(problem, Aim(prove=False)).meets(required)
 
     spent, passed = [], 0
     for _ in range(_CAMPAIGNS):

@@ -6,6 +6,7 @@ from dataclasses import replace
 
 from structures import expression, random_tree
 from surebound import PassFail, Study, TimeOnTest
+from surebound._methods.aim import Aim
 from surebound._methods.exact.lower import lower_bound
 from surebound._proof.problem import Problem
 
@@ -95,7 +96,7 @@ def short_of_its_requirement(seed, family=modules_in_series):
         for name, part in study.components.items()
     }
     study = replace(study, components=priced)
-    hazard = lower_bound(Problem.of(study), prove=False).hazard
+    hazard = lower_bound(Problem.of(study), Aim(prove=False)).hazard
     return replace(study, reliability=float(f"{math.exp(-hazard * rng.uniform(0.35, 0.8)):.8g}"))
 
 

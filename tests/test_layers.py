@@ -16,6 +16,7 @@ LAYERS = [
     "_methods",
     "_analyses",
     "_planning",
+    "_audit",
     "_files",
     "_views",
     "_report",

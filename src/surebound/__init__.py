@@ -11,11 +11,11 @@ from surebound._version import __version__ as __version__
 
 _HOMES = {
     "Assessment": "_analyses.assessment",
-    "Audit": "_analyses.audit",
+    "Audit": "_audit.records",
     "Growth": "_planning.growth",
     "InputError": "_model.errors",
     "Known": "_model.evidence",
-    "Life": "_analyses.life.run",
+    "Life": "_analyses.life",
     "LogEntry": "_model.programme",
     "Network": "_model.network",
     "Parameter": "_model.programme",
@@ -29,10 +29,10 @@ _HOMES = {
     "TestType": "_model.programme",
     "TimeOnTest": "_model.evidence",
     "assess": "_analyses.assess",
-    "audit": "_planning.audit",
+    "audit": "_audit.run",
     "example": "_files.examples",
     "growth": "_planning.growth",
-    "life": "_analyses.life.run",
+    "life": "_analyses.life",
     "load": "_files.study",
     "load_programme": "_files.programme",
     "load_stages": "_files.stages",
@@ -78,8 +78,9 @@ __all__ = [
 if _typing.TYPE_CHECKING:
     from surebound._analyses.assess import assess
     from surebound._analyses.assessment import Assessment
-    from surebound._analyses.audit import Audit
-    from surebound._analyses.life.run import Life, life
+    from surebound._analyses.life import Life, life
+    from surebound._audit.records import Audit
+    from surebound._audit.run import audit
     from surebound._files.examples import example
     from surebound._files.programme import load_programme
     from surebound._files.stages import load_stages
@@ -89,7 +90,6 @@ if _typing.TYPE_CHECKING:
     from surebound._model.network import Network
     from surebound._model.programme import LogEntry, Parameter, Programme, TestType
     from surebound._model.study import Study
-    from surebound._planning.audit import audit
     from surebound._planning.growth import Growth, growth
     from surebound._planning.plan import Plan, plan
     from surebound._planning.programme import ProgrammePlan, programme

@@ -10,7 +10,7 @@ from scipy import stats
 
 from studies import pass_fail
 from surebound import InputError, Known, PassFail, Study, TimeOnTest, assess, audit
-from surebound._analyses.audit import search
+from surebound._methods.coverage import search
 
 
 @pytest.fixture(scope="module")

@@ -10,12 +10,12 @@ from scipy import stats
 from forced_proofs import by_tables
 from studies import bundled, ladder, twelve_components
 from surebound import InputError, Known, PassFail, Study, TimeOnTest, assess, life
-from surebound._analyses.life.envelope import spanning
-from surebound._analyses.life.missions import Missions
-from surebound._methods.exact.aim import Aim
+from surebound._methods.aim import Aim
 from surebound._methods.exact.lower import lower_bound
 from surebound._methods.exact.solve import solve
 from surebound._model.progress import Deadline
+from surebound._proof.life import spanning
+from surebound._proof.missions import Missions
 
 ALL_DUPLICATED = f"series({', '.join(f'parallel(s{i} * 2)' for i in range(1, 6))})"
 Q = -math.log(0.9)
@@ -108,7 +108,7 @@ def test_the_first_of_several_crossings_is_taken():
 def test_the_envelope_covers_every_length_between(shorter, longer):
     missions = Missions(deep_tooth())
     lengths = np.linspace(shorter, longer, 4)
-    between = [lower_bound(missions.of_length(t), prove=False).hazard for t in lengths]
+    between = [lower_bound(missions.of_length(t), Aim(prove=False)).hazard for t in lengths]
     envelope = solve(spanning(missions, shorter, longer), Aim(), Deadline()).proved
     assert max(between) <= envelope * (1 + 1e-9)
 
@@ -186,7 +186,7 @@ def test_the_life_of_a_large_system_is_proved_and_names_its_limit():
     assert "Holding the life down: t" in repr(result)
     found = [
         lower_bound(
-            Missions(twelve_components()).of_length(share * result.life), prove=False
+            Missions(twelve_components()).of_length(share * result.life), Aim(prove=False)
         ).hazard
         for share in (0.5, 1, 1.15)
     ]
@@ -203,7 +203,7 @@ def test_a_span_holds_the_bound_of_each_length_in_it(structure, span):
     parts |= {"w": TimeOnTest(units=9, duration=9, failures=1, shape=2)}
     missions = Missions(Study(parts | {"r": Known(failure_rate=0.002)}, structure))
     lengths = np.linspace(span[0] or span[1] / 200, span[1], 3)
-    hazard = max(lower_bound(missions.of_length(t), prove=False).hazard for t in lengths)
+    hazard = max(lower_bound(missions.of_length(t), Aim(prove=False)).hazard for t in lengths)
     assert hazard <= by_tables(spanning(missions, *span), hazard, finest=1) < math.inf
 
 

@@ -6,6 +6,7 @@ import pytest
 
 from studies import bundled, pass_fail
 from surebound import Known, PassFail, Study, assess
+from surebound._methods.aim import Aim
 from surebound._methods.exact.lower import lower_bound
 from surebound._proof.problem import Problem
 
@@ -58,7 +59,7 @@ def test_the_quick_estimate_agrees_with_solving_the_bound_again(name):
     for row, component in enumerate(problem.system.components):
         size = problem.size.copy()
         size[row] *= 2
-        doubled[component] = lower_bound(problem.with_evidence(size=size), prove=False).hazard
+        doubled[component] = lower_bound(problem.with_evidence(size=size), Aim(prove=False)).hazard
     limits = {limit.components[0]: limit.bound_if_doubled for limit in assess(study).limiting}
     best = min(doubled, key=doubled.get)
     assert next(iter(limits)) == best

@@ -17,6 +17,7 @@ from brute_force import Oracle, Tiny
 from redundant_systems import random_study
 from surebound import Known, PassFail, Study, TimeOnTest, assess, audit, life, load, plan, report
 from surebound._analyses.beta_factor import beta_curve
+from surebound._methods.aim import Aim
 from surebound._methods.exact.lower import lower_bound
 from surebound._model.progress import Deadline
 from surebound._proof.problem import Problem
@@ -84,7 +85,7 @@ def test_against_brute_force(structure, beta, formula, upper):
 def test_tables_never_rule_out_a_plausible_state(seed):
     _, subject = random_study(random.Random(seed), "abc", failures=(1, 1, 2), known=0.2)
     problem = Problem.of(subject)
-    found = lower_bound(problem, prove=False).hazard
+    found = lower_bound(problem, Aim(prove=False)).hazard
     shown = forced_proofs.by_tables(Question.lower(problem), found, finest=1)
     assert found * (1 - 1e-6) <= shown < 2 * found
 

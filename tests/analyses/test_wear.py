@@ -18,9 +18,10 @@ from surebound import (
     plan,
     report,
 )
-from surebound._analyses.life.missions import Missions
+from surebound._methods.aim import Aim
 from surebound._methods.exact.lower import lower_bound
 from surebound._planning.plan.offers import with_tests
+from surebound._proof.missions import Missions
 
 FAILED = [310, 520, 640, 780, 870, 960]
 SEALS = "hours,status,count|" + "".join(f"{t},failed,1|" for t in FAILED) + "1000,running,34"
@@ -161,7 +162,9 @@ def test_a_life_is_proved_across_the_drops():
     assert result.guarantee == "proved"
     assert result.proved_life > 90  # Past the longest run of a, b alone carries the system.
     lengths = (10, 40, 40.001, 89, 90.001, result.proved_life, 1.01 * result.life)
-    meets = [lower_bound(missions.of_length(t), prove=False).reliability >= 0.85 for t in lengths]
+    meets = [
+        lower_bound(missions.of_length(t), Aim(prove=False)).reliability >= 0.85 for t in lengths
+    ]
     assert meets == [True] * 6 + [False]
     for length in lengths:
         own = assess(Study({"b": parts["b"]}, mission_time=length)).lower_bound

@@ -8,7 +8,7 @@ from scipy import stats
 
 from studies import pass_fail
 from surebound import InputError, PassFail, Study, TimeOnTest, audit, size
-from surebound._planning.audit import campaigns
+from surebound._audit import campaigns
 from surebound._planning.top_up import top_up_risk
 
 

@@ -11,7 +11,9 @@ from scipy import stats
 from studies import after
 from surebound import InputError, Known, PassFail, Study, TimeOnTest, assess, plan, size
 from surebound._planning.cautions import floor_warning
-from surebound._planning.plan import branching, prospects, search
+from surebound._planning.plan import prospects
+from surebound._planning.plan.optimality import branching
+from surebound._planning.plan.propose import search
 
 
 def said(result):

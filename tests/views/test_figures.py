@@ -14,7 +14,8 @@ from matplotlib.text import Text
 
 import surebound
 from surebound import PassFail, Study, TimeOnTest
-from surebound._analyses.audit.records import Audit, Coverage
+from surebound._audit.records import Audit
+from surebound._methods.coverage.records import Coverage
 from surebound._model.stages import Stages
 from surebound._views.figures import canvas, evidence, lettering
 from surebound._views.figures.scales import Scale

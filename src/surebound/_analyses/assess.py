@@ -1,31 +1,27 @@
 """`assess`: the bound, the verdict, and what each component contributes."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from dataclasses import replace
-from functools import partial
 
-from surebound._analyses import floor as floors
 from surebound._analyses.answer import assessment
 from surebound._analyses.assessment import Assessment
 from surebound._analyses.components import evidence_warnings
-from surebound._analyses.diagnostics.review import Review, review
+from surebound._analyses.diagnostics.review import Review, notes_of, review
 from surebound._analyses.importance import importances, left_out
 from surebound._analyses.mtbf import as_mtbf, has_mtbf, with_short_mission
-from surebound._analyses.sequential import fixed_size_warning, judged_by
-from surebound._analyses.stated import refuse_negation, stated_probability
-from surebound._analyses.wear import for_estimates, refuse_upper_bound, with_fit
-from surebound._methods.table import METHODS, STAGES, Request
+from surebound._analyses.stated import refuse_negation, unused_if_all_stated
+from surebound._analyses.wear import for_estimates, refuse_upper_bound
+from surebound._methods.aim import Aim
+from surebound._methods.method import Method
+from surebound._methods.table import FOR_FIXED_TESTS, METHODS, STAGES, method_for
 from surebound._model import checks
 from surebound._model.errors import InputError, NotApplicableError, located
 from surebound._model.evidence import NAMED_PRIORS
 from surebound._model.progress import DEFAULT_TIME_LIMIT, Deadline, report_progress
 from surebound._model.study import (
     Study,
-    default_method,
     overridden,
-    pinned,
-    study_notes,
     study_warnings,
 )
 from surebound._proof.problem import Problem
@@ -91,202 +87,134 @@ def assess(
         mission_time=mission_time,
         common_cause=common_cause,
     )
-    method = default_method(study) if method is None else checks.choice(method, "method", METHODS)
-    check_prior(prior, compare or method == "posterior")
+    chosen = method_for(study, method, prior=prior)
+    check_prior(prior, METHODS if compare else [chosen.name])
     if two_sided and stage == "production":
         remedy = "Leave out one of the two: a two-sided interval holds an upper bound already."
         raise InputError("the production stage is one-sided", remedy, "two_sided")
-    required, voided = study.reliability, fixed_size_warning(study, method)
-    study = judged_by(study, method)
+    required = study.reliability
     plain = stage == "development" and not (compare or two_sided or importance)
-    is_mtbf = plain and method in ("exact", "sequential") and has_mtbf(study)
+    is_mtbf = plain and chosen.traits.proves and has_mtbf(study)
     with located(file=study._origin.file):
         study = with_short_mission(study) if is_mtbf else study
         problem = Problem.of(study)
         refuse_negation(problem)
-        checked = review(study, problem, deadline.share(0.5), as_mtbf=is_mtbf)
+        chosen = method_for(study, chosen.name, problem)
+        checked = review(chosen, problem, deadline.share(0.5), as_mtbf=is_mtbf)
         ranked = None
         if importance:
             ranked = importances(for_estimates(study, problem), deadline.share(0.25))
         problem = replace(problem, alpha=problem.alpha / 2) if two_sided else problem
-        request = Request(study, problem, prior=prior, deadline=deadline)
-        answer = _two_sided if two_sided else partial(_answer, stage=stage)
-        result = _compared(request, method, answer) if compare else answer(request, method)
+
+        def answer(name: str, time: Deadline) -> Assessment:
+            each = method_for(study, name, problem, prior=prior)
+            return replace(_answer(each, stage, two_sided, checked, time), _review=checked)
+
+        result = _compared(chosen, answer, deadline) if compare else answer(chosen.name, deadline)
     result = replace(
-        _qualified(result, checked),
+        result,
         importance=ranked,
         warnings=(
             *study_warnings(study),
             *evidence_warnings(study, problem),
             *checked.warnings,
-            *(() if result._certain else voided),
+            *chosen.misuse(),
             *result.warnings,
             *left_out(problem, ranked),
         ),
-        notes=(*checked.notes, *study_notes(study)),
+        notes=notes_of(chosen, result._claim, checked, all_keys_used=compare),
     )
     return as_mtbf(result, required) if is_mtbf else result
 
 
-def _qualified(result: Assessment, checked: Review) -> Assessment:
-    """An assumption in doubt leaves every method's figure as it is, and none of them proved."""
-    if result.methods:
-        methods = {name: _qualified(answer, checked) for name, answer in result.methods.items()}
-        result = replace(result, methods=methods)
-    if checked.fitted:
-        result = with_fit(result)
-    if checked.conditions:
-        result = replace(result, guarantee="assumed", proved_bound=None)
-    return replace(result, _review=checked)
-
-
-def check_prior(prior: str | None, used: bool) -> None:
-    """Refuse an unknown prior, or one that no method would use."""
+def check_prior(prior: str | None, methods: Iterable[str]) -> None:
+    """Refuse an unknown prior, or one that none of these methods would use."""
     if prior is not None:
         checks.choice(prior, "prior", NAMED_PRIORS)
-        if not used:
+        if not any(METHODS[name].key == "prior" for name in methods):
             remedy = "Choose the posterior method, or leave the prior out."
             raise InputError("only the posterior method takes a prior", remedy, "prior")
 
 
 def _compared(
-    request: Request, chosen: str, answer: Callable[[Request, str], Assessment]
+    chosen: Method, answer: Callable[[str, Deadline], Assessment], deadline: Deadline
 ) -> Assessment:
     """The chosen method's answer, with those of all the others inside it."""
     answers, refusals = {}, {}
     # The proved bounds come last, to have all the time that the others leave.
-    shares = {"sequential": 0.6 if chosen == "sequential" else 0.1, "exact": 1.0}
-    for name in (*(name for name in METHODS if name not in shares), *shares):
-        if name != "exact" and not request.problem.uncertain.any():
+    for name in sorted(METHODS, key=lambda n: (METHODS[n].proves, METHODS[n].ranks_outcomes)):
+        traits = METHODS[name]
+        if not (chosen.is_estimate or traits.ranks_outcomes):
             refusals[name] = "Every reliability is stated, so there is nothing to estimate."
             continue
-        deadline = request.deadline.share(shares.get(name, 0.25))
+        share = 0.25 if not traits.proves else 0.6 if name == chosen.name else 0.1
         try:
-            answers[name] = answer(replace(request, deadline=deadline), name)
+            answers[name] = answer(
+                name, deadline if traits.ranks_outcomes else deadline.share(share)
+            )
         except NotApplicableError as error:
-            if name == chosen:
+            if name == chosen.name:
                 raise
             refusals[name] = f"{error.problem}."
-    main = answers.get(chosen, answers["exact"])
+    main = answers.get(chosen.name) or answers[FOR_FIXED_TESTS]
     # A study of fixed tests has no reason to give planned sizes, so it is not warned of them.
-    quiet = (main.method, "sequential")
-    others = [f"{n}: {w}" for n, a in answers.items() if n not in quiet for w in a.warnings]
+    others = [name for name in answers if name != main.method and not METHODS[name].testing_on]
     return replace(
         main,
         methods={name: answers[name] for name in METHODS if name in answers},
         not_applicable=refusals,
-        warnings=(*main.warnings, *others),
+        warnings=(*main.warnings, *(f"{n}: " + w for n in others for w in answers[n].warnings)),
     )
 
 
-def _answer(request: Request, method: str, stage: str) -> Assessment:
-    report_progress(f"Working out the {method} bound")
-    if not request.problem.uncertain.any():
-        bound = stated_probability(request.study, request.problem, method, stage)
-        return assessment(_requiring(request), "exact", bound)
+def _answer(
+    method: Method, stage: str, two_sided: bool, checked: Review, deadline: Deadline
+) -> Assessment:
+    """One method's answer. What the checks found leaves its figure as it is, but not its label."""
+    report_progress(f"Working out the {method.name} bound")
+    study, problem, upper, unused = method.study, method.problem, None, []
+    if two_sided or (stage == "production" and method.is_estimate):
+        _refuse_unless_upper(method, stage)
+    if not method.is_estimate:
+        unused = list(unused_if_all_stated(method, stage))
+        method, stage = method_for(study, FOR_FIXED_TESTS, problem), "development"
     if stage == "production":
-        return _production(_requiring(request), method)
-    if request.study.floor:
-        return _with_floor(request, method, request.study.floor)
-    request = _requiring(request)
-    return assessment(request, method, METHODS[method].bound(request))
-
-
-def _two_sided(request: Request, method: str) -> Assessment:
-    """The lower bound's answer, with the upper bound at the same risk."""
-    if (upper := METHODS[method].upper) is None:
-        problem = f"{method} gives only a lower bound, and a two-sided interval needs the upper"
-        raise NotApplicableError(problem, "Use the exact, normal or posterior method.")
-    refuse_upper_bound(request.study, request.problem)
-    result = _answer(replace(request, deadline=request.deadline.share(0.6)), method, "development")
-    if result._certain:
-        return replace(result, upper_bound=result.lower_bound)
-    bound = upper(request)
-    hazard = floors.raised(bound.hazard, request.study.floor or 0.0)
-    return replace(
-        result,
-        guarantee=bound.guarantee if result.guarantee == "proved" else result.guarantee,
-        upper_bound=math.exp(-hazard),
-        warnings=(*result.warnings, *bound.warnings),
-        _upper=replace(bound, hazard=hazard),
-    )
-
-
-def _requiring(request: Request, floor: float = 0.0) -> Request:
-    """The request, with the hazard that the tests must show."""
-    required = request.study.reliability
-    return (
-        request if required is None else replace(request, required=floors.needed(required, floor))
-    )
-
-
-def _production(request: Request, method: str) -> Assessment:
-    if method != "exact":
-        problem = f"{method} gives only a lower bound at the production stage, which needs an upper"
-        raise NotApplicableError(problem, "Use the exact method.")
-    refuse_upper_bound(request.study, request.problem)
-    from surebound._methods.exact.upper import upper_bound
-
-    required = request.required
-    bound = upper_bound(request.problem, required=required, deadline=request.deadline.share(0.6))
-    unused = ["The floor is not used: it raises only a lower bound."] * bool(request.study.floor)
-    result = replace(
-        assessment(request, method, bound, diagnose=False),
-        stage="production",
-        lower_bound=None,
-        unreliability_bound=None,
-        proved_bound=None,
-        searched_bound=None,
-        upper_bound=bound.reliability,
-        _hazard=bound.hazard,
-        warnings=(*bound.warnings, *unused),
-    )
-    return result if required is None else _with_risk(result, request, required, required)
-
-
-def _with_floor(request: Request, method: str, floor: float) -> Assessment:
-    request = _requiring(request, floor)
-    study, needed = request.study, request.required
-    # The method is told only what the tests must show: nothing, where the floor is enough.
-    goal = needed if needed is not None and needed < math.inf else None
-    lowered = replace(pinned(study), reliability=None if goal is None else math.exp(-goal))
-    asked = replace(request, study=lowered, required=goal, deadline=request.deadline.share(0.6))
-    bound = METHODS[method].bound(asked)
-    result = assessment(request, method, bound, floor=floor)
-    hazard = floors.raised(bound.hazard, floor)
-    bracket = [floor + (1 - floor) * end for end in result.bracket or ()]
-    result = replace(
-        result,
-        guarantee="assumed",
-        lower_bound=math.exp(-hazard),
-        unreliability_bound=-math.expm1(-hazard),
-        proved_bound=None,
-        searched_bound=None,
-        floor=floor,
-        bracket=(bracket[0], bracket[1]) if bracket else None,
-        _hazard=floors.raised(bound.claimed_hazard, floor),
-    )
-    if needed is None or study.reliability is None:
-        return _with_risk(result, request, hazard, bound.hazard)
-    return _with_risk(result, request, checks.hazard_of(study.reliability), needed)
-
-
-def _with_risk(result: Assessment, request: Request, true: float, passing: float) -> Assessment:
-    """Add the greatest chance found that a system with the true hazard shows the passing one."""
-    report_progress("Finding the consumer's risk")
-    # A floor asks less of the tests than the requirement, and testing on will show that in the end.
-    if passing == math.inf or result.method == "sequential":
-        return replace(result, consumer_risk=1.0)
-    deadline = request.deadline.share(_RISK_TIME if result.method == "exact" else 1)
-    if result.method == "exact":
-        from surebound._methods.exact.risk import consumer_risk
-
-        hazards = {"true_hazard": true, "passing_hazard": passing}
-        upper = result.stage == "production"
-        risk = consumer_risk(request.problem, **hazards, upper=upper, deadline=deadline)
+        unused = ["The floor is not used: it raises only a lower bound."] if method.floor else []
+        method = method.without_floor()
+        claim = method.upper_bound(method.aim, deadline.share(0.6))
     else:
-        from surebound._analyses.audit.search import chance_of_passing
+        time = deadline.share(0.6) if two_sided or method.floor else deadline
+        claim = method.lower_bound(problem, method.aim, time)
+    if two_sided:
+        upper = method.upper_bound(Aim(), deadline) if method.is_estimate else claim
+    result = assessment(method, claim.assuming(*checked.assumptions), deadline, stage, upper)
+    result = replace(result, warnings=(*result.warnings, *unused))
+    if method.floor or (stage == "production" and method.required is not None):
+        return _with_risk(result, method, deadline)
+    return result
 
-        risk = chance_of_passing(request, result.method, true, passing)
+
+def _refuse_unless_upper(method: Method, stage: str) -> None:
+    if stage == "production" and not method.traits.ranks_outcomes:
+        problem = "gives only a lower bound at the production stage, which needs an upper"
+        raise NotApplicableError(f"{method.name} {problem}", "Use the exact method.")
+    if not method.traits.two_sided:
+        problem = "gives only a lower bound, and a two-sided interval needs the upper"
+        remedy = "Use the exact, normal or posterior method."
+        raise NotApplicableError(f"{method.name} {problem}", remedy)
+    refuse_upper_bound(method.study, method.problem)
+
+
+def _with_risk(result: Assessment, method: Method, deadline: Deadline) -> Assessment:
+    """Add the chance of passing for a system just at the requirement, or else at the bound."""
+    report_progress("Finding the consumer's risk")
+    true, passing = result._claim.figure, result._claim.hazard
+    if result.reliability is not None and method.required is not None:
+        true, passing = checks.hazard_of(result.reliability), method.required
+    if passing == math.inf:
+        return replace(result, consumer_risk=1.0)
+    time = deadline.share(_RISK_TIME) if method.traits.ranks_outcomes else deadline
+    risk = method.consumer_risk(method.problem, true, passing, time, result.stage == "production")
+    result = replace(result, consumer_risk=risk)
     late = "The time for the consumer's risk ran out, so it is rounded up, perhaps far."
-    return replace(result, consumer_risk=risk, warnings=result.warnings + (late,) * deadline.passed)
+    return replace(result, warnings=(*result.warnings, late)) if time.passed else result

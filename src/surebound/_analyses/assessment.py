@@ -13,7 +13,8 @@ from surebound._analyses.importance import Importance
 from surebound._methods.bound import Bound
 from surebound._methods.normal import Spread
 from surebound._methods.posterior.records import Beta, Distribution, Equivalent
-from surebound._model.result import Guarantee, Plottable, Record, Tabular, without_absent
+from surebound._model.claim import Guarantee
+from surebound._model.result import Plottable, Record, Tabular, without_absent
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -56,11 +57,10 @@ class Assessment(Plottable, Tabular):
         met: The verdict, or None with no requirement. A proved bound meets a requirement only if
             its proof does, and a search that ran out of time never does.
         lower_bound: The reliability that can be claimed. None at the production stage, and where
-            the answer is `mtbf_bound`. Where search and proof agree to 1% of the hazard, it is the
-            searched value, and `proved_bound` is the one that rests on the proof alone.
+            the answer is `mtbf_bound`.
         mtbf_bound: The MTBF that can be claimed for a series, where there is no mission time.
         unreliability_bound: 1 − lower_bound, with all its digits.
-        proved_bound: The exact lower bound is proved to be no less than this.
+        proved_bound: The same as `lower_bound` where that is proved, and otherwise None.
         searched_bound: The exact lower bound is no more than this: the reliability of the worst
             plausible state found, with no margin.
         upper_bound: The reliability that the results do not rule out, at the production stage or
@@ -75,7 +75,7 @@ class Assessment(Plottable, Tabular):
             system only just at the requirement passes. With a floor and no requirement, that a
             system only just at `lower_bound` gives results this good.
         basis: How the bound was found, in words.
-        limiting: What holds the exact or sequential bound down, the most telling first.
+        limiting: What holds the exact or sequential bound down, the strongest limit first.
         worst_case: Each component's reliability in the worst plausible state found. It
             is a witness for checking the bound, not a diagnosis.
         components: What each component's own results say.
@@ -91,7 +91,7 @@ class Assessment(Plottable, Tabular):
             method.
         methods: In a comparison, the answer of each method that applies.
         not_applicable: In a comparison, why each other method does not.
-        notes: What was read from the files, and where a constant failure rate is assumed.
+        notes: What the answer rests on, what it leaves unused, and what was read from the files.
     """
 
     title: str
@@ -126,13 +126,11 @@ class Assessment(Plottable, Tabular):
     methods: Mapping[str, Assessment] | None = None
     not_applicable: Mapping[str, str] | None = None
     notes: tuple[str, ...] = ()
-    # Hazards, which keep all their digits: of the figure that is printed, and of the estimate.
-    _hazard: float
+    # The bound that the verdict is by.
+    _claim: Bound = field(compare=False)
+    # Hazards, with all their digits: of the estimate, and if every tested component were perfect.
     _estimate_hazard: float
-    # Of the bound before any floor, and of the system if every tested component were perfect.
-    _hazard_without_floor: float
     _known_hazard: float
-    _guarantee_without_floor: Guarantee
     # Whether every reliability that matters is stated, so that the "bound" is the probability.
     _certain: bool
     _system_tests: tuple[int, int]

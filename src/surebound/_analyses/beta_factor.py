@@ -9,16 +9,12 @@ any may be tried, and the end is found by halving.
 import math
 from dataclasses import dataclass
 
-from surebound._analyses import floor as floors
-from surebound._methods.exact.lower import lower_bound
-from surebound._methods.exact.proving import SURE_AXES
-from surebound._methods.sequential.weights import weights_of
+from surebound._methods.aim import Aim
+from surebound._methods.exact import SURE_AXES
+from surebound._methods.table import method_for
 from surebound._model.progress import Deadline, listening, report_progress
 from surebound._model.redundancy import redundant_copies
 from surebound._model.study import Study, with_beta
-from surebound._proof.problem import Problem
-from surebound._proof.rounding import within
-from surebound._proof.sequential import failure_free
 
 _FEW = (0, 0.005, 0.01, 0.02, 0.03, 0.05, 0.07, 0.1, 0.15, 0.2, 0.3, 0.5, 1)
 _MORE = (0.001, 0.002, 0.015, 0.025, 0.035, 0.04, 0.045, 0.06, 0.08, 0.09, 0.12, 0.25, 0.4, 0.7)
@@ -46,31 +42,28 @@ class BetaCurve:
 
 def beta_curve(study: Study, deadline: Deadline) -> BetaCurve:
     """For a study that meets its requirement, and so meets it with no common cause."""
-    names, floor, own = redundant_copies(study._logic), study.floor or 0.0, Problem.of(study)
-    required = floors.needed(study.reliability or 0.0, floor)
+    names, method = redundant_copies(study._logic), method_for(study)
+    required, own = method.required or 0.0, method.problem
     tested = own.uncertain
     hazards: dict[float, float] = {}
     unproved = set()
 
     def meets(beta: float, decide: bool = True) -> bool:
         report_progress(f"Working out the bound with a common cause of {beta:.3g}")
-        other = with_beta(study, names, beta)
-        problem = Problem.of(other)
-        if study.sequential:
-            problem = failure_free(problem, weights_of(other, problem.system))
-        time = deadline.share(0.3)
+        other, time = method.for_study(with_beta(study, names, beta)), deadline.share(0.3)
         with listening(None):
-            bound = lower_bound(problem, deadline=time, close=tested.sum() <= 2)
-            if decide and not bound.meets(required):
-                closer = lower_bound(problem, required=required, deadline=time, close=False)
-                bound = min(bound, closer, key=lambda each: each.claimed_hazard)
+            bound = other.plain_bound(other.problem, Aim(close=tested.sum() <= 2), time)
+            if decide and not bound.reaches(required):
+                closer = other.plain_bound(other.problem, Aim(required, close=False), time)
+                bound = min(bound, closer, key=lambda each: each.hazard)
         if not bound.cut_short:
-            hazards[beta] = bound.claimed_hazard
-        unproved.update([beta] * (bound.guarantee != "proved"))
-        return not bound.cut_short and within(bound.claimed_hazard, required)
+            hazards[beta] = bound.hazard
+        if not bound.has_proof:
+            unproved.add(beta)
+        return bound.meets(required)
 
     holds_to, fails_at = 0.0, None
-    for beta in sorted(_FEW + _MORE * bool(tested.sum() <= SURE_AXES)):
+    for beta in sorted(_FEW + _MORE) if tested.sum() <= SURE_AXES else _FEW:
         if deadline.passed or (fails_at is not None and beta > max(_DRAWN_TO, 2 * fails_at)):
             break
         if fails_at is not None:
@@ -82,7 +75,7 @@ def beta_curve(study: Study, deadline: Deadline) -> BetaCurve:
     drawn = set(hazards)
 
     alone = tested.sum() <= 1 and not own.whole.size
-    unranked = not (study.sequential or own.has_failures)
+    unranked = not (method.traits.testing_on or own.has_failures)
     if fails_at is not None and (alone or unranked):
         for _ in range(_HALVINGS):
             if not deadline.passed:
@@ -92,6 +85,6 @@ def beta_curve(study: Study, deadline: Deadline) -> BetaCurve:
 
     # As in `assess`, no common cause may raise the bound.
     least = hazards.get(0, 0.0)
-    bounds = {b: math.exp(-floors.raised(max(hazards[b], least), floor)) for b in sorted(drawn)}
+    bounds = {b: math.exp(-method.with_floor(max(hazards[b], least))) for b in sorted(drawn)}
     proved = not any(beta <= holds_to for beta in unproved)
     return BetaCurve(names, bounds, holds_to, fails_at, proved)

@@ -8,7 +8,8 @@ import numpy as np
 
 from surebound._analyses.component_result import ComponentResult
 from surebound._analyses.wear import for_estimates, wear_fields
-from surebound._methods.estimates import likeliest_hazards, own_hazards
+from surebound._methods.estimates import likeliest_hazards
+from surebound._methods.method import Method
 from surebound._methods.posterior.records import Distribution
 from surebound._model.evidence import Component, PassFail, TimeOnTest
 from surebound._model.study import Study, listed
@@ -16,10 +17,11 @@ from surebound._proof.problem import Problem
 
 
 def component_results(
-    study: Study, problem: Problem, posteriors: Mapping[str, Distribution]
+    method: Method, posteriors: Mapping[str, Distribution]
 ) -> dict[str, ComponentResult]:
+    study, problem = method.study, method.problem
     estimates = likeliest_hazards(for_estimates(study, problem), problem.failures[:, None])[:, 0]
-    bounds = own_hazards(problem)
+    bounds = method.own_hazards()
     untested = problem.under_test & (problem.size == 0)
     return {
         name: ComponentResult(

@@ -6,12 +6,11 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from surebound._analyses import floor as floors
-from surebound._methods.sequential.lower import lower_bound
+from surebound._methods.aim import QUICK
+from surebound._methods.method import Method
 from surebound._model.evidence import Known, TimeOnTest, log_of
 from surebound._model.log import Order
 from surebound._model.progress import Deadline, listening, report_progress
-from surebound._model.study import Study
 from surebound._proof.arrays import Floats
 from surebound._proof.problem import Problem
 from surebound._proof.worth import worth
@@ -42,16 +41,16 @@ class Course:
 class History:
     """All that it takes to work out a `Course`, which only a figure needs."""
 
-    study: Study
-    problem: Problem
-    weights: Floats
+    method: Method
     order: Order
     logged: tuple[int, ...]  # The components whose results are those rows.
 
     @classmethod
-    def of(cls, study: Study, problem: Problem, weights: Floats) -> "History | None":
-        """None unless a table has several rows of some component."""
-        orders = {}
+    def of(cls, method: Method) -> "History | None":
+        """None unless the method allows testing on, and a table has several rows of a component."""
+        if not method.traits.testing_on:
+            return None
+        study, problem, orders = method.study, method.problem, {}
         for row in np.flatnonzero(problem.uncertain).tolist():
             part = study.components[problem.system.components[row]]
             if not isinstance(part, Known) and (order := log_of(part).order):
@@ -61,11 +60,12 @@ class History:
         order = next(iter(orders.values()))
         named = set(order.names)
         logged = [r for r in orders if orders[r] is order and problem.system.components[r] in named]
-        return cls(study, problem, weights, order, tuple(logged))
+        return cls(method, order, tuple(logged))
 
     def course(self, final: float, deadline: Deadline) -> Course:
         """Quick proofs at even steps, and on both sides of each failure where those are few."""
-        names, count = self.problem.system.components, len(self.order.names)
+        problem = self.method.problem
+        names, count = problem.system.components, len(self.order.names)
         index = {names[row]: row for row in self.logged}
         owners = np.array([index.get(name, len(names)) for name in self.order.names])
         sizes, failures = np.array(self.order.sizes, float), np.array(self.order.failures, float)
@@ -77,28 +77,30 @@ class History:
         hazards, proved, complete = {count: final}, True, True
         for end in (end for end in ends if 0 < end < count):
             report_progress(f"Working out the bound after row {end:,}")
-            problem = self._after(owners[:end], sizes[:end], failures[:end])
+            so_far = self._after(owners[:end], sizes[:end], failures[:end])
             with listening(None):
-                bound = lower_bound(problem, self.weights, deadline=deadline, close=False)
+                bound = self.method.lower_bound(so_far, QUICK, deadline)
             if deadline.passed:
                 complete = False
                 break
-            hazards[end] = floors.raised(bound.claimed_hazard, self.study.floor or 0.0)
-            proved &= bound.guarantee == "proved"
-        tested = np.flatnonzero(self.problem.uncertain & (self.problem.size > 0))
+            hazards[end] = bound.figure
+            proved &= bound.has_proof
+        tested = np.flatnonzero(problem.uncertain & (problem.size > 0))
         ahead = [names[row] for row in tested if names[row] not in index]
-        ahead += ["the whole system"] * bool(self.problem.whole.size)
+        if problem.whole.size:
+            ahead.append("the whole system")
         marked = tuple(end for end in failed if end in hazards)
         return Course(dict(sorted(hazards.items())), marked, tuple(ahead), proved, complete)
 
     def _after(self, owners: Floats, sizes: Floats, failures: Floats) -> Problem:
         """The problem with only these first rows of the table."""
-        size, failed = self.problem.size.copy(), self.problem.failures.copy()
+        study, problem = self.method.study, self.method.problem
+        size, failed = problem.size.copy(), problem.failures.copy()
         amounts, counts = (
             np.bincount(owners.astype(int), column, len(size)) for column in (sizes, failures)
         )
         for row in self.logged:
-            part = self.study.components[self.problem.system.components[row]]
+            part = study.components[problem.system.components[row]]
             failed[row] = counts[row]
             if not isinstance(part, TimeOnTest) or not amounts[row]:
                 size[row] = amounts[row]
@@ -110,6 +112,6 @@ class History:
                     units = self.order.units[place] if self.order.units else 1
                     runs[sizes[place] / units] += units
                 so_far = replace(part, times=list(runs.items()), _log=None)
-                length = part.operating_time or self.study.mission_time or math.nan
-                size[row] = worth(so_far, length, self.problem.alpha).missions
-        return self.problem.with_evidence(size=size, failures=failed)
+                length = part.operating_time or study.mission_time or math.nan
+                size[row] = worth(so_far, length, problem.alpha).missions
+        return problem.with_evidence(size=size, failures=failed)

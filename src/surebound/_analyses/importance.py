@@ -102,7 +102,9 @@ def importances(problem: Problem, deadline: Deadline) -> dict[str, Importance]:
 def left_out(problem: Problem, found: Mapping[str, Importance] | None) -> list[str]:
     """A warning, if the time ran out."""
     names = [] if found is None else [n for n in problem.system.components if n not in found]
-    return [f"The time ran out before the importance of {listed(names)} was found."] * bool(names)
+    if not names:
+        return []
+    return [f"The time ran out before the importance of {listed(names)} was found."]
 
 
 def _with_each_at(

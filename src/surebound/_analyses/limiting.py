@@ -17,10 +17,10 @@ import math
 import numpy as np
 from numpy.typing import NDArray
 
-from surebound._analyses import floor as floors
 from surebound._analyses.assessment import Limit
+from surebound._methods.aim import SEARCH
 from surebound._methods.estimates import likeliest_hazards, own_hazards
-from surebound._methods.exact.lower import lower_bound
+from surebound._methods.method import Method
 from surebound._model.progress import Deadline
 from surebound._proof.arrays import Floats
 from surebound._proof.distributions import binomial_hazard
@@ -40,20 +40,22 @@ _FEW_COMPONENTS, _FEW_FAILURES, _FEW_ROWS = 5, 10, 200  # Within these, a search
 
 
 def limits(
-    problem: Problem, hazard: float, deadline: Deadline, floor: float = 0.0
+    method: Method, results: Problem, hazard: float, deadline: Deadline
 ) -> tuple[Limit, ...]:
-    """The same as `limiting`, by name and as reliabilities."""
+    """The same as `limiting`, by name and as reliabilities. Only a method that `proves` has any."""
+    if not method.traits.proves:
+        return ()
     return tuple(
         Limit(
-            components=tuple(problem.system.components[row] for row in rows),
-            bound_if_doubled=None if lower is None else math.exp(-floors.raised(lower, floor)),
+            components=tuple(results.system.components[row] for row in rows),
+            bound_if_doubled=None if lower is None else math.exp(-method.with_floor(lower)),
         )
-        for rows, lower in limiting(problem, hazard, deadline)
+        for rows, lower in limiting(method, method.equivalent(results), hazard, deadline)
     )
 
 
 def limiting(
-    problem: Problem, hazard: float, deadline: Deadline
+    method: Method, problem: Problem, hazard: float, deadline: Deadline
 ) -> list[tuple[Rows, float | None]]:
     """Groups of components, each with about the bound's hazard if its tests were doubled.
 
@@ -72,7 +74,7 @@ def limiting(
         for index, (rows, _) in enumerate(groups[:_SOLVED_AGAIN]):
             size = problem.size.copy()
             size[rows] *= 2
-            bound = lower_bound(problem.with_evidence(size=size), deadline=deadline, prove=False)
+            bound = method.plain_bound(problem.with_evidence(size=size), SEARCH, deadline)
             if size[rows].all() and not deadline.passed:
                 doubled[index] = bound.hazard
     return [
@@ -124,10 +126,12 @@ def _gains(problem: Problem, known: float) -> list[tuple[Rows, float]]:
         together = 1 - model.worst(starts, [group])[0].max() / base
         if together > 2 * max(gains.max(), 1e-3):
             return [(group, float(together))]
-    telling = [
+    worthwhile = [
         i for i in np.argsort(-gains, kind="stable") if gains[i] > max(gains.max() / 4, 1e-3)
     ]
-    return [(np.array([row]), float(gains[i])) for i in telling for row in kinds[i]][:_MOST_NAMED]
+    return [(np.array([row]), float(gains[i])) for i in worthwhile for row in kinds[i]][
+        :_MOST_NAMED
+    ]
 
 
 def _part_labels(problem: Problem) -> Rows:

@@ -59,7 +59,7 @@ def as_mtbf(result: Assessment, required: float | None) -> Assessment:
     )
     return replace(
         result,
-        mtbf_bound=mtbf(result._hazard),
+        mtbf_bound=mtbf(result._claim.figure),
         reliability=required,
         mission_time=None,
         lower_bound=None,
@@ -70,5 +70,5 @@ def as_mtbf(result: Assessment, required: float | None) -> Assessment:
         worst_case=None,
         limiting=tuple(replace(limit, bound_if_doubled=None) for limit in result.limiting),
         components={name: own(part) for name, part in result.components.items()},
-        warnings=result.warnings + (unjudged,) * (required is not None),
+        warnings=result.warnings if required is None else (*result.warnings, unjudged),
     )

@@ -1,13 +1,40 @@
-"""A system whose reliabilities are all stated: its probability is exact, and no bound is needed."""
+"""What an answer says of values that the study states, and that no test here measures."""
 
-import math
+from collections.abc import Iterator
+from itertools import compress
 
-from scipy import special
-
-from surebound._methods.bound import Bound
+from surebound._methods.method import Method
+from surebound._model.claim import Assumption, Claim
 from surebound._model.errors import InputError
-from surebound._model.study import Study
+from surebound._model.evidence import Known, TimeOnTest
+from surebound._model.study import listed
+from surebound._model.wear import FIT
+from surebound._proof.distributions import at_most
 from surebound._proof.problem import Problem
+
+
+def stated_values(method: Method) -> Iterator[Assumption]:
+    """Those that can matter to an estimate."""
+    study, system = method.study, method.system
+    parts = {name: study.components[name] for name in compress(system.components, system.relevant)}
+    known = {name: part for name, part in parts.items() if isinstance(part, Known)}
+    timed = {name: part for name, part in parts.items() if isinstance(part, TimeOnTest)}
+    kinds = {
+        "reliability": [name for name, part in known.items() if part._rate is None],
+        "failure rate": [name for name, part in known.items() if part._rate is not None],
+        "shape": [name for name, part in timed.items() if part._states_shape and part.shape != FIT],
+        "acceleration": [name for name, part in timed.items() if part.acceleration != 1],
+        "common-cause share": [name for name in parts if name in study._logic.common_causes],
+    }
+    for kind, names in kinds.items():
+        if names and method.is_estimate:
+            yield Assumption("stated", f"the {kind} of {listed(names)}")
+
+
+def stated_note(claim: Claim) -> str:
+    """The sentence that names them, or nothing."""
+    values = "; ".join(claim.rests_on("stated"))
+    return f"This rests on stated values, which are taken as exact: {values}." if values else ""
 
 
 def refuse_negation(problem: Problem) -> None:
@@ -20,27 +47,23 @@ def refuse_negation(problem: Problem) -> None:
         )
 
 
-def stated_probability(study: Study, problem: Problem, method: str, stage: str) -> Bound:
-    """The exact value, with a warning of each thing that was asked for and has no part in it."""
-    hazard = problem.stated_hazard
+def unused_if_all_stated(method: Method, stage: str) -> Iterator[str]:
+    """A warning of each thing that was asked for, and has no part in an exact probability."""
+    study, problem = method.study, method.problem
     unused = {
-        f"the {method} method is": method != "exact",
+        f"the {method.name} method is": not method.traits.ranks_outcomes,
         f"the {stage} stage is": stage != "development",
-        "the floor is": bool(study.floor),
-        "the whole-system tests are": bool(problem.whole.size),
+        "the floor is": study.floor,
+        "the whole-system tests are": study.system_trials,
     }
-    warnings = [
-        f"Every reliability that matters is stated, so {what} not used."
-        for what, asked in unused.items()
-        if asked
-    ]
-    trials, failures = map(int, problem.whole)
-    if failures:
-        chance = special.betainc(failures, trials - failures + 1, -math.expm1(-hazard))
+    for what in compress(unused, unused.values()):
+        yield f"Every reliability that matters is stated, so {what} not used."
+    if failures := study.system_failures:
+        trials = study.system_trials
+        chance = 1 - float(at_most(failures - 1, trials, False, problem.stated_hazard))
         if chance < problem.alpha:
-            warnings.append(
+            odds = f"only {chance:.2g}" if chance > 1e-12 else "less than 1e-12"
+            yield (
                 f"The whole-system tests contradict the stated values, which give {failures:,} or "
-                f"more failures in {trials:,} trials a chance of only {chance:.2g}."
+                f"more failures in {trials:,} trials a chance of {odds}."
             )
-    basis = "Every reliability that matters is stated, so this is an exact probability."
-    return Bound(hazard, "proved", basis, proved_hazard=hazard, warnings=tuple(warnings))

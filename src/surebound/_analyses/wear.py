@@ -1,10 +1,8 @@
 """What a range of shapes, a rising rate or a fit changes in an assessment, besides its sizes."""
 
 import math
-from dataclasses import replace
 from typing import Any
 
-from surebound._analyses.assessment import Assessment
 from surebound._model.errors import NotApplicableError
 from surebound._model.evidence import TimeOnTest, log_of
 from surebound._model.study import Study, listed
@@ -77,19 +75,6 @@ def wear_fields(study: Study, part: TimeOnTest, alpha: float) -> dict[str, Any]:
     elif isinstance(part.shape, tuple):
         fields["shape"] = worth(part, _mission(study, part), alpha).shape
     return fields
-
-
-def with_fit(result: Assessment) -> Assessment:
-    """An answer that rests on a fit, which no proof covers."""
-    own = result._guarantee_without_floor
-    return replace(
-        result,
-        guarantee="assumed" if result.guarantee == "assumed" else "approximate",
-        proved_bound=None,
-        searched_bound=None,
-        basis=f"With each fit taken as a test of known worth: {result.basis}",
-        _guarantee_without_floor="assumed" if own == "assumed" else "approximate",
-    )
 
 
 def _mission(study: Study, part: TimeOnTest) -> float:

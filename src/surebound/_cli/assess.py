@@ -28,7 +28,15 @@ def add_flags(parser: argparse.ArgumentParser) -> None:
     add("--two-sided", action="store_true", help="an interval, with half the risk in each tail")
     add("--importance", action="store_true", help="rank the components by four measures")
     add_prior(parser)
-    add("--check", action="store_true", help="exit with status 1 if the requirement is not met")
+    add(
+        "--check",
+        nargs="?",
+        const="met",
+        choices=("met", "proved"),
+        metavar="proved",
+        help="exit with status 1 if the requirement is not met; with proved, also if it is met "
+        "without a proof",
+    )
     add_time_limit(parser)
 
 

@@ -35,7 +35,7 @@ def run(flags: argparse.Namespace) -> Result:
     deadline = Deadline(flags.time_limit)
     jobs = checks.count(flags.jobs, "--jobs", least=1)
     study = read_study(flags)
-    from surebound._planning.audit import audit
+    from surebound._audit.run import audit
 
     with _workers(min(jobs, _MOST_JOBS)) as executor:
         return audit(

@@ -5,7 +5,7 @@ import argparse
 from surebound._cli.assess import DEFAULT_METHOD, time_left
 from surebound._cli.flags import add_common_cause, add_time_limit
 from surebound._cli.inputs import add_study_flags, read_study
-from surebound._methods.table import LIFE_METHODS
+from surebound._methods.table import PLANNING_METHODS
 from surebound._model.progress import Deadline
 from surebound._model.result import Result
 
@@ -13,14 +13,14 @@ from surebound._model.result import Result
 def add_flags(parser: argparse.ArgumentParser) -> None:
     add_study_flags(parser)
     add_common_cause(parser)
-    parser.add_argument("--method", choices=LIFE_METHODS, help=DEFAULT_METHOD)
+    parser.add_argument("--method", choices=PLANNING_METHODS, help=DEFAULT_METHOD)
     add_time_limit(parser)
 
 
 def run(flags: argparse.Namespace) -> Result:
     deadline = Deadline(flags.time_limit)
     study = read_study(flags)
-    from surebound._analyses.life.run import life
+    from surebound._analyses.life import life
 
     return life(
         study, method=flags.method, common_cause=flags.common_cause, time_limit=time_left(deadline)

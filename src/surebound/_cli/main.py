@@ -55,7 +55,7 @@ def _run(arguments: list[str]) -> int:
     chosen = arguments[0] if arguments else "--help"
     if chosen not in COMMANDS and not chosen.startswith("-"):
         raise InputError(f"{chosen!r} is not a command", suggestion(chosen, COMMANDS))
-    flags = _parser(chosen).parse_args(arguments or [chosen])
+    flags = _parser(chosen).parse_args(_with_plain_check(arguments) or [chosen])
     if chosen == "workbench":  # It has no result, and serves until it is interrupted.
         return int(flags.run(flags))
     with progress_line():
@@ -68,7 +68,21 @@ def _run(arguments: list[str]) -> int:
         if output is not None:
             _warn(output.write(result))
             _say(f"Saved {printable(output.path)}", sys.stderr)
-    return NOT_MET if getattr(flags, "check", False) and not getattr(result, "met", True) else 0
+    return 0 if _passes(result, getattr(flags, "check", None)) else NOT_MET
+
+
+def _with_plain_check(arguments: list[str]) -> list[str]:
+    """The value of --check is optional, so a file's name after it must not be taken for one."""
+    if arguments[:1] != ["assess"]:
+        return arguments
+    pairs = zip(arguments, [*arguments[1:], ""], strict=True)
+    return ["--check=met" if a == "--check" and after != "proved" else a for a, after in pairs]
+
+
+def _passes(result: Result, check: object) -> bool:
+    if check == "proved" and getattr(result, "guarantee", None) != "proved":
+        return False
+    return not check or bool(getattr(result, "met", True))
 
 
 def _show(result: Result, *, as_json: bool) -> None:

@@ -5,6 +5,7 @@ import argparse
 from surebound._cli.assess import DEFAULT_METHOD
 from surebound._cli.flags import add_common_cause, add_time_limit, count, probability
 from surebound._cli.inputs import add_study_flags, read_study
+from surebound._methods.table import PLANNING_METHODS
 from surebound._model.errors import InputError, shown
 from surebound._model.result import Result
 
@@ -14,7 +15,7 @@ def add_flags(parser: argparse.ArgumentParser) -> None:
     add_common_cause(parser)
     parser.add_argument(
         "--method",
-        choices=("exact", "sequential", "pavlov"),
+        choices=PLANNING_METHODS,
         help="sequential: testing may go on afterwards; pavlov: the published test volumes for "
         f"duplicated elements ({DEFAULT_METHOD})",
     )

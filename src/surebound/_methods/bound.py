@@ -1,50 +1,65 @@
-"""The answer that every method gives."""
+"""The claims that every method makes: of a system's hazard, and of its life."""
 
 import math
 from collections.abc import Mapping
 from dataclasses import dataclass, field
+from typing import Any
 
-from surebound._model.result import Guarantee
+from surebound._model.claim import Claim
 from surebound._proof.arrays import Floats
 from surebound._proof.rounding import within
 
 
-@dataclass(frozen=True, eq=False)
-class Bound:
-    """A method's bound, as a system hazard: the reliability is exp(−hazard).
+@dataclass(frozen=True, eq=False, kw_only=True)
+class Bound(Claim):
+    """A claim whose figure is a system's hazard. The reliability is exp(−figure).
 
     Attributes:
-        basis: One sentence on how it was found and what it guarantees.
-        proved_hazard: No state beyond this one is feasible, where that has been shown.
+        before_floor: What the tests alone show, where a floor has raised the figure.
         worst_case: The hazard of each of `system.components` in the worst plausible state found.
         details: What only this method reports, by the name of the result's field.
         cut_short: Whether time ran out in a search that might have gone on to a far lower bound.
-        searched_hazard: That of the worst plausible state found.
     """
 
-    hazard: float
-    guarantee: Guarantee
-    basis: str
-    proved_hazard: float | None = None
+    before_floor: float | None = None
     worst_case: Floats | None = None
     warnings: tuple[str, ...] = ()
-    details: Mapping[str, object] = field(default_factory=dict)
+    details: Mapping[str, Any] = field(default_factory=dict)
     cut_short: bool = False
-    searched_hazard: float | None = None
 
     @property
     def reliability(self) -> float:
-        return math.exp(-self.hazard)
+        return math.exp(-self.figure)
 
     @property
     def unreliability(self) -> float:
-        return -math.expm1(-self.hazard)
+        return -math.expm1(-self.figure)
 
     @property
-    def claimed_hazard(self) -> float:
-        """The hazard to print and to judge by. For a proved bound it is the proof's."""
-        proved = self.proved_hazard if self.guarantee == "proved" else None
-        return max(self.hazard, proved or 0.0)
+    def hazard(self) -> float:
+        """The hazard that the tests alone show."""
+        return self.figure if self.before_floor is None else self.before_floor
 
-    def meets(self, required_hazard: float) -> bool:
-        return within(self.claimed_hazard, required_hazard)
+    def reaches(self, required: float) -> bool:
+        """Whether that hazard is as low as the one that the tests must show."""
+        return within(self.hazard, required)
+
+    def meets(self, required: float) -> bool:
+        """The verdict. A search that was cut short shows nothing, but a floor may need nothing."""
+        return math.isinf(required) if self.cut_short else self.reaches(required)
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class LifeBound(Claim):
+    """A claim whose figure is a length of mission.
+
+    Attributes:
+        confidence: That which the method is proved to have, given its assumptions.
+        counts_whole_tests: Whether tests of the whole system count, up to the study's mission.
+        points: The reliability at lengths where the search for the life happened to prove one.
+    """
+
+    confidence: float | None = None
+    counts_whole_tests: bool = False
+    warnings: tuple[str, ...] = ()
+    points: Mapping[float, float] = field(default_factory=dict)

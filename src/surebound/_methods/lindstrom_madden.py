@@ -9,34 +9,41 @@ import math
 
 import numpy as np
 
+from surebound._methods.aim import Aim
 from surebound._methods.bound import Bound
 from surebound._methods.estimates import likeliest_hazards
+from surebound._methods.method import Method
 from surebound._methods.series import copies_in_series, proved_if_failure_free
+from surebound._model.progress import Deadline
 from surebound._proof.arrays import Floats
 from surebound._proof.distributions import binomial_hazard
 from surebound._proof.problem import Problem
 
 
-def bound(problem: Problem) -> Bound:
-    """The bound, and the higher one that comes of rounding the failures down."""
-    trials, (failures,) = _one_item(problem, problem.outcome)
-    whole = min(math.floor(failures + 1e-9), failures)  # 0.9999999999999998 must not become 0.
-    known = problem.stated_hazard
-    hazard, rounded = (known + binomial_hazard(trials, m, problem.alpha) for m in (failures, whole))
-    basis = (
-        f"The Lindstrom-Madden method treats the series as one item with {failures:,.4g} failures "
-        f"in {trials:,.10g} trials{', whole-system tests included' * bool(problem.whole.size)}."
-    )
-    details = {"bracket": (math.exp(-hazard), math.exp(-rounded))}
-    return proved_if_failure_free(problem, Bound(hazard, "approximate", basis, details=details))
+class LindstromMadden(Method):
+    def plain_bound(self, problem: Problem, aim: Aim, deadline: Deadline) -> Bound:
+        """The bound, and the higher one that comes of rounding the failures down."""
+        trials, (failures,) = _one_item(problem, problem.outcome)
+        whole = min(math.floor(failures + 1e-9), failures)  # 0.9999999999999998 must not become 0.
+        known = problem.stated_hazard
+        hazard, rounded = (
+            known + binomial_hazard(trials, m, problem.alpha) for m in (failures, whole)
+        )
+        included = ", whole-system tests included" if problem.whole.size else ""
+        basis = (
+            f"The Lindstrom-Madden method treats the series as one item with {failures:,.4g} "
+            f"failures in {trials:,.10g} trials{included}."
+        )
+        details = {"bracket": tuple(math.exp(-self.with_floor(end)) for end in (hazard, rounded))}
+        return proved_if_failure_free(
+            problem, Bound(hazard, "approximation", basis, details=details)
+        )
 
-
-def hazards(problem: Problem, outcomes: Floats) -> Floats:
-    """The bound's hazard for each outcome."""
-    trials, failures = _one_item(problem, outcomes)
-    distinct, index = np.unique(failures, return_inverse=True)
-    limits = np.array([binomial_hazard(trials, m, problem.alpha) for m in distinct])
-    return np.asarray(limits[index] + problem.stated_hazard)
+    def hazards(self, outcomes: Floats) -> Floats:
+        trials, failures = _one_item(self.problem, outcomes)
+        distinct, index = np.unique(failures, return_inverse=True)
+        limits = np.array([binomial_hazard(trials, m, self.problem.alpha) for m in distinct])
+        return np.asarray(limits[index] + self.problem.stated_hazard)
 
 
 def _one_item(problem: Problem, outcomes: Floats) -> tuple[float, Floats]:

@@ -2,11 +2,14 @@
 
 import math
 from dataclasses import dataclass, field
+from typing import Any
 
 import numpy as np
 
+from surebound._methods.aim import Aim
 from surebound._methods.bound import Bound
 from surebound._methods.estimates import component_moments, system_moments
+from surebound._methods.method import Method
 from surebound._methods.series import refuse_dependence
 from surebound._model.logic import Logic
 from surebound._model.progress import Deadline
@@ -32,33 +35,52 @@ class Spread(Record):
     _unreliability_bound: float = field(repr=False)
 
 
-def bound(problem: Problem) -> Bound:
-    """The bound, with a warning wherever it takes a component for perfect."""
-    refuse_dependence(problem.system.logic, "normal")
-    works, fails, variance = system_moments(problem, problem.outcome)
-    basis = "The normal method takes the estimate less a multiple of its standard deviation."
-    if problem.whole.size:
-        basis += " The whole-system tests are pooled with the trials that the components are worth."
-    hazard = float(_hazard(problem, works, fails, variance)[0])
-    details = {"sd": float(np.sqrt(variance[0]))}
-    return Bound(hazard, "approximate", basis, warnings=_warnings(problem, hazard), details=details)
+class Normal(Method):
+    def plain_bound(self, problem: Problem, aim: Aim, deadline: Deadline) -> Bound:
+        """The bound, with a warning wherever it takes a component for perfect."""
+        refuse_dependence(problem.system.logic, self.name)
+        works, fails, variance = system_moments(problem, problem.outcome)
+        basis = "The normal method takes the estimate less a multiple of its standard deviation."
+        if problem.whole.size:
+            basis += (
+                " The whole-system tests are pooled with the trials that the components are worth."
+            )
+        hazard = float(_hazard(problem, works, fails, variance)[0])
+        details = {"sd": float(np.sqrt(variance[0]))}
+        return Bound(
+            hazard, "approximation", basis, warnings=_warnings(problem, hazard), details=details
+        )
+
+    def hazards(self, outcomes: Floats) -> Floats:
+        refuse_dependence(self.problem.system.logic, self.name)
+        return _hazard(self.problem, *system_moments(self.problem, outcomes))
+
+    def plain_upper_bound(self, aim: Aim, deadline: Deadline) -> Bound:
+        """The estimate plus as many standard deviations."""
+        problem = self.problem
+        works, fails, variance = system_moments(problem, problem.outcome)
+        margin = -normal_quantile(problem.alpha) * np.sqrt(variance)
+        hazard = to_hazard(np.clip(works + margin, 0, 1), np.clip(fails - margin, 0, 1))
+        return Bound(
+            float(hazard[0]), "approximation", "The estimate plus a multiple of its deviation."
+        )
+
+    def details(self, bound: Bound, deadline: Deadline) -> dict[str, Any]:
+        blocks = _of_blocks(self.problem, deadline)
+        details = {**bound.details, "spreads": _of_components(self.problem), "blocks": blocks}
+        if missing := [name for name in self.system.logic.blocks if name not in blocks]:
+            late = f"To save time, the largest blocks are left out: {listed(missing)}."
+            details["warnings"] = [late]
+        return details
 
 
-def upper(problem: Problem) -> Bound:
-    """The estimate plus as many standard deviations."""
-    works, fails, variance = system_moments(problem, problem.outcome)
-    margin = -normal_quantile(problem.alpha) * np.sqrt(variance)
-    hazard = to_hazard(np.clip(works + margin, 0, 1), np.clip(fails - margin, 0, 1))
-    return Bound(float(hazard[0]), "approximate", "The estimate plus a multiple of its deviation.")
-
-
-def of_components(problem: Problem) -> list[Spread]:
+def _of_components(problem: Problem) -> list[Spread]:
     """What the method says of each component alone."""
     hazards, variance = component_moments(problem, problem.failures[:, None])
     return _spreads(problem, np.exp(-hazards[:, 0]), -np.expm1(-hazards[:, 0]), variance[:, 0])
 
 
-def of_blocks(problem: Problem, deadline: Deadline) -> dict[str, Spread]:
+def _of_blocks(problem: Problem, deadline: Deadline) -> dict[str, Spread]:
     """The same of each named block, the smallest first, while the time and the work last."""
     logic = problem.system.logic
     row = {name: index for index, name in enumerate(problem.system.components)}
@@ -89,12 +111,6 @@ def _spreads(problem: Problem, works: Floats, fails: Floats, variance: Floats) -
         )
         for index, hazard in enumerate(hazards)
     ]
-
-
-def hazards(problem: Problem, outcomes: Floats) -> Floats:
-    """The bound's hazard for each outcome."""
-    refuse_dependence(problem.system.logic, "normal")
-    return _hazard(problem, *system_moments(problem, outcomes))
 
 
 def _hazard(problem: Problem, works: Floats, fails: Floats, variance: Floats) -> Floats:

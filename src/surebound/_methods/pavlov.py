@@ -13,13 +13,16 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from surebound._methods.bound import Bound
+from surebound._methods.aim import Aim
+from surebound._methods.bound import Bound, LifeBound
+from surebound._methods.method import Method
 from surebound._methods.series import refuse_dependence, series_members
 from surebound._model import checks
-from surebound._model.errors import InputError, NotApplicableError
+from surebound._model.errors import NotApplicableError
 from surebound._model.evidence import TimeOnTest
 from surebound._model.logic import Logic
-from surebound._model.study import Study, listed
+from surebound._model.progress import Deadline
+from surebound._model.study import Study, duty, listed
 from surebound._proof.arrays import Floats
 from surebound._proof.distributions import poisson_mean
 from surebound._proof.problem import Problem
@@ -57,31 +60,46 @@ def classify(study: Study) -> Elements:
     )
 
 
-def bound(study: Study, problem: Problem) -> Bound:
-    """The bound on the reliability for the study's own mission."""
-    if problem.whole.size:
-        remedy = "Use the exact method, which counts them."
-        raise NotApplicableError("pavlov has no place for tests of the whole system", remedy)
-    hazard = float(hazards(study, problem, problem.outcome)[0])
-    proved = Elements(*_counted(study)).proved_confidence(1 - problem.alpha)
-    basis = f"{BASIS} Its proved confidence is {math.floor(proved * 1e8 + 1e-6) / 1e6:.9g}%."
-    return Bound(hazard, "approximate", basis)
+class Pavlov(Method):
+    def plain_bound(self, problem: Problem, aim: Aim, deadline: Deadline) -> Bound:
+        """The bound on the reliability for the study's own mission."""
+        hazard = float(self.hazards(problem.outcome)[0])
+        proved = Elements(*_counted(self.study)).proved_confidence(1 - problem.alpha)
+        basis = f"{BASIS} Its proved confidence is {math.floor(proved * 1e8 + 1e-6) / 1e6:.9g}%."
+        return Bound(hazard, "approximation", basis)
 
+    def hazards(self, outcomes: Floats) -> Floats:
+        """f₁t + f₂t² for each outcome. The sizes of the problem are V/t already."""
+        if self.problem.whole.size:
+            remedy = "Use the exact method, which counts them."
+            raise NotApplicableError("pavlov has no place for tests of the whole system", remedy)
+        row = {name: index for index, name in enumerate(self.problem.system.components)}
+        total = np.zeros(outcomes.shape[1])
+        for power, counts in enumerate(_counted(self.study), 1):
+            if not counts:
+                continue
+            least = min(
+                self.problem.size[row[name]] / n ** (1 / power) for name, n in counts.items()
+            )
+            failures = outcomes[[row[name] for name in counts]].sum(axis=0)
+            distinct, index = np.unique(failures, return_inverse=True)
+            means = np.array([poisson_mean(each, self.problem.alpha) for each in distinct])[index]
+            with np.errstate(divide="ignore", over="ignore"):
+                total += (means / least) ** power
+        return total
 
-def hazards(study: Study, problem: Problem, outcomes: Floats) -> Floats:
-    """f₁t + f₂t² for each outcome. The sizes of `problem` are V/t already."""
-    row = {name: index for index, name in enumerate(problem.system.components)}
-    total = np.zeros(outcomes.shape[1])
-    for power, counts in enumerate(_counted(study), 1):
-        if not counts:
-            continue
-        least = min(problem.size[row[name]] / n ** (1 / power) for name, n in counts.items())
-        failures = outcomes[[row[name] for name in counts]].sum(axis=0)
-        distinct, index = np.unique(failures, return_inverse=True)
-        means = np.array([poisson_mean(each, problem.alpha) for each in distinct])[index]
-        with np.errstate(divide="ignore", over="ignore"):
-            total += (means / least) ** power
-    return total
+    def plain_life(self, required: float, deadline: Deadline) -> LifeBound:
+        study, elements = self.study, classify(self.study)
+        life, basis, points = _life(study, elements, required), BASIS, {}
+        if life:
+            hazards = [required * step / 8 for step in range(1, 25)]
+            points = {_life(study, elements, hazard): math.exp(-hazard) for hazard in hazards}
+        else:
+            tests = _tests(study, {**elements.single, **elements.duplicated})
+            untested = [name for name, test in tests.items() if not test._total()]
+            basis = f"There is no time on test for {listed(untested)}."
+        confidence = elements.proved_confidence(study.confidence)
+        return LifeBound(life, "approximation", basis, confidence=confidence, points=points)
 
 
 def _counted(study: Study) -> tuple[Counter[str], Counter[str]]:
@@ -108,34 +126,13 @@ def _counted(study: Study) -> tuple[Counter[str], Counter[str]]:
     return single, duplicated
 
 
-def guaranteed_life(study: Study, elements: Elements, required_hazard: float) -> float:
+def _life(study: Study, elements: Elements, required_hazard: float) -> float:
     """The root of f₁t + f₂t² = `required_hazard`. It is 0 if an element is untested."""
     single = _rate_bound(study, elements.single)
     duplicated = _rate_bound(study, elements.duplicated)
     # This form of the root does not subtract, and holds with either kind absent.
     root = math.hypot(single, 2 * duplicated * math.sqrt(required_hazard))
     return 2 * required_hazard / (single + root)
-
-
-def untested(study: Study, elements: Elements) -> list[str]:
-    """The elements with no time on test."""
-    tests = _tests(study, {**elements.single, **elements.duplicated})
-    return [name for name, test in tests.items() if not test._total()]
-
-
-def duty(study: Study, name: str) -> float:
-    """The fraction of a mission for which a component works, whatever the mission's length."""
-    operating_time: float | None = getattr(study.components[name], "operating_time", None)
-    if operating_time is None:
-        return 1.0
-    if study.mission_time is None:
-        raise InputError(
-            f"the operating_time of {name} grows with the mission, but nothing says for which "
-            "mission time it was stated",
-            "Add mission_time under [requirement], or give --mission-time.",
-            "requirement.mission_time",
-        )
-    return operating_time / study.mission_time
 
 
 def _on_test(study: Study, name: str) -> float:

@@ -5,7 +5,9 @@ from dataclasses import replace
 
 import numpy as np
 
+from surebound._methods.aim import SEARCH
 from surebound._methods.bound import Bound
+from surebound._methods.exact.lower import lower_bound
 from surebound._model.errors import NotApplicableError
 from surebound._model.logic import Logic
 from surebound._model.study import listed
@@ -47,8 +49,8 @@ def copies_in_series(problem: Problem, method: str) -> Floats:
 
 
 def proved_if_failure_free(problem: Problem, bound: Bound) -> Bound:
-    """With no failures, both series methods give the bound of Solovyov and Mirny's theorem."""
-    if problem.has_failures:
+    """With no failures, both series methods give the exact bound (Solovyov and Mirny's theorem)."""
+    if problem.has_failures or not (exact := lower_bound(problem, SEARCH)).has_proof:
         return bound
     basis = f"{bound.basis} With no failures this is a valid bound, by a theorem on series."
-    return replace(bound, guarantee="proved", proved_hazard=bound.hazard, basis=basis)
+    return replace(bound, figure=max(bound.figure, exact.figure), derivation="proof", basis=basis)

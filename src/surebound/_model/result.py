@@ -4,7 +4,7 @@ import math
 from collections.abc import Mapping
 from dataclasses import dataclass, field, fields, is_dataclass
 from os import PathLike
-from typing import TYPE_CHECKING, Any, Literal
+from typing import TYPE_CHECKING, Any
 
 from surebound._model.display import views
 from surebound._model.frozen import FrozenMap, settle
@@ -12,8 +12,6 @@ from surebound._model.origin import Source
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
-
-Guarantee = Literal["proved", "searched", "approximate", "assumed"]
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -202,12 +202,6 @@ def with_beta(study: Study, names: Iterable[str], beta: float) -> Study:
     return replace(study, components={**study.components, **changed})
 
 
-def with_and_without_causes(study: Study) -> list[Study]:
-    """The study and then, if it has common causes, the same without them."""
-    names = study._logic.common_causes
-    return [study, with_beta(study, names, 0.0)] if names else [study]
-
-
 def for_any_mission(study: Study) -> Study:
     """The study with failure rates for a tree's common-cause events, where it has such rates."""
     origin = study._origin
@@ -234,15 +228,25 @@ def pinned(study: Study) -> Study:
     return replace(study, _replaced=(reliability, mission_time or 1.0))
 
 
-def default_method(study: Study) -> str:
-    """The method that gives the verdict unless another is asked for."""
-    return "sequential" if study.sequential else "exact"
-
-
 def missing_requirement(answer: str) -> InputError:
     """The error for an answer that cannot be given without a required reliability."""
     remedy = "Add reliability under [requirement], or give --reliability."
     return InputError(f"{answer} needs a required reliability", remedy, "requirement")
+
+
+def duty(study: Study, name: str) -> float:
+    """The fraction of a mission for which a component works, whatever the mission's length."""
+    operating_time: float | None = getattr(study.components[name], "operating_time", None)
+    if operating_time is None:
+        return 1.0
+    if study.mission_time is None:
+        raise InputError(
+            f"the operating_time of {name} grows with the mission, but nothing says for which "
+            "mission time it was stated",
+            "Add mission_time under [requirement], or give --mission-time.",
+            "requirement.mission_time",
+        )
+    return operating_time / study.mission_time
 
 
 def needs_mission_time(component: Component) -> bool:
@@ -291,7 +295,9 @@ def study_warnings(study: Study) -> tuple[str, ...]:
 
 def study_notes(study: Study) -> tuple[str, ...]:
     """What every answer about this study should state: its redundancy, and how it was read."""
-    notes = ["Spares in standby are assumed not to fail while they wait."] * study._logic.standby
+    notes = []
+    if study._logic.standby:
+        notes.append("Spares in standby are assumed not to fail while they wait.")
     if causes := listed_causes(study):
         notes.append(f"A common cause is allowed for in {causes}.")
     return (*notes, *study._origin.notes)

@@ -8,8 +8,9 @@ from typing import Any
 import numpy as np
 
 from surebound._model import checks
+from surebound._model.claim import Guarantee
 from surebound._model.errors import InputError, located, shown
-from surebound._model.result import Guarantee, Plottable, Record, Result, without_absent
+from surebound._model.result import Plottable, Record, Result, without_absent
 from surebound._model.stages import Stages, TimedStages
 from surebound._model.study import DEFAULT_CONFIDENCE
 from surebound._planning.crow_amsaa import CrowAmsaa, crow_amsaa

@@ -4,7 +4,7 @@ import math
 from collections.abc import Callable
 from typing import TypeVar
 
-from surebound._analyses import floor as floors
+from surebound._methods import floor as floors
 from surebound._model import checks
 from surebound._model.errors import InputError
 from surebound._model.study import DEFAULT_CONFIDENCE

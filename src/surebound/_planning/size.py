@@ -9,7 +9,8 @@ from typing import Any
 import numpy as np
 
 from surebound._model import checks
-from surebound._model.result import Guarantee, Plottable, Record, Result, without_absent
+from surebound._model.claim import Guarantee
+from surebound._model.result import Plottable, Record, Result, without_absent
 from surebound._planning.cautions import floor_warning
 from surebound._planning.fixed import Exposure, Runs, Trials, two_risk_plan
 from surebound._planning.question import Question

@@ -19,7 +19,8 @@ def sentence(found: Findings) -> str:
     if (curve := found.beta) is None or not (curve.holds_to or curve.fails_at):
         return "How large a common cause the requirement can bear was not settled in the time."
     copies = f"the redundant copies of {listed(curve.components)}"
-    copies += ", the same in all" * (len(curve.components) > 1)
+    if len(curve.components) > 1:
+        copies += ", the same in all"
     doubt = "" if curve.proved else " (by a search, with no proof)"
     if curve.holds_to == 1:
         return f"It still holds with any common cause in {copies}, even β = 1{doubt}."
@@ -27,7 +28,7 @@ def sentence(found: Findings) -> str:
         least = numbers.up(curve.fails_at, 3)
         return f"It is no longer shown with a common cause of β = {least} in {copies}."
     end = numbers.down(curve.holds_to, 3)
-    late = " The time ran out before a higher one was tried." * (curve.fails_at is None)
+    late = " The time ran out before a higher one was tried." if curve.fails_at is None else ""
     return f"It still holds with a common cause of up to β = {end} in {copies}{doubt}.{late}"
 
 
@@ -36,15 +37,17 @@ def section(page: Page, found: Findings) -> list[Block]:
     if curve is None or len(curve.bounds) < 2 or found.study.reliability is None:
         return [remark]
     stated = listed_causes(found.study)
+    instead = f", in place of the values stated for {stated}" if stated else ""
     coarse = (curve.fails_at or 0) > 1.01 * (curve.holds_to or 1)
     aside = [
         _MEANING,
         sentence(found).replace("It ", "The requirement ", 1),
-        f"It is not shown at the next value tried, {numbers.plain(curve.fails_at or 0)}." * coarse,
+        f"It is not shown at the next value tried, {numbers.plain(curve.fails_at or 0)}."
+        if coarse
+        else "",
         small(
-            "Each point gives one β to all those copies"
-            + f", in place of the values stated for {stated}" * bool(stated)
-            + ". The points take less effort than the verdict, so they may be a little low."
+            f"Each point gives one β to all those copies{instead}. The points take less effort "
+            "than the verdict, so they may be a little low."
         ),
         remark,
     ]

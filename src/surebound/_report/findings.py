@@ -1,45 +1,34 @@
 """Runs the analyses that a report shows. The verdict is first in line for the time."""
 
 import math
-from collections.abc import Callable, Iterable
+from collections.abc import Callable
 from dataclasses import dataclass, field, replace
 from typing import TypeVar
 
-from surebound._analyses import floor as floors
 from surebound._analyses.assess import assess, check_prior
 from surebound._analyses.assessment import Assessment
 from surebound._analyses.beta_factor import BetaCurve, beta_curve
+from surebound._analyses.curves import ConfidenceCurve, confidence_curve, with_fuller_curve
 from surebound._analyses.history import Course
-from surebound._analyses.life.run import Life, life, missions_of
-from surebound._methods.bound import Bound
-from surebound._methods.common_cause import lowest
-from surebound._methods.exact.lower import lower_bound
-from surebound._methods.sequential.weights import weights_of
+from surebound._analyses.life import Life, life
+from surebound._methods.table import METHODS
 from surebound._model.errors import InputError
 from surebound._model.evidence import TimeOnTest
 from surebound._model.programme import Programme
-from surebound._model.progress import Deadline, listening, report_progress
+from surebound._model.progress import Deadline
 from surebound._model.redundancy import redundant_copies
-from surebound._model.result import Guarantee
 from surebound._model.study import (
     Study,
-    default_method,
     needs_mission_time,
     pinned,
-    with_and_without_causes,
 )
 from surebound._planning.plan import Plan, plan
 from surebound._planning.programme import ProgrammePlan, programme
-from surebound._proof.problem import Problem
-from surebound._proof.sequential import failure_free
-from surebound._structure.system import System
 from surebound._views import numbers
 from surebound._views.life import claimed
 
 T = TypeVar("T")
 
-# In the order of working, so that a curve that is cut short still has some span.
-CONFIDENCES = (0.8, 0.95, 0.5, 0.99, 0.9, 0.7, 0.6)
 # Each part's fraction of the time that is left when its turn comes.
 _SHARES = {
     "verdict": 0.6,
@@ -50,18 +39,8 @@ _SHARES = {
     "assessment": 0.5,
     "life": 0.9,
 }
-_LENGTHS = (0.5, 0.05, 1.5, 0.25, 0.75, 1.25, 0.125, 0.375, 0.625, 0.875, 1.125, 1.375)  # In lives.
 _LEAST_SECONDS = 0.05
 _REMEDY = "A longer --time-limit gives it more."
-
-
-@dataclass(frozen=True)
-class Curve:
-    """The bound at several confidences. `guarantee` is the weakest of the further points'."""
-
-    bounds: dict[float, float]
-    guarantee: Guarantee
-    missing: int
 
 
 @dataclass
@@ -76,7 +55,7 @@ class Findings:
 
     study: Study
     assessment: Assessment | None = None
-    curve: Curve | None = None
+    curve: ConfidenceCurve | None = None
     beta: BetaCurve | None = None
     course: Course | None = None
     life: Life | None = None
@@ -100,7 +79,7 @@ def asks_for_life(study: Study) -> bool:
 
 def gather(study: Study, prior: str | None, deadline: Deadline) -> Findings:
     """Only the verdict may fail. Any other part that does is replaced by the reason."""
-    check_prior(prior, used=True)
+    check_prior(prior, METHODS)
     found = Findings(study)
 
     def run(part: str, work: Callable[[float], T]) -> T | None:
@@ -126,14 +105,15 @@ def gather(study: Study, prior: str | None, deadline: Deadline) -> Findings:
     if (assessment := found.assessment) is None:
         return found
     if assessment.met is False:
-        method = default_method(study)
-        found.plan = run("plan", lambda seconds: plan(study, method=method, time_limit=seconds))
+        found.plan = run("plan", lambda seconds: plan(study, time_limit=seconds))
     if assessment.met and redundant_copies(study._logic):
         found.beta = run("common cause", lambda seconds: beta_curve(study, Deadline(seconds)))
     if (history := assessment._history) is not None:
-        found.course = run("history", lambda s: history.course(assessment._hazard, Deadline(s)))
+        found.course = run(
+            "history", lambda s: history.course(assessment._claim.figure, Deadline(s))
+        )
     if not assessment._certain:
-        found.curve = run("confidence", lambda s: _curve(study, assessment, Deadline(s)))
+        found.curve = run("confidence", lambda s: confidence_curve(study, assessment, Deadline(s)))
         if found.curve and found.curve.missing and "confidence" not in found.late:
             found.late.append("confidence")
     if found.life is None and _has_time_on_test(study):
@@ -198,56 +178,6 @@ def _has_time_on_test(study: Study) -> bool:
 
 
 def _life(study: Study, seconds: float) -> Life:
-    """The life, with its curve filled in where the search for it had no need to look."""
     deadline = Deadline(seconds)
     result = life(study, time_limit=0.9 * seconds)
-    if not 0 < result.life < math.inf:
-        return result
-    missions = [missions_of(each) for each in with_and_without_causes(study)]
-    curve, deadline = dict(result._curve), deadline.share(0.2)
-    for length in (fraction * result.life for fraction in _LENGTHS):
-        if all(abs(length - known) > 0.05 * result.life for known in curve):
-            if (bound := _point((m.of_length(length) for m in missions), deadline)) is None:
-                break
-            curve[length] = math.exp(-bound.claimed_hazard)
-    warnings = result.warnings
-    dips = [
-        t for t, bound in curve.items() if t < 0.99 * result.life and bound < result.reliability
-    ]
-    if dips and (result._guarantee_if_assumed or result.guarantee) != "proved":
-        warnings += (
-            f"The bound dips below the requirement for a mission of {numbers.down(min(dips))}, "
-            "which the search for the life missed. Claim no life beyond that.",
-        )
-    return replace(result, _curve=tuple(sorted(curve.items())), warnings=warnings)
-
-
-def _point(problems: Iterable[Problem], deadline: Deadline) -> Bound | None:
-    """A point of a curve, by a quick proof. None if the time ran out before a bound that holds."""
-    if deadline.passed:
-        return None
-    own = deadline.share(0.5)
-    with listening(None):
-        bound = lowest([lower_bound(problem, deadline=own, close=False) for problem in problems])
-    return None if bound.guarantee == "approximate" and own.passed else bound
-
-
-def _curve(study: Study, assessment: Assessment, deadline: Deadline) -> Curve:
-    """The point at the study's own confidence is the assessment's, so that the two agree."""
-    systems = [(each, System(each._logic)) for each in with_and_without_causes(study)]
-    weights = [weights_of(*each) for each in systems if study.sequential]
-    bounds = {study.confidence: math.exp(-assessment._hazard)}
-    others = [confidence for confidence in CONFIDENCES if confidence != study.confidence]
-    guarantees: set[Guarantee] = set()
-    for confidence in others:
-        report_progress(f"Working out the bound at {numbers.percent(confidence)} confidence")
-        # What a fit is worth depends on the confidence.
-        problems = [Problem.of(replace(s, confidence=confidence), system) for s, system in systems]
-        bound = _point(map(failure_free, problems, weights) if weights else problems, deadline)
-        if bound is None:
-            break
-        bounds[confidence] = math.exp(-floors.raised(bound.claimed_hazard, study.floor or 0.0))
-        guarantees.add("approximate" if assessment._review.fitted else bound.guarantee)
-    order: tuple[Guarantee, ...] = ("approximate", "searched", "proved")
-    weakest = min(guarantees, key=order.index, default=assessment.guarantee)
-    return Curve(dict(sorted(bounds.items())), weakest, len(others) + 1 - len(bounds))
+    return with_fuller_curve(study, result, deadline.share(0.2))

@@ -21,7 +21,7 @@ if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
     from surebound._analyses.assessment import Assessment
-    from surebound._analyses.life.run import Life
+    from surebound._analyses.life import Life
     from surebound._files.text import StrPath
     from surebound._planning.plan import Plan
     from surebound._planning.programme import ProgrammePlan

@@ -40,7 +40,7 @@ def testing_on(page: Page, found: Findings) -> list[Block]:
             f"{_requirement(found.study)}. Changing any of them after a look at the results voids "
             "the guarantee. Check them against the test plan, or against an earlier report."
         ),
-        small("Tests of the whole system have the weight 1." * bool(found.study.system_trials)),
+        small("Tests of the whole system have the weight 1.") if found.study.system_trials else "",
     ]
 
 

@@ -8,7 +8,8 @@ from itertools import pairwise
 from pathlib import PurePath
 
 from surebound._analyses.assessment import Assessment
-from surebound._analyses.life.run import Life
+from surebound._analyses.life import Life
+from surebound._methods.table import METHODS
 from surebound._model.evidence import TimeOnTest
 from surebound._model.study import Study
 from surebound._report import common_cause, sequential
@@ -30,6 +31,7 @@ from surebound._report.study_verdict import life_basis, verdict_box
 from surebound._report.wear import probability_plots
 from surebound._views import assessment as words
 from surebound._views import components, numbers
+from surebound._views.claim import LABELS, provided
 from surebound._views.diagram import NARROW, WIDE, block_diagram, drawable
 from surebound._views.evidence import evidence_lines
 from surebound._views.figures import evidence, life, posterior
@@ -68,12 +70,12 @@ _TEETH = (
 )
 _LIFE = "Length of the mission"
 _SEE_LISTING = "The table of components follows the other findings."
-_METHODS = {
-    "exact": "The verdict is the exact method's, which holds its confidence for every system if "
-    "the amount of testing was fixed beforehand. The sequential bound would hold even if it was "
-    "not. The others are here for comparison with earlier practice.",
-    "sequential": "The verdict is the sequential method's. The others are here for comparison.",
-}
+_FOR_FIXED_TESTS = (
+    "The verdict is the exact method's, which holds its confidence for every system if the amount "
+    "of testing was fixed beforehand. The sequential bound would hold even if it was not. The "
+    "others are here for comparison with earlier practice."
+)
+_FOR_TESTING_ON = "The verdict is the sequential method's. The others are here for comparison."
 
 
 def study_page(found: Findings) -> Page:
@@ -119,7 +121,8 @@ def all_warnings(found: Findings) -> tuple[str, ...]:
         for warning in _further(found, result.warnings if result else ()):
             labelled.setdefault(warning, label + warning)
     late = ", ".join(_PART_NAMES[part] for part in found.late)
-    return (*labelled.values(), *[f"The time limit cut short {late}."] * bool(late))
+    cut_short = [f"The time limit cut short {late}."] if late else []
+    return (*labelled.values(), *cut_short)
 
 
 def _further(found: Findings, warnings: Sequence[str]) -> list[str]:
@@ -150,7 +153,7 @@ def _system(study: Study, assessment: Assessment | None) -> list[Block]:
         return [*tree_summary(study)]
     # A phone gets a drawing of its own, since the wide one would shrink past reading.
     wide, narrow = (block_diagram(study, _limiting(assessment), width) for width in (WIDE, NARROW))
-    tree = "The fault tree is drawn as the blocks that must work. " * bool(study._origin.logic)
+    tree = "The fault tree is drawn as the blocks that must work. " if study._origin.logic else ""
     drawings = (
         templated("diagram", style, drawing.svg, tree + drawing.key)
         for style, drawing in (("wide", wide), ("narrow", narrow))
@@ -191,7 +194,7 @@ def _listing(found: Findings) -> list[Block]:
 
 def _evidence(page: Page, found: Findings) -> list[Block]:
     study, assessment = found.study, found.assessment
-    whole = f"Tests of the whole system: {system_tests(study)}." * bool(study.system_trials)
+    whole = f"Tests of the whole system: {system_tests(study)}." if study.system_trials else ""
     if assessment is None or assessment._certain:
         return [_remark(found, "assessment"), whole]
     opening = ""
@@ -259,7 +262,7 @@ def _results(study: Study, name: str) -> str:
 
 def _cut(shown: int, count: int, which: str) -> Block:
     sentence = f"These are {shown:,} of {count:,} components: {which}. The input lists all."
-    return small(sentence * (shown < count))
+    return small(sentence) if shown < count else ""
 
 
 def _plan(found: Findings) -> list[Block]:
@@ -277,7 +280,8 @@ def _methods(assessment: Assessment | None) -> list[Block]:
     if assessment is None or assessment._certain:
         return []
     table, *reasons = words.comparison(assessment)
-    return [table, _METHODS[assessment.method], *(small(str(reason)) for reason in reasons)]
+    whose = _FOR_TESTING_ON if METHODS[assessment.method].testing_on else _FOR_FIXED_TESTS
+    return [table, whose, *(small(str(reason)) for reason in reasons)]
 
 
 def _confidence(page: Page, found: Findings) -> list[Block]:
@@ -286,31 +290,33 @@ def _confidence(page: Page, found: Findings) -> list[Block]:
         return [_remark(found, "confidence")]
     if len(curve.bounds) == 1:
         return [notice("The time ran out before any other confidence was worked out.")]
-    own, conditions = assessment.confidence, assessment._review.conditions
+    own, claim = assessment.confidence, assessment._claim
     figure = evidence.bound_against_confidence(
         list(curve.bounds),
         list(curve.bounds.values()),
         reliability=found.study.reliability,
         confidence=own,
     )
-    label = assessment.guarantee if conditions else assessment._guarantee_without_floor
+    conditions = provided(claim)
+    label = claim.guarantee if conditions else claim.if_granted
     missing = numbers.counted(curve.missing, "point")
     aside = [
         "The same results show a lower reliability at a higher confidence. The confidence must be "
         "chosen before they are seen.",
-        f"Every point holds only{words.provided(conditions)[1:]}." * bool(conditions),
-        "Every point includes the assumed floor." * (assessment.floor is not None),
+        f"Every point holds only{conditions[1:]}." if conditions else "",
+        "Every point includes the assumed floor." if claim.rests_on("floor") else "",
         small(
             f"The point at {numbers.percent(own)} is the assessment's own "
-            f"({words.LABELS[label]}). {_POINTS[curve.guarantee]}"
+            f"({LABELS[label]}). {_POINTS[curve.guarantee]}"
         ),
-        notice(f"The time ran out, so the curve lacks {missing}." * bool(curve.missing)),
+        notice(f"The time ran out, so the curve lacks {missing}.") if curve.missing else "",
     ]
     return [page.beside("confidence", figure, aside)]
 
 
 def _posterior(page: Page, assessment: Assessment | None) -> list[Block]:
-    answer = (assessment.methods or {}).get("posterior") if assessment else None
+    answers = (assessment.methods or {}).values() if assessment else ()
+    answer = next((each for each in answers if each._posterior), None)
     if assessment is None or answer is None or (system := answer._posterior) is None:
         return []
     headings = ("mean", "standard deviation", "lower bound", "fitted beta", "equivalent tests")
@@ -318,7 +324,7 @@ def _posterior(page: Page, assessment: Assessment | None) -> list[Block]:
     aside: list[Block] = [
         Table(("the system's posterior", ""), rows),
         small(f"{answer.basis} It has no part in the verdict."),
-        small("The floor is left out of this section." * (assessment.floor is not None)),
+        small("The floor is left out of this section.") if assessment.floor else "",
     ]
     return [page.beside("posterior", posterior.density(assessment), aside)]
 
@@ -327,7 +333,7 @@ def _life(page: Page, found: Findings) -> list[Block]:
     if (result := found.life) is None:
         return [_remark(found, "life")]
     result, is_verdict = replace(result, title=""), result is found.verdict
-    headline, (covers, *_) = result._summary().headline, result._summary().parts
+    headline, (_, covers, *_) = result._summary().headline, result._summary().parts
     cautions = [notice(w, "Warning") for w in _further(found, result.warnings)]
     aside: list[Block] = [] if is_verdict else [covers, life_basis(result)]
     aside += [*cautions, _remark(found, "life")]
@@ -335,5 +341,5 @@ def _life(page: Page, found: Findings) -> list[Block]:
         return [] if is_verdict else [lead(headline), *aside]
     bounds = [bound for _, bound in result._curve]
     jagged = any(later > earlier + 1e-6 * (1 - earlier) for earlier, later in pairwise(bounds))
-    aside += [small(_SCALING), small(_TEETH * jagged)]
+    aside += [small(_SCALING), small(_TEETH) if jagged else ""]
     return [page.beside("life", life.bound_against_time(result), aside)]

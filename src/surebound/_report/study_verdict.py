@@ -3,21 +3,17 @@
 import math
 
 from surebound._analyses.assessment import Assessment
-from surebound._analyses.life.run import Life
+from surebound._analyses.life import Life
+from surebound._analyses.stated import stated_note
+from surebound._methods.table import METHODS
 from surebound._model import checks
 from surebound._report import page
 from surebound._report.page import Block, Tone
 from surebound._views import assessment as words
 from surebound._views import life as life_words
 from surebound._views import numbers
+from surebound._views.claim import qualifier
 from surebound._views.limits import ceiling_note
-
-_QUALIFIERS = {
-    "proved": "",
-    "searched": ", by a bound that is not proved",
-    "approximate": ", by an approximate bound",
-    "assumed": ", on an assumption",
-}
 
 
 def verdict_box(result: Assessment | Life, common_cause: str = "") -> Block:
@@ -30,19 +26,23 @@ def standing(result: Assessment) -> tuple[Tone, str]:
     title = "No requirement is stated"
     if result.met:
         tone = "met" if result.guarantee == "proved" else "unproved"
-        title = f"Requirement met{_QUALIFIERS[result.guarantee]}"
+        title = f"Requirement met{_qualifier(result)}"
     elif result.met is False:
         tone, title = "short", "Requirement not met"
-    elif result._review.conditions:
+    elif result._claim.rests_on("doubt"):
         tone = "unproved"
     return tone, title
+
+
+def _qualifier(result: Assessment | Life) -> str:
+    return f",{text}" if (text := qualifier(result._claim)) else ""
 
 
 def _assessment_box(result: Assessment, common_cause: str) -> Block:
     figures = {"Reliability" if result._certain else "Reliability at least": words.claim(result)}
     if result._certain:
-        figures["Probability of failure"] = numbers.up(-math.expm1(-result._hazard), 6)
-    elif fails := numbers.failure_probability(result._hazard):
+        figures["Probability of failure"] = numbers.up(-math.expm1(-result._claim.figure), 6)
+    elif fails := numbers.failure_probability(result._claim.figure):
         figures["Failure probability at most"] = fails
     if result.reliability is not None:
         figures["Required"] = numbers.plain(result.reliability)
@@ -61,9 +61,11 @@ def _meaning(result: Assessment) -> list[Block]:
     promise = words.floor_note(result) or _promise("bound", "reliability", result)
     undecided = words.undecided_note(result)
     unshown = "Not met means not shown by these tests: the system itself may be good enough."
+    is_unshown = result.met is False and not ceiling_note(result)
     return [
         promise,
-        undecided or unshown * (result.met is False and not ceiling_note(result)),
+        stated_note(result._claim),
+        undecided or (unshown if is_unshown else ""),
         page.small(words.basis(result)),
     ]
 
@@ -83,12 +85,13 @@ def _life_box(result: Life) -> Block:
     blocks = [
         page.lead(summary.headline),
         f"The study states no mission time, so the answer is a length of mission. {promise}",
+        stated_note(result._claim),
         page.small(life_basis(result)),
     ]
     if result.life == 0:
         return page.verdict("short", "No length of mission is shown", figures, blocks)
     tone: Tone = "plain" if result.guarantee == "proved" else "unproved"
-    return page.verdict(tone, f"Guaranteed life{_QUALIFIERS[result.guarantee]}", figures, blocks)
+    return page.verdict(tone, f"Guaranteed life{_qualifier(result)}", figures, blocks)
 
 
 def life_basis(result: Life) -> str:
@@ -98,10 +101,10 @@ def life_basis(result: Life) -> str:
 def _promise(claim: str, truth: str, result: Assessment | Life) -> str:
     risk = numbers.percent(checks.complement(result.confidence))
     opening = "Whatever" if result.guarantee == "proved" else "The aim, not proved here: whatever"
-    if conditions := result._review.conditions:
+    if conditions := result._claim.rests_on("doubt"):
         opening = f"The aim, which fails unless {' and '.join(conditions)}: whatever"
     tests = "tests like these give"
-    if result.method == "sequential":
+    if METHODS[result.method].testing_on:
         tests = "a campaign, however long it goes on and however often it is looked at, gives"
     return (
         f"{opening} the components' true reliabilities, {tests} a {claim} above the "

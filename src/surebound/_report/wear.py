@@ -29,7 +29,10 @@ def probability_plots(page: Page, study: Study, limiting: Collection[str]) -> li
     for name in names[:_MOST_PLOTS]:
         figure = weibull.draw(name, parts[name], study.confidence, study.mission_time)
         results = f"The results of {name}: {' '.join(evidence_lines(parts[name]))}."
-        aside = [results, small(_READING * (not blocks))]
+        aside = [results, "" if blocks else small(_READING)]
         blocks.append(page.beside(f"weibull-{len(blocks) + 1}", figure, aside))
     rest = listed(names[_MOST_PLOTS:])
-    return [*blocks, small(f"In Python, the results of {rest} have such plots too." * bool(rest))]
+    return [
+        *blocks,
+        small(f"In Python, the results of {rest} have such plots too.") if rest else "",
+    ]

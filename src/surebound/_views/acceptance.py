@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping
 
-from surebound._analyses.audit.records import Acceptance, Audit
+from surebound._audit.records import Acceptance, Audit
 from surebound._model import checks
 from surebound._views import numbers
 from surebound._views.summary import Table

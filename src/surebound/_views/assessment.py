@@ -1,36 +1,21 @@
 """An assessment in words: the verdict, what it rests on, and what holds it down."""
 
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 from decimal import ROUND_FLOOR, Decimal
 
 from surebound._analyses.assessment import Assessment
-from surebound._model.result import Guarantee
+from surebound._methods.table import METHODS
+from surebound._model.notice import joined
 from surebound._model.study import listed
 from surebound._views import numbers
+from surebound._views.claim import LABELS, caveats, label, provided, qualifier, summary
 from surebound._views.components import component_tables, mtbf_tables, posterior_tables
-from surebound._views.evidence import FITTED
 from surebound._views.importance import importance_parts
 from surebound._views.limits import limits
 from surebound._views.normal import normal_tables
 from surebound._views.summary import Summary, Table
 
-LABELS = {
-    "proved": "proved",
-    "searched": "searched, not proved",
-    "approximate": "approximate",
-    "assumed": "assumed",
-}
-CAVEATS = {
-    "proved": "",
-    "searched": "If the search has missed the worst case, this figure is too high.",
-    "approximate": "This figure is approximate: it may be too high more often than its confidence "
-    "allows. surebound audit measures how often.",
-    "assumed": "This figure is only as good as its assumption, and is no confidence bound.",
-}
-IN_DOUBT = "The results put an assumption in doubt, and if it is false the figure may be too high."
-
-_TABLES = {"posterior": posterior_tables, "normal": normal_tables}
 _SEQUENTIAL = (
     "It holds however testing goes on, unless the structure, the requirement or a planned size is "
     "changed after a look at the results."
@@ -44,21 +29,24 @@ def summarise(result: Assessment) -> Summary:
         parts = [_about(result), result.basis, *component_tables(result), *comparison(result)]
         parts += importance_parts(result)
         return Summary(_probability_headline(result), [*parts, *result.notes])
-    tables = _TABLES.get(result.method, component_tables)(result)
-    return Summary(
+    tables = component_tables
+    if result.sd is not None:
+        tables = normal_tables if result._posterior is None else posterior_tables
+    return summary(
         _production_headline(result) if result.stage == "production" else _headline(result),
+        result._claim,
         [
             _about(result),
             undecided_note(result),
             _production(result),
             floor_note(result),
             *comparison(result),
-            *tables,
+            *tables(result),
             *limits(result),
             basis(result),
             *importance_parts(result),
-            *result.notes,
         ],
+        result.notes,
     )
 
 
@@ -71,30 +59,20 @@ def _mtbf_summary(result: Assessment, mtbf: float) -> Summary:
         "claim that a unit lasts so long. For a reliability, give --mission-time."
     )
     names = [name for limit in result.limiting for name in limit.components]
-    is_limited = bool(names) and len(result.components) > 1
+    is_limited = names and len(result.components) > 1
     parts = [
         _about(result),
         *mtbf_tables(result),
-        f"Holding the bound down: {listed(names)}." * is_limited,
+        f"Holding the bound down: {listed(names)}." if is_limited else "",
         meaning,
         "" if result._certain else basis(result),
     ]
-    return Summary(f"The MTBF is {finding}.", [*parts, *result.notes])
-
-
-def provided(conditions: Sequence[str]) -> str:
-    """The end of a first line whose figure rests on assumptions that are in doubt."""
-    return f", if {' and '.join(conditions)}" if conditions else ""
-
-
-def assumed(own: Guarantee) -> str:
-    """The label of an assumed figure, which still says so if it has no proof either."""
-    return f"{LABELS[own]}, " * (own in ("searched", "approximate")) + "assumed"
+    return summary(f"The MTBF is {finding}.", result._claim, parts, result.notes)
 
 
 def claim(result: Assessment) -> str:
     """The deciding bound rounded down, with the digits to show its side of the requirement."""
-    value, gap = math.exp(-result._hazard), -math.expm1(-result._hazard)
+    value, gap = math.exp(-result._claim.figure), -math.expm1(-result._claim.figure)
     text = numbers.bound(value, gap)
     if result.reliability is None or value < result.reliability or " " in text:
         return text
@@ -105,13 +83,10 @@ def claim(result: Assessment) -> str:
 
 
 def _label(result: Assessment) -> str:
-    method = "" if result.method == "exact" else f"{result.method}, "
-    own = result._guarantee_without_floor
-    label = assumed(own) if result.guarantee == "assumed" else LABELS[own]
-    floor = "" if result.floor is None else f" floor of {numbers.plain(result.floor)}"
-    if result._upper and own == "proved" != result._upper.guarantee:
-        floor += f"; upper end {LABELS[result._upper.guarantee]}"
-    return f"({method}{label}{floor}){provided(result._review.conditions)}"
+    words, upper = label(result._claim, result.method), result._upper
+    if upper and result._claim.if_granted == "proved" != upper.if_granted:
+        words += f"; upper end {LABELS[upper.if_granted]}"
+    return f"({words}){provided(result._claim)}"
 
 
 def _required(result: Assessment) -> str:
@@ -119,13 +94,12 @@ def _required(result: Assessment) -> str:
 
 
 def _headline(result: Assessment) -> str:
-    opening = {True: "Met: reliability", False: "Not met: reliability", None: "Reliability"}
-    if result._review.conditions:
-        opening[True] = "Met on an assumption: reliability"
-    kind = "posterior probability" if result.method == "posterior" else "confidence"
+    met = f"Met{qualifier(result._claim)}: reliability"
+    opening = {True: met, False: "Not met: reliability", None: "Reliability"}
+    kind = "confidence" if result._posterior is None else "posterior probability"
     level = f"{numbers.percent(result.confidence)} {kind}"
-    fails = numbers.failure_probability(result._hazard)
-    aside = f" (failure probability at most {fails})" * bool(fails)
+    fails = numbers.failure_probability(result._claim.figure)
+    aside = f" (failure probability at most {fails})" if fails else ""
     span = f"at least {claim(result)}"
     if result._upper:
         span, level = f"between {claim(result)} and {_upper(result)}", f"two-sided {level}"
@@ -158,7 +132,7 @@ def _production_headline(result: Assessment) -> str:
 
 def _probability_headline(result: Assessment) -> str:
     opening = {True: "Met: the", False: "Not met: the", None: "The"}
-    fails = numbers.up(-math.expm1(-result._hazard), 6)
+    fails = numbers.up(-math.expm1(-result._claim.figure), 6)
     values = f"probability of failure is {fails} and the reliability {claim(result)} (exact)"
     return f"{opening[result.met]} {values}{_required(result)}."
 
@@ -179,7 +153,7 @@ def _about(result: Assessment) -> str:
 def _estimate(result: Assessment, estimate: float) -> str:
     value = numbers.estimate(estimate, -math.expm1(-result._estimate_hazard))
     spread = "" if result.sd is None else f", standard deviation {numbers.up(result.sd, 3)}"
-    if result.method == "posterior":
+    if result._posterior is not None:
         return f"Posterior mean {value}{spread}"
     return f"Point estimate {value}{spread}, which is no claim"
 
@@ -188,7 +162,7 @@ def undecided_note(result: Assessment) -> str:
     """A proved bound has a warning of its own for this."""
     if result.met is not False or result.reliability is None or result.stage == "production":
         return ""
-    if math.exp(-result._hazard) < result.reliability:
+    if math.exp(-result._claim.figure) < result.reliability:
         return ""
     return (
         "The bound found reaches the requirement, but the search ran out of time, so it counts as "
@@ -215,7 +189,7 @@ def _production(result: Assessment) -> str:
 def floor_note(result: Assessment) -> str:
     if result.floor is None or result.consumer_risk is None:
         return ""
-    hazard = result._hazard_without_floor
+    hazard = result._claim.hazard
     event = "the requirement passes" if result.met is not None else "this figure does as well"
     nominal = numbers.percent(float(1 - Decimal(repr(one_sided(result)))))
     return (
@@ -240,7 +214,7 @@ def comparison(result: Assessment) -> list[str | Table]:
     headings = (
         "method",
         f"{side} bound",
-        *["upper bound"] * bool(result._upper),
+        *(["upper bound"] if result._upper else []),
         "guarantee",
         "" if result.met is None else "verdict",
         "" if result.consumer_risk is None else "consumer's risk",
@@ -249,7 +223,7 @@ def comparison(result: Assessment) -> list[str | Table]:
         (
             name,
             claim(answer),
-            *[_upper(answer)] * bool(result._upper),
+            *([_upper(answer)] if result._upper else []),
             LABELS[answer.guarantee],
             verdicts[answer.met],
             "" if answer.consumer_risk is None else _share(answer.consumer_risk),
@@ -262,10 +236,10 @@ def comparison(result: Assessment) -> list[str | Table]:
 
 def _on_sequential(result: Assessment) -> list[str]:
     """What a comparison needs to say of the sequential bound."""
-    if result.method == "sequential":
+    if METHODS[result.method].testing_on:
         return ["Only the sequential bound holds if the amount of testing depended on the results."]
-    answer = (result.methods or {}).get("sequential")
-    return [f"sequential: {warning}" for warning in (answer.warnings if answer else ())]
+    answers = (each for each in (result.methods or {}).values() if METHODS[each.method].testing_on)
+    return [f"{answer.method}: " + warning for answer in answers for warning in answer.warnings]
 
 
 def left_out(reasons: Mapping[str, str]) -> list[str]:
@@ -277,18 +251,16 @@ def left_out(reasons: Mapping[str, str]) -> list[str]:
 
 
 def basis(result: Assessment) -> str:
-    sentences = [result.basis, _SEQUENTIAL * (result.method == "sequential")]
+    sentences = [result.basis, _SEQUENTIAL if METHODS[result.method].testing_on else ""]
     if result.bracket is not None and result.bracket[0] != result.bracket[1]:
         low, high = map(numbers.bound, result.bracket)
         sentences.append(f"Rounding the failures down gives the bracket {low} to {high}.")
-    if result._guarantee_without_floor == "proved" and result.searched_bound is not None:
+    if result._claim.if_granted == "proved" and result.searched_bound is not None:
         gap = 1 - result.searched_bound
         if (found := numbers.bound(result.searched_bound, gap)) > claim(result):
             sentences.append(f"It could be as high as {found}, which is the worst case found.")
     if result.numerical_error:
         sentences.append(f"The numerical error is about {numbers.up(result.numerical_error, 1)}.")
-    if result.stage != "production":
-        own, is_fitted = result._guarantee_without_floor, result._review.fitted
-        sentences += [CAVEATS[own] * (own == "assumed" or not is_fitted), FITTED * is_fitted]
-    sentences.append(IN_DOUBT * bool(result._review.conditions))
-    return " ".join(filter(None, sentences))
+    if result.stage != "production" or result.guarantee == "assumed":
+        sentences.append(caveats(result._claim))
+    return joined(sentences)

@@ -3,7 +3,8 @@
 import math
 from collections.abc import Mapping
 
-from surebound._analyses.audit.records import Audit, Coverage
+from surebound._audit.records import Audit
+from surebound._methods.coverage.records import Coverage
 from surebound._views import acceptance, numbers
 from surebound._views.assessment import left_out
 from surebound._views.summary import Summary, Table
@@ -56,9 +57,10 @@ def _headline(result: Audit) -> str:
 def _about(result: Audit) -> str:
     title = f"{result.title.rstrip('.')}. " if result.title else ""
     simulated = any(found.draws for found in result.methods.values())
+    seed = f" Simulated with seed {result.seed}." if simulated else ""
     return (
         f"{title}Coverage is how often tests of these sizes give a bound at or below the true "
-        f"reliability.{f' Simulated with seed {result.seed}.' * simulated}"
+        f"reliability.{seed}"
     )
 
 

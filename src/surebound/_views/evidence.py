@@ -4,11 +4,6 @@ from surebound._model.evidence import Component, Known, PassFail
 from surebound._model.wear import FIT, Shape
 from surebound._views import numbers
 
-FITTED = (
-    "This figure rests on a fitted Weibull shape, so it is approximate: it may be too high more "
-    "often than its confidence allows. A range of shapes keeps the guarantee."
-)
-
 
 def evidence_lines(component: Component) -> list[str]:
     """Short lines for a box. Joined by spaces, they make a phrase."""

@@ -50,7 +50,7 @@ def _doubled(result: Assessment, limit: Limit) -> str:
 def ceiling_note(result: Assessment) -> str:
     """A word where the stated values, which no test can move, are the real limit."""
     known = result._known_hazard
-    if known == 0 or known < result._hazard_without_floor / 2:
+    if known == 0 or known < result._claim.hazard / 2:
         hopeless = result.met is False and math.exp(-known) <= (result.reliability or 0)
         if not hopeless:
             return ""

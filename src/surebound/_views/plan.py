@@ -3,34 +3,29 @@
 import math
 from itertools import compress
 
+from surebound._methods.table import FOR_FIXED_TESTS, METHODS
 from surebound._model.study import listed
 from surebound._planning.plan.result import Line, Plan
 from surebound._views import numbers
-from surebound._views.assessment import provided
+from surebound._views.claim import provided, qualifier, summary
 from surebound._views.summary import Summary, Table
 
 _WIDE_GAP = 0.05
 
 
 def summarise(plan: Plan) -> Summary:
-    notes = " ".join(plan.notes)
-    condition = provided(plan._conditions)
-    if not plan.additional and not plan.system_trials:
-        headline = f"No more tests are needed: {_requirement(plan)} is already met{condition}."
-        return Summary(headline, [f"The results in hand give {_bound(plan)}.", notes])
-    kind = "Cheapest plan" if plan.optimal else "Best plan found"
-    if plan.method == "pavlov":
-        kind = "Pavlov-Tedeluri plan"
-    tests = f"further tests costing {_cost(plan.cost)}"
-    headline = f"{kind}: {tests} show {_requirement(plan)}{condition}."
-    parts: list[str | Table] = [
-        _table(plan),
-        _outcome(plan),
-        _passing(plan),
-        _cheapness(plan),
-        notes,
-    ]
-    return Summary(headline, parts)
+    claim, goal = plan._claim, _requirement(plan)
+    standing = f"{qualifier(claim)}{provided(claim)}"
+    parts: list[str | Table]
+    if plan.additional or plan.system_trials:
+        kind = "Cheapest plan" if plan.optimal else "Best plan found"
+        kind = "Pavlov-Tedeluri plan" if METHODS[plan.method].formula else kind
+        headline = f"{kind}: further tests costing {_cost(plan.cost)} show {goal}{standing}."
+        parts = [_table(plan), _outcome(plan), _passing(plan), _cheapness(plan)]
+    else:
+        headline = f"No more tests are needed: {goal} is already met{standing}."
+        parts = [f"The results in hand give {_bound(plan)}."]
+    return summary(headline, claim, parts, plan.notes)
 
 
 def _requirement(plan: Plan) -> str:
@@ -40,9 +35,9 @@ def _requirement(plan: Plan) -> str:
 
 
 def _bound(plan: Plan) -> str:
-    value = numbers.bound(math.exp(-plan._claimed_hazard), -math.expm1(-plan._claimed_hazard))
+    value = numbers.bound(plan.lower_bound, plan.unreliability_bound)
     mission = f" for a mission of {numbers.plain(t)}" if (t := plan.mission_time) else ""
-    if fails := numbers.failure_probability(plan._claimed_hazard):
+    if fails := numbers.failure_probability(plan._claim.figure):
         value += f" (failure probability at most {fails})"
     return f"a lower bound of {value}{mission} ({plan.guarantee})"
 
@@ -88,7 +83,7 @@ def _any_may_fail(plan: Plan) -> bool:
 
 
 def _is_wide(plan: Plan) -> bool:
-    return plan.gap > _WIDE_GAP and plan.method != "pavlov"
+    return plan.gap > _WIDE_GAP and not METHODS[plan.method].formula
 
 
 def _even(plan: Plan, name: str, line: Line) -> str:
@@ -106,8 +101,8 @@ def _amount(amount: float, line: Line) -> str:
 
 
 def _outcome(plan: Plan) -> str:
-    gives = f"the {'sequential' if plan.method == 'sequential' else 'exact'} method gives"
-    gives, allowed = f"{gives} {_bound(plan)}", plan.allow_failures
+    judge = FOR_FIXED_TESTS if METHODS[plan.method].formula else plan.method
+    gives, allowed = f"the {judge} method gives {_bound(plan)}", plan.allow_failures
     outcome = f"If all of them pass, {gives}."
     if plan._for_risk:
         outcome = f"With the worst results that the plan counts on passing, {gives}."
@@ -116,7 +111,7 @@ def _outcome(plan: Plan) -> str:
             failures = f"{numbers.counted(allowed, 'failure')}, in any of these tests"
         else:
             each = [f"{numbers.counted(count, 'failure')} of {x}" for x, count in allowed.items()]
-            failures = f"{listed(each)}{', all at once' * (len(each) > 1)}"
+            failures = f"{listed(each)}{', all at once' if len(each) > 1 else ''}"
         outcome = f"The plan passes with up to {failures}. At worst {gives}."
     if _any_may_fail(plan):
         outcome += (
@@ -139,17 +134,15 @@ def _passing(plan: Plan) -> str:
             f"To get its chance of passing, give expected for {listed(list(basis.unknown))}: the "
             "reliability for one mission that the designers expect."
         )
-    sources = [f"expected for {listed(list(basis.expected))}"] * bool(basis.expected)
-    sources += [f"the estimate for {listed(list(basis.estimated))}"] * bool(basis.estimated)
-    if len(sources) == 1:
-        sources = ["each component's " + ("expected reliability" if basis.expected else "estimate")]
-    share = chance(plan.producer_risk)
-    sequential = plan.method == "sequential"
-    words = (
-        f"Its chance of passing{' in this round' * sequential} is "
-        f"{share if share.startswith(('under', '100')) else f'at least {share}'}"
-        f"{', by ' * bool(sources)}{', and by '.join(sources)}."
-    )
+    source = ""
+    if basis.expected and basis.estimated:
+        expected, estimated = listed(list(basis.expected)), listed(list(basis.estimated))
+        source = f", by expected for {expected}, and by the estimate for {estimated}"
+    elif basis.expected or basis.estimated:
+        source = f", by each component's {'expected reliability' if basis.expected else 'estimate'}"
+    share, sequential = chance(plan.producer_risk), METHODS[plan.method].testing_on
+    share = share if share.startswith(("under", "100")) else f"at least {share}"
+    words = f"Its chance of passing{' in this round' if sequential else ''} is {share}{source}."
     if basis.open_shape:
         words += (
             f" It supposes that the runs of {listed(list(basis.open_shape))} are no more severe "
@@ -172,13 +165,13 @@ def _passing(plan: Plan) -> str:
 def _cheapness(plan: Plan) -> str:
     if plan.optimal:
         within = f", to within {numbers.up(max(round(100 * plan.gap, 9), 0.1), 2)}%"
-        return f"No cheaper plan passes{within * (plan.gap > 0)}. {_saving(plan)}".strip()
+        return f"No cheaper plan passes{within if plan.gap > 0 else ''}. {_saving(plan)}".strip()
     floor = (
         f"No plan that passes costs less than {numbers.down(plan.cost_lower_bound, 6)}, a gap of "
         f"{numbers.up(100 * plan.gap, 2)}%."
     )
     floor = floor if plan.cost_lower_bound else "No least cost is known."
-    if plan.method == "pavlov":
+    if METHODS[plan.method].formula:
         words = "This is the cheapest point on the published frontier; --method exact usually "
         return f"{words}needs less. {floor} {_saving(plan)}".strip()
     words = f"The plan is not proved the cheapest. {floor}"

@@ -11,7 +11,7 @@ from typing import Any
 import surebound
 from surebound._analyses.assess import assess
 from surebound._analyses.assessment import Assessment
-from surebound._analyses.life.run import life as find_life
+from surebound._analyses.life import life as find_life
 from surebound._model.programme import OBJECTIVES, RULES, Programme
 from surebound._model.progress import DEFAULT_TIME_LIMIT, Deadline
 from surebound._model.result import Plottable, Result
@@ -46,10 +46,10 @@ def first_bounds(study: Study, _: Options) -> Iterator[Answer]:
     for seconds in _EARLY_SECONDS:
         result = assess(study, time_limit=seconds)
         # A search that is cut short may be too hopeful, so only a proof is shown early.
-        if result._guarantee_without_floor != "proved" or result._certain:
+        if result._claim.if_granted != "proved" or result._certain:
             return
-        if result._hazard < best:
-            best = result._hazard
+        if result._claim.figure < best:
+            best = result._claim.figure
             # It is not judged: a requirement that this bound misses, a tighter one may meet.
             unjudged = _assessed(replace(result, met=None, warnings=()))
             yield replace(unjudged, tone="plain", title="First bound", final=False)
@@ -109,8 +109,8 @@ def _assessed(result: Assessment) -> Answer:
         bounds = {name: components.component_row(name, part)[-1] for name, part in parts.items()}
     else:
         title, bounds = "MTBF", {}
-        figure = numbers.down(result.mtbf_bound) * math.isfinite(result.mtbf_bound)
-    limiting = [name for limit in result.limiting for name in limit.components] * (len(parts) > 1)
+        figure = numbers.down(result.mtbf_bound) if math.isfinite(result.mtbf_bound) else ""
+    limiting = [name for limit in result.limiting for name in limit.components if len(parts) > 1]
     return replace(
         _answer(result),
         tone=tone,
@@ -123,7 +123,7 @@ def _assessed(result: Assessment) -> Answer:
 
 def _import_the_methods() -> None:
     """They are otherwise imported on first use, which would delay each new worker's answer."""
-    for layer in ("_structure", "_methods", "_analyses"):
+    for layer in ("_structure", "_proof", "_methods", "_analyses"):
         paths = [f"{path}/{layer}" for path in surebound.__path__]
         for module in pkgutil.walk_packages(paths, f"surebound.{layer}."):
             import_module(module.name)

@@ -10,6 +10,7 @@ from scipy import optimize, stats
 from forced_proofs import by_tables
 from random_studies import small_system
 from surebound import Known, PassFail, Study, TimeOnTest
+from surebound._methods.aim import Aim
 from surebound._methods.exact.lower import lower_bound
 from surebound._methods.exact.risk import consumer_risk
 from surebound._model.progress import Deadline
@@ -34,14 +35,14 @@ def test_the_series_proof_survives_a_part_too_slight_to_show():
     parts = {"a": PassFail(50, 2), "b": PassFail(60, 1), "z": PassFail(50, 0)}
     parts |= {"k": Known(unreliability=1e-20), "j": Known(0.99)}
     problem, question = asked(Study(parts, "series(j, a, b, parallel(z, k))"))
-    hazard = lower_bound(problem).searched_hazard
+    hazard = lower_bound(problem).searched
     assert hazard <= by_tables(question, hazard * 0.9) <= 1.1 * hazard
 
 
 def test_the_series_proof_tells_a_known_spare_from_a_copy():
     parts = {"c": PassFail(5000, 0), "b": PassFail(50, 0), "k": Known(0.99), "a": PassFail(50, 2)}
     problem, question = asked(Study(parts, "series(c, parallel(b, k), parallel(a * 2))"))
-    hazard = lower_bound(problem).searched_hazard
+    hazard = lower_bound(problem).searched
     assert hazard <= by_tables(question, hazard * 0.9) <= 1.1 * hazard
 
 
@@ -51,7 +52,7 @@ def test_many_parts_with_known_spares_can_all_be_weak_at_once():
     failures = np.arange(30) % 3 + 1
     parts = {f"a{i}": PassFail(10, int(m)) for i, m in enumerate(failures)}
     structure = series(f"parallel({name}, k * 1)" for name in parts)
-    bound = lower_bound(Problem.of(Study(parts | {"k": Known(0.9)}, structure)), prove=False)
+    bound = lower_bound(Problem.of(Study(parts | {"k": Known(0.9)}, structure)), Aim(prove=False))
     counts = np.random.default_rng(1).binomial(10, 0.22, (20_000, 30))
     ranks, seen = (np.log1p(-0.1 * (m + 1) / 11).sum(axis=-1) for m in (counts, failures))
     assert np.mean(ranks >= seen) > 0.12
@@ -64,13 +65,13 @@ def test_a_wide_vote_is_weakest_with_every_member_a_little_weak():
     # The rank is nearly that of the total count, and 9 or fewer always pass.
     mean = stats.gamma.ppf(0.5, 10) / 20
     even = stats.binom.sf(2, 20, -math.expm1(-mean / 200))
-    assert lower_bound(Problem.of(study), prove=False).unreliability >= even
+    assert lower_bound(Problem.of(study), Aim(prove=False)).unreliability >= even
 
 
 def test_two_trains_are_spread_together():
     parts = {f"{x}{i}": PassFail(50, int(i < m)) for x, m in (("a", 3), ("b", 2)) for i in range(6)}
     trains = ", ".join(series(f"{x}{i}" for i in range(6)) for x in "ab")
-    bound = lower_bound(Problem.of(Study(parts, f"parallel({trains})")), prove=False)
+    bound = lower_bound(Problem.of(Study(parts, f"parallel({trains})")), Aim(prove=False))
 
     # Recomputed independently, over each train's counts up to 4 an element.
     counts = np.indices((5,) * 6).reshape(6, -1)
@@ -131,14 +132,16 @@ def test_a_member_of_a_wide_vote_that_ranks_as_dead():
 
 def test_a_shared_unit_that_is_also_in_series():
     parts = {f"c{i}": PassFail(50 + i, int(i < 2)) for i in range(10)}
-    plain = lower_bound(Problem.of(Study(parts)), prove=False).hazard
+    plain = lower_bound(Problem.of(Study(parts)), Aim(prove=False)).hazard
     _, question = asked(Study(parts, series([*parts, "parallel(c0, c1)"])))
     assert plain <= by_tables(question, plain) < 1.1 * plain
 
 
 def test_a_test_worth_more_missions_than_an_integer_holds():
     parts = {f"c{i}": PassFail(200 + i, 2) for i in range(9)} | {"x": TimeOnTest(1e26, 1)}
-    assert 0.09 < lower_bound(Problem.of(Study(parts, mission_time=1)), close=False).hazard < 0.15
+    assert (
+        0.09 < lower_bound(Problem.of(Study(parts, mission_time=1)), Aim(close=False)).hazard < 0.15
+    )
 
 
 def test_the_risk_counts_a_passing_score_that_nearly_ties_with_a_failing_one():

@@ -6,6 +6,7 @@ from scipy import optimize, stats
 
 from random_studies import field_data, long_series, small_system
 from surebound import PassFail, Study, TimeOnTest
+from surebound._methods.aim import Aim
 from surebound._methods.exact.lower import lower_bound
 from surebound._methods.exact.search.sparse import search_sparse
 from surebound._methods.exact.search.windows import settled
@@ -42,9 +43,9 @@ def test_the_search_for_large_systems_comes_within_two_per_cent(seed):
 @pytest.mark.parametrize("study", [long_series(1, 60, 30), field_data(0), field_data(2)])
 def test_the_worst_case_is_at_the_edge_of_the_plausible(study):
     problem = Problem.of(study)
-    bound = lower_bound(problem, prove=False)
+    bound = lower_bound(problem, Aim(prove=False))
     assert simulated_chance(problem, bound.worst_case) == pytest.approx(0.1, abs=0.012)
-    assert bound.searched_hazard == pytest.approx(problem.system.hazard(bound.worst_case))
+    assert bound.searched == pytest.approx(problem.system.hazard(bound.worst_case))
 
 
 def test_a_dead_timed_branch_stays_inside_its_window():
@@ -54,7 +55,7 @@ def test_a_dead_timed_branch_stays_inside_its_window():
     question = Question.of(problem, observed_score(problem) * (1 + TIE))
     state = np.array([0.0833, 0.143, 19, 45, 720])
     found = settled(question, np.arange(5), state, Deadline())
-    assert found.hazard <= lower_bound(problem, prove=False).hazard * 1.01
+    assert found.hazard <= lower_bound(problem, Aim(prove=False)).hazard * 1.01
 
 
 def test_failures_in_different_elements_call_for_a_spread_worst_case():
@@ -75,7 +76,7 @@ def test_a_cut_set_too_wide_to_list_is_proved_all_the_same():
     problem = Problem.of(Study(parts, f"k_of_n(8, {', '.join(parts)})"))
     bound = lower_bound(problem, deadline=Deadline(3))
     assert bound.guarantee == "proved"
-    assert bound.searched_hazard <= bound.hazard < 1e-3
+    assert bound.searched <= bound.hazard < 1e-3
     assert simulated_chance(problem, bound.worst_case) <= 0.11
 
 

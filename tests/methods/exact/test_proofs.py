@@ -9,7 +9,7 @@ import pytest
 from forced_proofs import by_tables
 from random_studies import small_system
 from surebound import Known, PassFail, Study, TimeOnTest
-from surebound._methods.exact.aim import Aim
+from surebound._methods.aim import Aim
 from surebound._methods.exact.extreme import Extreme
 from surebound._methods.exact.proving import prove
 from surebound._methods.exact.search.chance import chance

@@ -39,14 +39,14 @@ def test_a_close_verdict_is_proved(failures, side):
     result = bound(study, required=required)
     assert result.guarantee == "proved"
     assert result.meets(required) == (side > 0)
-    assert (result.proved_hazard <= required) == (side > 0)
+    assert (result.hazard <= required) == (side > 0)
 
 
 def test_out_of_time_the_proof_is_only_looser():
     study = small_system(3, count=5)
     result = bound(study, deadline=Deadline(0))
     assert result.guarantee == "proved"
-    assert result.hazard == result.proved_hazard > bound(study, close=False).hazard
+    assert result.hazard == result.hazard > bound(study, close=False).hazard
 
 
 @pytest.mark.parametrize("confidence", [0.01, 0.9, 0.9999999])

@@ -8,6 +8,7 @@ import pytest
 
 from studies import pass_fail
 from surebound import PassFail, Study, TimeOnTest, assess
+from surebound._methods.aim import Aim
 from surebound._methods.exact import proving
 from surebound._methods.exact.lower import lower_bound
 from surebound._proof.problem import Problem
@@ -107,9 +108,9 @@ def test_no_state_just_beyond_the_proved_bound_is_plausible(seed):
         x: (TimeOnTest if x in timed else PassFail)(n, failed.count(x)) for x, n in sizes.items()
     }
     problem = Problem.of(Study(parts, written(tree), mission_time=1))
-    bound, rng = lower_bound(problem, close=False), np.random.default_rng(seed)
+    bound, rng = lower_bound(problem, Aim(close=False)), np.random.default_rng(seed)
     assert bound.guarantee == "proved"
-    beyond = math.exp(-1.0001 * bound.proved_hazard)
+    beyond = math.exp(-1.0001 * bound.hazard)
 
     def rank(counts):
         return reliability(
@@ -139,7 +140,7 @@ def test_no_state_just_beyond_the_proved_bound_is_plausible(seed):
             )
         return np.mean(rank(counts) >= rank({x: failed.count(x) for x in sizes}) * (1 - 1e-13))
 
-    worst = lower_bound(problem, prove=False).worst_case
+    worst = lower_bound(problem, Aim(prove=False)).worst_case
     worst = {x: min(h, 5) for x, h in zip(problem.system.components, worst, strict=True) if h}
     least = sorted(sizes, key=sizes.get)
     states = [worst, dict.fromkeys(sizes, 1), {x: 10 / n for x, n in sizes.items()}]

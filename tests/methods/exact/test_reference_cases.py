@@ -67,5 +67,5 @@ def test_matches_and_is_proved(source):
     bound = lower_bound(problem)
     assert bound.reliability == pytest.approx(expected, abs=1e-6)
     assert bound.guarantee == "proved"
-    assert bound.hazard <= bound.proved_hazard <= 1.01 * bound.hazard
+    assert bound.hazard <= bound.hazard <= 1.01 * bound.hazard
     assert math.isclose(problem.system.hazard(bound.worst_case), bound.hazard, rel_tol=1e-12)

@@ -12,6 +12,7 @@ from forced_proofs import boxes_show, by_tables, narrowed
 from random_studies import modules_in_series, small_system
 from studies import ladder
 from surebound import Known, PassFail, Study, TimeOnTest, assess
+from surebound._methods.aim import Aim
 from surebound._methods.exact.lower import lower_bound
 from surebound._proof.outcomes.listing import EXACT, Effort, list_outcomes
 from surebound._proof.problem import Problem
@@ -70,7 +71,7 @@ def test_moments_alone_hold_and_come_near(seed, monkeypatch):
         _SERIES[seed % 3],
         mission_time=1,
     )
-    hazard = lower_bound(Problem.of(study), prove=False).hazard
+    hazard = lower_bound(Problem.of(study), Aim(prove=False)).hazard
     monkeypatch.setattr(series, "_JOINED", (0,))
     assert hazard <= by_tables(asked(study), hazard) <= 1.7 * hazard
 
@@ -86,14 +87,14 @@ def test_narrowing_keeps_a_worst_case_that_lies_just_beyond_its_target(seed):
     whole = {"system_trials": 15, "system_failures": seed % 2} if seed > 4 else {}
     structure = ("series(a, b, c, d, e, k)", *_SERIES[:2])[seed % 3]
     study = Study(parts | {"k": Known(0.97)}, structure, mission_time=1, **whole)
-    hazard = lower_bound(Problem.of(study), prove=False).hazard
+    hazard = lower_bound(Problem.of(study), Aim(prove=False)).hazard
     *_, last = narrowed(asked(study), [0.99 * hazard, 0.999 * hazard, 0.999 * hazard])
     assert hazard <= last <= 1.06 * hazard
 
 
 def test_narrowing_takes_back_what_a_chain_of_joins_concedes():
     study = modules_in_series(16)
-    hazard = lower_bound(Problem.of(study), prove=False).hazard
+    hazard = lower_bound(Problem.of(study), Aim(prove=False)).hazard
     before, after = narrowed(asked(study), [1.005 * hazard])
     assert before > 1.06 * hazard
     assert hazard < after < 1.01 * hazard
@@ -102,7 +103,7 @@ def test_narrowing_takes_back_what_a_chain_of_joins_concedes():
 @pytest.mark.parametrize("seed", range(16))
 def test_tables_hold_for_linked_parts_of_up_to_six(seed):
     study = small_system(seed + 20, count=4 + seed % 2, most_failures=5)
-    hazard = lower_bound(Problem.of(study), prove=False).hazard
+    hazard = lower_bound(Problem.of(study), Aim(prove=False)).hazard
     assert hazard <= by_tables(asked(study), hazard, finest=1) < math.inf
 
 
@@ -122,7 +123,7 @@ def test_the_looser_bounds_for_wide_votes_and_scattered_copies_hold(
     parts = {"a": PassFail(40, failures), "b": TimeOnTest(25, 0), "k": Known(0.9)}
     parts |= {"c": PassFail(90, failures // 2), "d": PassFail(60, 0)}
     study = Study(parts, structure, mission_time=1)
-    hazard = lower_bound(Problem.of(study), prove=False).hazard
+    hazard = lower_bound(Problem.of(study), Aim(prove=False)).hazard
     monkeypatch.setattr(decomposition, "MOST_LINKED", 2)
     assert hazard <= by_tables(asked(study), hazard, none_failed=not failures) < 60 * hazard
 

@@ -10,8 +10,9 @@ from scipy import integrate, optimize
 from random_studies import long_series
 from studies import pass_fail
 from surebound import InputError, Known, PassFail, Study, TimeOnTest, assess
+from surebound._methods.aim import Aim
+from surebound._methods.exact import worst_states
 from surebound._methods.exact.lower import lower_bound
-from surebound._methods.exact.search.failure_free import worst_states
 from surebound._methods.sequential.weights import weights_of
 from surebound._model.progress import Deadline
 from surebound._model.study import overridden
@@ -150,7 +151,7 @@ def test_sparing_the_search_of_parts_with_a_low_ceiling_changes_no_bound(seed):
     # Large weights for the single elements, so that a redundant part holds the worst case.
     whole = failure_free(problem, np.append(np.where(problem.size > 500, 1, 0.02), 1))
     each_alone = whole.system.hazard(worst_states(whole, Deadline())).max()
-    assert lower_bound(whole, prove=False).hazard == pytest.approx(each_alone, rel=1e-9)
+    assert lower_bound(whole, Aim(prove=False)).hazard == pytest.approx(each_alone, rel=1e-9)
 
 
 def test_choosing_the_next_component_by_the_results_keeps_the_confidence():

@@ -9,9 +9,13 @@ import numpy as np
 
 from surebound._analyses.diagnostics.findings import WEAR, Finding, findings, worth_under
 from surebound._analyses.diagnostics.wear import wear_notes, wear_warnings
+from surebound._analyses.stated import stated_note, stated_values
+from surebound._methods.aim import QUICK
+from surebound._methods.method import Method
+from surebound._model.claim import Assumption, Claim
 from surebound._model.evidence import Known, TimeOnTest, log_of
 from surebound._model.progress import Deadline, listening
-from surebound._model.study import Study, listed
+from surebound._model.study import Study, listed, study_notes
 from surebound._model.wear import FIT
 from surebound._proof.distributions import hazard_limit
 from surebound._proof.problem import Problem
@@ -49,22 +53,19 @@ class Review:
     """What the checks add to an answer.
 
     Attributes:
-        conditions: What the answer takes for granted though it is in doubt and nobody stated it.
-            With any, the guarantee is "assumed".
+        assumptions: What its claim rests on: stated values, fits, and what is in doubt.
         notes: Sentences on what is assumed.
         findings: The result of every check that could be made.
-        fitted: Whether the answer rests on a fitted shape. It is then no better than "approximate".
     """
 
-    conditions: tuple[str, ...] = ()
+    assumptions: tuple[Assumption, ...] = ()
     warnings: tuple[str, ...] = ()
     notes: tuple[str, ...] = ()
     findings: tuple[Finding, ...] = ()
-    fitted: bool = False
 
 
 def review(
-    study: Study,
+    method: Method,
     problem: Problem,
     deadline: Deadline,
     *,
@@ -77,7 +78,7 @@ def review(
     `problem` is for the study's mission, or else for one as long as `life`. `planned` are further
     tests. With `as_mtbf`, the mission only sets the scale of a bound on the MTBF.
     """
-    names = problem.system.components
+    study, names = method.study, problem.system.components
     tested = {names[row]: study.components[names[row]] for row in np.flatnonzero(problem.uncertain)}
     parts = {name: part for name, part in tested.items() if not isinstance(part, Known)}
     timed = {name: part for name, part in parts.items() if isinstance(part, TimeOnTest)}
@@ -97,8 +98,8 @@ def review(
 
     def outcome_of(raised: Sequence[Finding]) -> str:
         scale = study.mission_time if as_mtbf else None
-        outcome = _otherwise(study, problem, raised, deadline.share(0.2), scale)
-        return outcome + " for a mission as long as the life" * (life is not None)
+        outcome = _otherwise(method.with_proof, problem, raised, deadline.share(0.2), scale)
+        return outcome if life is None else f"{outcome} for a mission as long as the life"
 
     alarms = [finding for finding in found if finding.is_alarm and is_news(finding)]
     conditions = {
@@ -126,11 +127,21 @@ def review(
             if remedy == _STATE_IT and not _standing_by(study).isdisjoint(a.name for a in raised):
                 advice += _IN_STANDBY
             warnings.append(f"{sentence(raised)} {otherwise}, {outcome}. {advice}")
-    doubts = tuple(condition for condition, holds in conditions.items() if holds)
+    assumptions = [Assumption("doubt", text) for text, holds in conditions.items() if holds]
+    if fitted := [name for name, part in timed.items() if part.shape == FIT]:
+        assumptions.append(Assumption("fit", f"the fitted shape of {listed(fitted)}"))
     warnings += wear_warnings(timed, missions, planned or {})
     notes = (*_notes(study, problem, planned or {}), *wear_notes(timed, missions, problem.alpha))
-    fitted = any(part.shape == FIT for part in timed.values())
-    return Review(doubts, tuple(warnings), notes, tuple(found), fitted)
+    return Review((*stated_values(method), *assumptions), tuple(warnings), notes, tuple(found))
+
+
+def notes_of(
+    method: Method, claim: Claim, checked: Review, *, all_keys_used: bool = False
+) -> tuple[str, ...]:
+    """All the notes of an answer. The first names any stated values that it rests on."""
+    unused = () if all_keys_used else method.unused_keys()
+    notes = (stated_note(claim), *checked.notes, *unused, *study_notes(method.study))
+    return tuple(filter(None, notes))
 
 
 def sentence(found: Sequence[Finding]) -> str:
@@ -170,25 +181,22 @@ def _notes(study: Study, problem: Problem, planned: Mapping[str, float]) -> tupl
             constant.append(name)
         elif isinstance(part, TimeOnTest) and part.shape == 1:
             constant.append(name)
-            further += [name] * (name in planned and not part._states_shape)
+            if name in planned and not part._states_shape:
+                further.append(name)
     note = f"A constant failure rate is assumed for {listed(constant)}."
     if further:
         note += f" If no unit of {listed(further)} has run for a whole mission, let one do so."
-    return (note,) * bool(constant)
+    return (note,) if constant else ()
 
 
 def _otherwise(
-    study: Study,
+    method: Method,
     problem: Problem,
     alarms: Sequence[Finding],
     deadline: Deadline,
     mtbf_scale: float | None,
 ) -> str:
     """The bound with all these components' results replaced: one quick proof, however many."""
-    from surebound._methods.exact.lower import lower_bound
-    from surebound._methods.sequential.weights import weights_of
-    from surebound._proof.sequential import failure_free
-
     rows = {name: row for row, name in enumerate(problem.system.components)}
     size, failures = problem.size.copy(), problem.failures.copy()
     for alarm in alarms:
@@ -199,17 +207,15 @@ def _otherwise(
         return "the bound would be no lower"
     with listening(None):
         other = problem.with_evidence(size=size, failures=failures)
-        if study.sequential:
-            other = failure_free(other, weights_of(study, problem.system))
-        bound = lower_bound(other, deadline=deadline, close=False)
-    hazard = bound.claimed_hazard
-    if bound.cut_short or (bound.guarantee != "proved" and deadline.passed):
+        bound = method.lower_bound(other, QUICK, deadline)
+    hazard = bound.hazard
+    if bound.cut_short or (not bound.has_proof and deadline.passed):
         # With no time for the system's bound, a closed form gives the first component's.
         row = rows[alarms[0].name]
         hazard = hazard_limit(size[row], failures[row], problem.timed[row], problem.alpha)
         return f"{alarms[0].name} on its own would show {_figure(hazard, mtbf_scale)}"
-    is_close = bound.guarantee == "proved" and hazard <= (bound.searched_hazard or hazard) * 1.01
-    label = "" if is_close else " by a quick proof" if bound.guarantee == "proved" else " unproved"
+    label = "" if hazard <= (bound.searched or hazard) * 1.01 else " by a quick proof"
+    label = label if bound.has_proof else " unproved"
     return f"these results would show {_figure(hazard, mtbf_scale)}{label}"
 
 

@@ -20,6 +20,9 @@ def wear_notes(
     notes = [_note(name, parts[name], missions[name], alpha) for name in worn[:_MOST_SENTENCES]]
     if rest := worn[_MOST_SENTENCES:]:
         notes.append(f"Wear is allowed for in {listed(rest)} too, as the study states it.")
+    known = {name: part.shape for name, part in parts.items() if isinstance(part.shape, float)}
+    if shapes := [f"{shape:.12g} for {name}" for name, shape in known.items() if shape != 1]:
+        notes.append(f"The Weibull shape is assumed to be {listed(shapes)}.")
     if sped := [
         f"{p.acceleration:.12g} for {name}" for name, p in parts.items() if p.acceleration != 1
     ]:
@@ -35,7 +38,8 @@ def wear_warnings(
     for name, part in parts.items():
         if part.shape in beyond and len(runs_of(part)[0]):
             is_short = not len(covering(part, missions[name] / part.acceleration)[0])
-            beyond[part.shape] += [name] * (is_short and (part.shape == FIT or name not in planned))
+            if is_short and (part.shape == FIT or name not in planned):
+                beyond[part.shape].append(name)
     warnings = []
     if beyond[RISING]:
         warnings.append(

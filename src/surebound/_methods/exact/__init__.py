@@ -1,1 +1,10 @@
-"""Buehler's exact bound. docs/exact.md gives the method and the argument for each step."""
+"""Buehler's bound: the search and the scheduling of proofs. They cannot make a bound invalid.
+
+Code above the methods reaches it through `Method`. Planners also use the names given here.
+"""
+
+from surebound._methods.exact.plausible import is_plausible
+from surebound._methods.exact.proving import SURE_AXES
+from surebound._methods.exact.search.failure_free import worst_states
+
+__all__ = ["SURE_AXES", "is_plausible", "worst_states"]

@@ -1,22 +1,21 @@
-"""Turns the state found and the bound proved into the answer, with what it guarantees."""
+"""Turns the state found and the bound proved into a claim."""
 
 from dataclasses import replace
 
+from surebound._methods.aim import Aim
 from surebound._methods.bound import Bound
-from surebound._methods.exact.aim import Aim
 from surebound._methods.exact.extreme import Extreme
-from surebound._model.result import Guarantee
+from surebound._model.claim import Derivation
 from surebound._proof.question import LOWER, Question
 from surebound._proof.rounding import within
 
 
 def bound_from(question: Question, found: Extreme, required: float | None) -> Bound:
-    """The bound, with the strongest guarantee that holds."""
-    bound = (
-        _unproved(question, found)
-        if found.proved is None
-        else _proved(question, found, found.proved, required)
-    )
+    """The proved bound or, where there is no proof, the one that was found."""
+    if found.proved is None:
+        bound = _unproved(question, found)
+    else:
+        bound = _proved(question, found, found.proved, required)
     return replace(bound, worst_case=question.filled(found.state))
 
 
@@ -25,35 +24,35 @@ def _proved(question: Question, found: Extreme, proved: float, required: float |
     # A search over outcomes that were rounded toward caution may overshoot what a proof shows.
     searched = sign * min(sign * found.hazard, sign * proved)
     if proved == found.hazard:
-        hazard, basis = proved, "Buehler's exact bound, from a closed form."
+        basis = "Buehler's exact bound, from a closed form."
     elif sign * proved <= sign * Aim().near(searched, sign):
-        hazard, basis = searched, "Buehler's exact bound, found by search and then proved."
+        basis = "Buehler's exact bound, found by search and then proved."
     else:
-        hazard, basis = proved, "Buehler's exact bound is proved to be no lower than this."
+        basis = "Buehler's exact bound is proved to be no lower than this."
+    bound = Bound(proved, "proof", basis, searched=searched)
+    if required is None or within(searched, required) == within(proved, required):
+        return bound
     warning = (
         "The requirement lies between the bound that was proved and the worst case that was "
         "found. The proof could not settle it, so it counts as not met."
     )
-    undecided = required is not None and within(searched, required) != within(proved, required)
-    return Bound(
-        hazard, "proved", basis, proved, warnings=(warning,) * undecided, searched_hazard=searched
-    )
+    return replace(bound, warnings=(warning,))
 
 
 def _unproved(question: Question, found: Extreme) -> Bound:
-    guarantee: Guarantee = "approximate"
+    derivation: Derivation = "approximation"
     if found.simulated:
         basis = "Buehler's bound by simulation along the weakest cut sets, with no proof."
     elif not found.complete:
         basis = "Buehler's bound from a partial search, with no proof."
     else:
-        guarantee, basis = "searched", "Buehler's exact bound, from a global search with no proof."
+        derivation, basis = "search", "Buehler's exact bound, from a global search with no proof."
     if question.sign == LOWER:
         ties = "A network or shared units"
         if not question.system.logic.independent:
             ties = "A standby, a common cause, a network or shared units"
         basis += f" {ties} tie together more than six modules, too many to prove."
-    bound = Bound(found.hazard + found.margin, guarantee, basis, searched_hazard=found.hazard)
+    bound = Bound(found.hazard + found.margin, derivation, basis, searched=found.hazard)
     if found.complete:
         return bound
     side = "high" if question.sign == LOWER else "low"

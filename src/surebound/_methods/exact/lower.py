@@ -2,8 +2,8 @@
 
 from dataclasses import replace
 
+from surebound._methods.aim import Aim
 from surebound._methods.bound import Bound
-from surebound._methods.exact.aim import QUICK_STEPS, Aim
 from surebound._methods.exact.guarantee import bound_from
 from surebound._methods.exact.solve import solve
 from surebound._model.progress import DEFAULT_TIME_LIMIT, Deadline
@@ -13,25 +13,24 @@ from surebound._proof.question import Question
 
 
 def lower_bound(
-    problem: Problem,
-    *,
-    required: float | None = None,
-    deadline: Deadline | None = None,
-    prove: bool = True,
-    close: bool = True,
-    steps: float = QUICK_STEPS,
+    problem: Problem, aim: Aim | None = None, deadline: Deadline | None = None
 ) -> Bound:
-    """Buehler's lower bound. `Aim` explains `required`, `prove`, `close` and `steps`."""
-    question = Question.lower(problem)
-    deadline = deadline or Deadline(DEFAULT_TIME_LIMIT)
-    worst = solve(question, Aim(required, prove, close, steps=steps), deadline)
-    bound = bound_from(question, worst, required)
-    return replace(bound, warnings=(*bound.warnings, *contradiction(problem, worst.hazard)))
+    """Buehler's lower bound, or the exact probability where every reliability is stated."""
+    if not problem.uncertain.any():
+        basis = "Every reliability that matters is stated, so this is an exact probability."
+        return Bound(problem.stated_hazard, "proof", basis)
+    bound = answer(Question.lower(problem), aim or Aim(), deadline or Deadline(DEFAULT_TIME_LIMIT))
+    return replace(bound, warnings=(*bound.warnings, *contradiction(problem, bound)))
 
 
-def contradiction(problem: Problem, hazard: float) -> list[str]:
+def answer(question: Question, aim: Aim, deadline: Deadline) -> Bound:
+    """The bound for any question."""
+    return bound_from(question, solve(question, aim, deadline), aim.required)
+
+
+def contradiction(problem: Problem, bound: Bound) -> list[str]:
     """A warning where the whole system failed too often even for the worst plausible hazard."""
-    trials, failures = problem.whole
+    (trials, failures), hazard = problem.whole, bound.searched or bound.hazard
     if not failures or 1 - at_most(failures - 1, trials, False, hazard) >= problem.alpha / 2:
         return []
     return [

@@ -10,7 +10,7 @@ from contextlib import suppress
 from dataclasses import replace
 from functools import cached_property, partial
 
-from surebound._methods.exact.aim import QUICK_STEPS, TOLERANCE, Aim
+from surebound._methods.aim import QUICK_STEPS, TOLERANCE, Aim
 from surebound._methods.exact.extreme import Extreme
 from surebound._methods.exact.search.probing import probed
 from surebound._model.progress import Deadline, report_progress

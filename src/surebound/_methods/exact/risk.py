@@ -10,8 +10,8 @@ from functools import cache
 
 import numpy as np
 
+from surebound._methods.aim import SEARCH, Aim
 from surebound._methods.estimates import own_hazards
-from surebound._methods.exact.aim import Aim
 from surebound._methods.exact.extreme import Extreme
 from surebound._methods.exact.proving import SURE_AXES, proved_chance
 from surebound._methods.exact.solve import solve
@@ -24,7 +24,6 @@ from surebound._proof.question import Question
 from surebound._proof.ranking import TIE, score
 from surebound._proof.rounding import within
 
-_SEARCH = Aim(prove=False)
 _EXCESSES = (3, 1, 0.3, 0.1, 0.03, 0.01, 1e-3, 2e-5)  # Of the risks put to the proof, in turn.
 _ROUGHLY = 0.01  # To what share a large system's last passing score is found, from above.
 _LOGITS = (-25, -3, 1, 5, 25)
@@ -75,9 +74,9 @@ class _Risk:
         key = (threshold != self.best and _listed(question)) or threshold
         if key not in self._verdicts:
             if upper:
-                found = best_case(question, _SEARCH, self._deadline)
+                found = best_case(question, SEARCH, self._deadline)
             else:
-                found = self._lower(threshold, problem.alpha, _SEARCH)
+                found = self._lower(threshold, problem.alpha, SEARCH)
             self._verdicts[key] = within(found.hazard, self._passing)
         return self._verdicts[key]
 
@@ -120,10 +119,10 @@ class _Risk:
         risk = 1.0
         if question.none_failed or not self._large:
             found = _root(
-                lambda alpha: self._lower(last, alpha, _SEARCH).hazard - hazard,
+                lambda alpha: self._lower(last, alpha, SEARCH).hazard - hazard,
                 self._deadline.share(0.6),
             )
-            closed = found < 1 and self._lower(last, found, _SEARCH).proved is not None
+            closed = found < 1 and self._lower(last, found, SEARCH).proved is not None
             if closed or not self._has_tables:
                 return found
             for trial in (found * (1 + excess) for excess in _EXCESSES if found * (1 + excess) < 1):

@@ -2,7 +2,7 @@
 
 from dataclasses import replace
 
-from surebound._methods.exact.aim import Aim
+from surebound._methods.aim import Aim
 from surebound._methods.exact.extreme import Extreme
 from surebound._methods.exact.proving import SURE_AXES, prove
 from surebound._methods.exact.search.climb import search

@@ -4,8 +4,8 @@ from dataclasses import replace
 
 import numpy as np
 
+from surebound._methods.aim import SEARCH, Aim
 from surebound._methods.bound import Bound
-from surebound._methods.exact.aim import Aim
 from surebound._methods.exact.extreme import Extreme
 from surebound._methods.exact.guarantee import bound_from
 from surebound._methods.exact.search.climb import best_of
@@ -19,12 +19,12 @@ from surebound._proof.question import Question
 
 
 def upper_bound(
-    problem: Problem, *, required: float | None = None, deadline: Deadline | None = None
+    problem: Problem, aim: Aim | None = None, deadline: Deadline | None = None
 ) -> Bound:
     """The most reliable system that would give results ranked this badly with probability α."""
-    question = Question.upper(problem)
-    best = best_case(question, Aim(required), deadline or Deadline(DEFAULT_TIME_LIMIT))
-    return bound_from(question, best, required)
+    question, aim = Question.upper(problem), aim or Aim()
+    best = best_case(question, aim, deadline or Deadline(DEFAULT_TIME_LIMIT))
+    return bound_from(question, best, aim.required)
 
 
 def best_case(question: Question, aim: Aim, deadline: Deadline) -> Extreme:
@@ -45,11 +45,11 @@ def best_case(question: Question, aim: Aim, deadline: Deadline) -> Extreme:
         true_rest=question.filled(spare),
         ranked_rest=np.maximum(question.filled(spare), question.ranked_rest),
     )
-    found = solve(hidden, Aim(prove=False), deadline.share(0.5)).widened(alive, len(spare))
+    found = solve(hidden, SEARCH, deadline.share(0.5)).widened(alive, len(spare))
     found = replace(found, state=found.state + spare, proved=None)
     if deadline.passed:
         return replace(found, complete=False)
-    best = best_of(question, [found, solve(question, Aim(prove=False), deadline)])
+    best = best_of(question, [found, solve(question, SEARCH, deadline)])
     return replace(best, complete=found.complete and not deadline.passed)
 
 

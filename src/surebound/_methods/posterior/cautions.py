@@ -9,7 +9,6 @@ from surebound._methods.posterior.fit import fitted_beta, is_poor
 from surebound._methods.posterior.priors import BetaPosterior, Certain, GammaPosterior
 from surebound._methods.posterior.solver import QUICK_POINTS, Solver
 from surebound._methods.posterior.summary import Posterior
-from surebound._model import checks
 from surebound._model.study import Study, listed
 from surebound._proof.rounding import within
 from surebound._structure.system import to_hazard
@@ -44,7 +43,12 @@ def component_warnings(study: Study, solver: Solver) -> Iterator[str]:
 
 
 def prior_warnings(
-    study: Study, solver: Solver, prior: str, before: Posterior, after: Posterior
+    study: Study,
+    solver: Solver,
+    prior: str,
+    before: Posterior,
+    after: Posterior,
+    required: float | None,
 ) -> Iterator[str]:
     """Whether the priors, and not the tests, decide the estimate or the verdict."""
     if before.sd == 0:
@@ -59,8 +63,8 @@ def prior_warnings(
             f"from {fails:.3g} to {before.fails:.3g}, far more than its standard deviation of "
             f"{before.sd:.2g}. The exact method needs no prior."
         )
-    elif study.reliability is not None:
-        yield from _verdict_warning(study, solver, prior, after)
+    elif required is not None:
+        yield from _verdict_warning(study, solver, prior, after, required)
 
 
 def fit_warnings(solver: Solver, before: Posterior) -> Iterator[str]:
@@ -111,12 +115,12 @@ def _from_tests_alone(solver: Solver) -> tuple[float, float]:
     return float(works), float(fails)
 
 
-def _verdict_warning(study: Study, solver: Solver, prior: str, after: Posterior) -> Iterator[str]:
-    assert study.reliability is not None
+def _verdict_warning(
+    study: Study, solver: Solver, prior: str, after: Posterior, required: float
+) -> Iterator[str]:
     other = "jeffreys" if prior == "uniform" else "uniform"
     solver = Solver(study, solver.problem, other, solver.deadline)
     rival = solver.after_system_tests(solver.system(QUICK_POINTS))[0]
-    required = checks.hazard_of(study.reliability)
     met = within(after.hazard, required)
     # Of the rival's range, take the end that agrees most, lest numerical error raise the warning.
     hazard = float(np.logaddexp(0, rival.least)) if met else rival.hazard

@@ -5,7 +5,9 @@ from dataclasses import replace
 
 import numpy as np
 
+from surebound._methods.aim import Aim
 from surebound._methods.bound import Bound
+from surebound._methods.method import Method
 from surebound._methods.posterior import cautions
 from surebound._methods.posterior.fit import density, fitted_beta
 from surebound._methods.posterior.priors import BetaPosterior
@@ -16,27 +18,59 @@ from surebound._methods.posterior.table import Grid, hazard_of
 from surebound._model import checks
 from surebound._model.errors import located
 from surebound._model.evidence import NAMED_PRIORS
-from surebound._model.progress import DEFAULT_TIME_LIMIT, Deadline, report_progress
+from surebound._model.progress import Deadline, report_progress
 from surebound._model.study import Study, listed
+from surebound._proof.arrays import Floats
 from surebound._proof.problem import Problem
 
 _CURVE_SCORES = np.linspace(-3.6, 3.6, 73)
 
 
-def full_answer(
-    study: Study, problem: Problem, prior: str | None, deadline: Deadline | None
-) -> Bound:
-    """See `posterior_bound`."""
-    prior = _named(prior)
-    deadline = deadline or Deadline(DEFAULT_TIME_LIMIT)
-    report_progress("posterior of the system")
-    with located(file=study._origin.file):
-        solver = Solver(study, problem, prior, deadline)
+class PosteriorMethod(Method):
+    """`prior` is "uniform" (the default) or "jeffreys", for each component that names none."""
+
+    def plain_bound(self, problem: Problem, aim: Aim, deadline: Deadline) -> Bound:
+        """The system's bound, with the posterior of every component and named block."""
+        report_progress("posterior of the system")
+        return _answer(self.study, self._solver(problem, deadline), self._prior, aim.required)
+
+    def plain_upper_bound(self, aim: Aim, deadline: Deadline) -> Bound:
+        """The reliability that is exceeded with the probability α, with its error taken upward."""
+        solver = self._solver(replace(self.problem, alpha=1 - self.problem.alpha), deadline)
+        after, _ = solver.after_system_tests(solver.system(FULL_POINTS))
+        hazard = float(hazard_of(np.array(after.least)))
+        return Bound(hazard, "posterior", "A quantile of the posterior.")
+
+    def hazards(self, outcomes: Floats) -> Floats:
+        """Where the system is convolved, these are the bound's hazards to the last digit.
+
+        Where it is sampled they take fewer points and no margin, so may be out by a few percent.
+        """
+        hazards = []
+        for outcome in outcomes.T:
+            solver = self._solver(self.problem.with_evidence(failures=outcome), Deadline())
+            posterior = solver.system(QUICK_POINTS, centred=True)
+            if self.problem.whole.size:
+                posterior, _ = solver.after_system_tests(posterior)
+            hazards.append(posterior.hazard)
+        return np.array(hazards)
+
+    @property
+    def _prior(self) -> str:
+        return checks.choice(self.prior or "uniform", "prior", NAMED_PRIORS)
+
+    def _solver(self, problem: Problem, deadline: Deadline) -> Solver:
+        with located(file=self.study._origin.file):
+            return Solver(self.study, problem, self._prior, deadline)
+
+
+def _answer(study: Study, solver: Solver, prior: str, required: float | None) -> Bound:
+    problem = solver.problem
     before = solver.system(FULL_POINTS)
     after, beta = solver.after_system_tests(before)
     warnings = [
         *cautions.component_warnings(study, solver),
-        *cautions.prior_warnings(study, solver, prior, before, after),
+        *cautions.prior_warnings(study, solver, prior, before, after, required),
         *cautions.fit_warnings(solver, before),
         *cautions.error_warnings(before, after),
     ]
@@ -57,36 +91,15 @@ def full_answer(
         "numerical_error": after.error,
         "beta": system.beta,
         "equivalent": system.equivalent,
-        "system": system,
+        "_posterior": system,
         "blocks": blocks,
-        "components": _components(solver),
+        "posteriors": _components(solver),
     }
     basis = (
         f"A quantile of the posterior under {_priors_in_words(study, problem, prior)}, found "
         f"{after.how}; it holds only if those priors do."
     )
-    return Bound(after.hazard, "assumed", basis, warnings=tuple(warnings), details=details)
-
-
-def hazard_alone(study: Study, problem: Problem, prior: str | None) -> float:
-    """See `posterior_hazard`."""
-    prior = _named(prior)
-    with located(file=study._origin.file):
-        solver = Solver(study, problem, prior, Deadline())
-    posterior = solver.system(QUICK_POINTS, centred=True)
-    return (solver.after_system_tests(posterior)[0] if problem.whole.size else posterior).hazard
-
-
-def upper_end(study: Study, problem: Problem, prior: str | None, deadline: Deadline) -> Bound:
-    """The reliability that is exceeded with the probability α, with its error taken upward."""
-    with located(file=study._origin.file):
-        solver = Solver(study, replace(problem, alpha=1 - problem.alpha), _named(prior), deadline)
-    after, _ = solver.after_system_tests(solver.system(FULL_POINTS))
-    return Bound(float(hazard_of(np.array(after.least))), "assumed", "A quantile of the posterior.")
-
-
-def _named(prior: str | None) -> str:
-    return "uniform" if prior is None else checks.choice(prior, "prior", NAMED_PRIORS)
+    return Bound(after.hazard, "posterior", basis, warnings=tuple(warnings), details=details)
 
 
 def _priors_in_words(study: Study, problem: Problem, prior: str) -> str:

@@ -3,7 +3,7 @@
 For given sizes the exact bound depends on the results only through their rank, and never rises as
 the rank worsens. So each allowance comes down to one result, the worst that must pass.
 
-Arrays have an entry for each component, and a last one for the whole system.
+Arrays have an entry for each node.
 """
 
 from dataclasses import dataclass
@@ -16,7 +16,7 @@ from surebound._planning.plan.parts import Part
 from surebound._planning.plan.placement import worst_placement
 from surebound._planning.plan.prospects import prospects
 from surebound._proof.arrays import Floats
-from surebound._proof.distributions import Count, ranked_hazard
+from surebound._proof.distributions import Count, mean_count, ranked_hazard
 from surebound._proof.problem import Problem
 
 
@@ -83,7 +83,7 @@ class Likely(Allowance):
 
     def least(self, planned: Problem, parts: list[Part], tests: Floats) -> Floats:
         results = prospects(planned, tests, self.counts)
-        return results.covering(1 - self.risk) * (not results.simulated)
+        return np.zeros(len(tests)) if results.simulated else results.covering(1 - self.risk)
 
     def alone(self, row: int, count: Count) -> float:
         def enough(failures: int) -> bool:
@@ -94,8 +94,8 @@ class Likely(Allowance):
 
     def smooth(self, problem: Problem, sizes: Floats, tested: Floats) -> Floats:
         hazards = np.nan_to_num(self.counts[:-1])[:, None]
-        rates = np.where(problem.timed[:, None], hazards, -np.expm1(-hazards))
-        means = np.maximum(sizes - problem.size[:, None], 0) * rates
+        more = np.maximum(sizes - problem.size[:, None], 0)
+        means = mean_count(more, problem.timed[:, None], hazards)
         ranked = _ranked(problem, sizes, problem.failures[:, None] + means)
         middle, slopes = problem.system.gradient(ranked)
         variance = (means * (slopes / np.maximum(sizes, 1)) ** 2).sum(axis=0)

@@ -5,11 +5,11 @@ from collections.abc import Mapping
 
 import numpy as np
 
-from surebound._analyses import floor as floors
-from surebound._methods.sequential.weights import weights_of
+from surebound._methods.method import Method
+from surebound._methods.sequential.method import Sequential
 from surebound._model import checks
 from surebound._model.errors import InputError, shown, suggestion
-from surebound._model.study import Study, listed
+from surebound._model.study import listed
 from surebound._planning.plan.allowance import Allowance, Anywhere, Likely
 from surebound._planning.plan.goal import Goal
 from surebound._planning.plan.offers import Offers
@@ -20,7 +20,7 @@ from surebound._proof.problem import Problem
 _MOST_ALLOWED = 100
 
 
-def checked_allowance(allowed: object, risk: float | None, method: str) -> int | dict[str, int]:
+def checked_allowance(allowed: object, risk: float | None, method: Method) -> int | dict[str, int]:
     """The failures to allow: in all, or by name."""
     checked: int | dict[str, int]
     if isinstance(allowed, Mapping):
@@ -30,21 +30,17 @@ def checked_allowance(allowed: object, risk: float | None, method: str) -> int |
     if risk is not None and checked:
         remedy = "Give one of the two: a producer's risk decides the failures to allow."
         raise InputError("this does not go with producer_risk", remedy, "allow_failures")
-    if risk is not None and method != "exact":
+    if risk is not None and not method.traits.ranks_outcomes:
         remedy = "Use the exact method, or allow some failures instead."
-        raise InputError(f"the {method} method cannot plan for it", remedy, "producer_risk")
+        raise InputError(f"the {method.name} method cannot plan for it", remedy, "producer_risk")
     return checked
 
 
-def goal_of(
-    study: Study,
-    problem: Problem,
-    reliability: float,
-    method: str,
-    allowed: int | dict[str, int],
-    risk: float | None,
-) -> Goal:
-    offers, required = Offers.of(study, problem), floors.needed(reliability, study.floor or 0.0)
+def goal_of(method: Method, allowed: int | dict[str, int], risk: float | None) -> Goal:
+    """The goal for a method that `proves`."""
+    study, problem, required = method.study, method.problem, method.required
+    assert required is not None
+    offers = Offers.of(study, problem)
     allowance = Allowance(offers.nothing)
     if risk is not None:
         allowance = likely(Expectation.of(study, problem), problem, offers, required, risk)
@@ -53,10 +49,9 @@ def goal_of(
             allowance.counts[_row(problem, name)] = count
     elif allowed:
         allowance = Anywhere(offers.nothing + allowed)
-    if method == "sequential":
-        weights = weights_of(study, problem.system)
-        return SequentialGoal(study, problem, offers, required, allowance, weights)
-    return Goal(study, problem, offers, required, allowance)
+    if isinstance(method, Sequential):
+        return SequentialGoal(method, problem, offers, required, allowance)
+    return Goal(method, problem, offers, required, allowance)
 
 
 def _count(value: object) -> int:

@@ -9,7 +9,6 @@ from surebound._planning.fixed import Exposure, Trials
 from surebound._planning.plan.allowance import Likely
 from surebound._planning.plan.goal import Goal
 from surebound._planning.plan.parts import DEAD, onto_requirement
-from surebound._planning.plan.sequential import SequentialGoal
 from surebound._proof.arrays import Floats
 
 
@@ -23,7 +22,7 @@ def even_split(goal: Goal) -> Floats | None:
     problem, offers = goal.problem, goal.offers
     dead = np.where(problem.under_test, DEAD + goal.required, problem.known)[:, None]
     rows = np.flatnonzero(problem.under_test & problem.system.relevant)
-    if isinstance(goal.allowance, Likely) or isinstance(goal, SequentialGoal):
+    if isinstance(goal.allowance, Likely) or goal.method.traits.testing_on:
         return None
     if not rows.size or problem.system.hazard(dead)[0] < goal.required:
         return None

@@ -9,8 +9,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from surebound._methods.pavlov import Elements, duty
+from surebound._methods.pavlov import Elements
 from surebound._model.errors import InputError
+from surebound._model.study import duty
 from surebound._planning.plan.allowance import Anywhere
 from surebound._planning.plan.goal import Goal
 from surebound._planning.plan.offers import Offers
@@ -111,7 +112,9 @@ def _kinds(goal: Goal, elements: Elements) -> tuple[_Kind, _Kind]:
         anywhere = isinstance(goal.allowance, Anywhere)
         further = np.arange(counts[0] + 1) if anywhere else [counts[divisors > 0].sum()]
         means = [poisson_mean(past + k, goal.problem.alpha) for k in further]
-        kinds.append(_Kind(divisors / duties, np.array(means) * bool(members), power))
+        kinds.append(
+            _Kind(divisors / duties, np.array(means) if members else np.zeros(len(means)), power)
+        )
     return kinds[0], kinds[1]
 
 

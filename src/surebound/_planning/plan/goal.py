@@ -5,31 +5,33 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Self
 
+from surebound._methods.aim import QUICK_STEPS, Aim
 from surebound._methods.bound import Bound
-from surebound._methods.common_cause import lowest
-from surebound._methods.exact.aim import QUICK_STEPS
-from surebound._methods.exact.lower import lower_bound
-from surebound._methods.exact.proving import SURE_AXES
+from surebound._methods.exact import SURE_AXES
+from surebound._methods.method import Method
 from surebound._model.progress import Deadline, listening
-from surebound._model.study import Study, with_and_without_causes
+from surebound._model.study import Study
 from surebound._planning.plan.allowance import Allowance
 from surebound._planning.plan.offers import Offers, inexact_rows, matched, with_tests
 from surebound._planning.plan.parts import Part, parts_of
 from surebound._planning.plan.placement import with_failures
 from surebound._proof.arrays import Floats
 from surebound._proof.problem import Problem
-from surebound._structure.system import System
 
 
 @dataclass(frozen=True, eq=False)
 class Goal:
-    """The exact bound's hazard must be `required` or less, after any results that are allowed."""
+    """The method's hazard must be `required` or less, after any results that are allowed."""
 
-    study: Study
+    method: Method
     problem: Problem
     offers: Offers
     required: float
     allowance: Allowance
+
+    @property
+    def study(self) -> Study:
+        return self.method.study
 
     @cached_property
     def parts(self) -> list[Part]:
@@ -38,12 +40,11 @@ class Goal:
     @cached_property
     def rankings(self) -> list[Self]:
         """What a plan must reach: this goal and, as in `assess`, the one with no common cause."""
-        return [self, *map(self._of, with_and_without_causes(self.study)[1:])]
-
-    def _of(self, study: Study) -> Self:
-        return replace(
-            self, study=study, problem=replace(self.problem, system=System(study._logic))
+        others = (
+            replace(self, method=other, problem=replace(self.problem, system=other.system))
+            for other in self.method.variants[1:]
         )
+        return [self, *others]
 
     @cached_property
     def has_failures(self) -> bool:
@@ -80,42 +81,36 @@ class Goal:
     def searched(self, amounts: Floats, deadline: Deadline) -> Bound:
         """The plan's bound, with no proof. Quick enough to steer by."""
         with listening(None):
-            return self._lowest(
-                lambda goal, time: goal._bound(amounts, time, prove=False), deadline
-            )
+            aim = Aim(self.required, prove=False)
+            return self._bound(lambda goal: goal.worst_results(amounts), aim, deadline)
 
     def assessed(self, amounts: Floats, deadline: Deadline) -> Bound:
         """The bound that `assess` gives with the plan's worst results."""
-        return self._lowest(lambda goal, time: goal._bound(amounts, time, prove=True), deadline)
+        aim = Aim(self.required)
+        return self._bound(lambda goal: goal.worst_results(amounts, entered=True), aim, deadline)
 
     def decided(self, amounts: Floats, deadline: Deadline, steps: float) -> Bound:
         """The same, proved no closer than the verdict needs."""
 
-        def bound(goal: Goal, time: Deadline) -> Bound:
-            outcome = goal.entered(goal.matched(amounts), goal.placement(amounts))
-            return goal.verdict(outcome, time, steps)
+        def results(goal: Self) -> Problem:
+            return goal.entered(goal.matched(amounts), goal.placement(amounts))
 
-        return self._lowest(bound, deadline)
+        with listening(None):
+            return self._bound(results, Aim(self.required, close=False, steps=steps), deadline)
 
     def verdict(self, outcome: Problem, deadline: Deadline, steps: float = QUICK_STEPS) -> Bound:
         """A bound for these results, in this goal's ranking, proved as far as the verdict needs."""
+        aim = Aim(self.required, close=False, steps=steps)
         with listening(None):
-            return lower_bound(
-                outcome, required=self.required, deadline=deadline, close=False, steps=steps
-            )
+            return self.method.plain_bound(outcome, aim, deadline)
 
-    def _lowest(self, bound: Callable[[Self, Deadline], Bound], deadline: Deadline) -> Bound:
-        left = len(self.rankings)
-        return lowest(
-            [
-                bound(goal, deadline.share(1 / (left - done)))
-                for done, goal in enumerate(self.rankings)
-            ]
-        )
+    def worst_results(self, amounts: Floats, *, entered: bool = False) -> Problem:
+        """Results whose bound is no better than that of any that the plan allows."""
+        return self.entered(amounts, self.placement(amounts)) if entered else self.outcome(amounts)
 
-    def _bound(self, amounts: Floats, deadline: Deadline, *, prove: bool) -> Bound:
-        problem = self.entered(amounts, self.placement(amounts)) if prove else self.outcome(amounts)
-        return lower_bound(problem, required=self.required, deadline=deadline, prove=prove)
+    def _bound(self, results: Callable[[Self], Problem], aim: Aim, deadline: Deadline) -> Bound:
+        goals = {goal.method: goal for goal in self.rankings}
+        return self.method.lower_bound(lambda variant: results(goals[variant]), aim, deadline)
 
     def entered(self, amounts: Floats, failures: Floats) -> Problem:
         """What `assess` reads once these further tests and failures are written into the study."""

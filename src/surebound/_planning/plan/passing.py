@@ -5,8 +5,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from surebound._methods.aim import QUICK_STEPS
 from surebound._methods.estimates import likeliest_hazards
-from surebound._methods.exact.aim import QUICK_STEPS
 from surebound._model import checks
 from surebound._model.progress import Deadline, report_progress
 from surebound._model.study import Study
@@ -105,7 +105,7 @@ def _proved_further(
             return True
         outcome = with_failures(planned, results.failures[:, worth[index]])
         bound = goal.verdict(outcome, deadline, _SMALL_STEPS if goal.small else QUICK_STEPS)
-        return bound.cut_short or not bound.meets(goal.required)
+        return not bound.meets(goal.required)
 
     first = least_count(fails, 0, len(worth) - 1)
     passed = len(worth) if first is None else first

@@ -6,21 +6,19 @@ from functools import partial
 
 import numpy as np
 
-from surebound._analyses import floor as floors
-from surebound._analyses.diagnostics.review import review
-from surebound._analyses.sequential import cautions, fixed_size_warning, judged_by
+from surebound._analyses.diagnostics.review import notes_of, review
 from surebound._analyses.stated import refuse_negation
 from surebound._analyses.wear import uncertain_shapes
+from surebound._methods.method import Method
+from surebound._methods.table import PLANNING_METHODS, method_for
 from surebound._model import checks
 from surebound._model.errors import located
 from surebound._model.evidence import PassFail, TimeOnTest
 from surebound._model.progress import DEFAULT_TIME_LIMIT, Deadline, report_progress
 from surebound._model.study import (
     Study,
-    default_method,
     missing_requirement,
     overridden,
-    study_notes,
     study_warnings,
 )
 from surebound._planning.cautions import floor_warning, top_up_warning
@@ -31,12 +29,10 @@ from surebound._planning.plan.goal import Goal
 from surebound._planning.plan.offers import unit_duration
 from surebound._planning.plan.passing import Expectation, passing
 from surebound._planning.plan.result import Basis, EvenSplit, Line, Plan
-from surebound._planning.plan.sequential import SequentialGoal
 from surebound._planning.plan.solving import Solved, on_frontier, solved
 from surebound._planning.plan.trade_offs import trade_offs
 from surebound._planning.top_up import top_up_risk
 from surebound._proof.arrays import Flags, Floats
-from surebound._proof.problem import Problem
 
 
 def plan(
@@ -86,35 +82,33 @@ def plan(
         mission_time=mission_time,
         common_cause=common_cause,
     )
-    method = default_method(study) if method is None else method
-    checks.choice(method, "method", ("exact", "sequential", "pavlov"))
+    chosen = method_for(study, method, among=PLANNING_METHODS)
     risk = None if producer_risk is None else checks.probability(producer_risk, "producer_risk")
-    allowed = checked_allowance(allow_failures, risk, method)
+    allowed = checked_allowance(allow_failures, risk, chosen)
     with located(file=study._origin.file):
         if study.reliability is None:
             raise missing_requirement("a plan")
-        problem = Problem.of(study)
-        refuse_negation(problem)
-        goal = goal_of(study, problem, study.reliability, method, allowed, risk)
-        work = deadline.share(0.8) if study.floor else deadline
-        found = on_frontier(goal, work) if method == "pavlov" else solved(goal, work)
-        return _result(goal, method, allowed, study.reliability, found, deadline)
+        refuse_negation(chosen.problem)
+        goal = goal_of(chosen.with_proof, allowed, risk)
+        work = deadline.share(0.8) if chosen.floor else deadline
+        found = on_frontier(goal, work) if chosen.traits.formula else solved(goal, work)
+        return _result(goal, chosen, allowed, study.reliability, found, deadline)
 
 
 def _result(
     goal: Goal,
-    method: str,
+    method: Method,
     allowed: int | dict[str, int],
     reliability: float,
     found: Solved,
     deadline: Deadline,
 ) -> Plan:
     study, offers, amounts = goal.study, goal.offers, found.amounts
-    hazard, cost = floors.raised(found.bound.hazard, study.floor or 0.0), offers.cost(amounts)
+    cost = offers.cost(amounts)
     expected = Expectation.of(study, goal.problem)
     passes = passing(goal, amounts, expected, deadline.share(0.3))
-    risk = _floor_risk(goal, amounts, reliability, deadline) if study.floor else None
-    topped_up = method != "sequential" and amounts.any() and offers.in_hand.any()
+    risk = _floor_risk(goal, amounts, reliability, deadline) if method.floor else None
+    topped_up = not method.traits.testing_on and amounts.any() and offers.in_hand.any()
     top_up = top_up_risk(reliability, goal.problem.alpha) if topped_up else None
     warnings = _warnings(goal, method, found, risk, top_up, deadline)
     asked = goal.allowance.risk if isinstance(goal.allowance, Likely) else 1.0
@@ -126,21 +120,21 @@ def _result(
     even = even_split(goal) if amounts.any() else None
     even = None if even is None else goal.matched(even)
     additional = _by_name(goal, amounts)
-    reviewed = review(judged_by(study, method), goal.problem, deadline, planned=additional)
+    reviewed = review(method, goal.problem, deadline, planned=additional)
     names = goal.problem.system.components
-    own = "approximate" if reviewed.fitted else found.bound.guarantee
+    claim = found.bound.assuming(*reviewed.assumptions)
     return Plan(
         title=study.title,
-        method=method,
+        method=method.name,
         additional=additional,
         system_trials=round(amounts[-1]),
         cost=cost,
         cost_lower_bound=found.least_cost,
         gap=1 - found.least_cost / cost if cost else 0.0,
         optimal=found.optimal and not missed,
-        lower_bound=math.exp(-hazard),
-        unreliability_bound=-math.expm1(-hazard),
-        guarantee="assumed" if study.floor or reviewed.conditions else own,
+        lower_bound=claim.reliability,
+        unreliability_bound=claim.unreliability,
+        guarantee=claim.guarantee,
         consumer_risk=risk,
         producer_risk=None if passes.chance is None else max(1 - passes.chance, 0.0),
         failures_alone={names[row]: int(passes.alone[row]) for row in np.flatnonzero(amounts[:-1])},
@@ -152,47 +146,39 @@ def _result(
         reliability=reliability,
         confidence=study.confidence,
         mission_time=study.mission_time,
-        floor=study.floor or None,
-        notes=(*reviewed.notes, *study_notes(study)),
+        floor=method.floor or None,
+        notes=notes_of(method, claim, reviewed),
         _sources=study._origin.sources,
         warnings=(*study_warnings(study), *reviewed.warnings, *warnings),
-        _conditions=reviewed.conditions,
-        _claimed_hazard=floors.raised(found.bound.claimed_hazard, study.floor or 0.0),
+        _claim=claim,
         _lines=_lines(goal),
         _system=Line(False, study.system_trials, study.system_cost or 0.0, None),
         _basis=_basis(goal, amounts, expected),
         _for_risk=isinstance(goal.allowance, Likely),
         _untrimmed=found.untrimmed,
         _system_failures_alone=int(passes.alone[-1]),
-        _trade_offs=partial(trade_offs, goal, amounts, method),
+        _trade_offs=partial(trade_offs, goal, amounts, on_frontier=method.traits.formula),
     )
 
 
 def _floor_risk(goal: Goal, amounts: Floats, reliability: float, deadline: Deadline) -> float:
-    from surebound._methods.exact.risk import consumer_risk
-
-    # Testing on shows the lowered goal in the end, for any system that is better than that goal.
-    if math.isinf(goal.required) or isinstance(goal, SequentialGoal):
+    if math.isinf(goal.required):
         return 1.0
     report_progress("Working out the consumer's risk")
-    return consumer_risk(
-        goal.outcome(amounts),
-        true_hazard=checks.hazard_of(reliability),
-        passing_hazard=goal.required,
-        deadline=deadline,
-    )
+    true = checks.hazard_of(reliability)
+    return goal.method.consumer_risk(goal.outcome(amounts), true, goal.required, deadline)
 
 
 def _warnings(
     goal: Goal,
-    method: str,
+    method: Method,
     found: Solved,
     floor_risk: float | None,
     top_up: float | None,
     deadline: Deadline,
 ) -> list[str]:
     study = goal.study
-    warnings = [*found.bound.warnings, *fixed_size_warning(study, method)]
+    warnings = [*found.bound.warnings, *method.misuse()]
     if found.cut_short:
         warnings.append("The time limit ended the search. A longer one may find a cheaper plan.")
     if floor_risk is not None:
@@ -200,9 +186,7 @@ def _warnings(
         warnings.append(floor_warning(floor, reliability, floor_risk, at_most=deadline.passed))
     if top_up is not None:
         warnings.append(top_up_warning(goal.problem.alpha, top_up))
-    if isinstance(goal, SequentialGoal):
-        warnings += cautions(study, goal.problem, goal.weights, deadline)
-    return warnings
+    return [*warnings, *method.cautions(goal.problem, deadline)]
 
 
 def _basis(goal: Goal, amounts: Floats, expected: Expectation) -> Basis:

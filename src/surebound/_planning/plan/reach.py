@@ -5,7 +5,6 @@ from dataclasses import replace
 
 import numpy as np
 
-from surebound._analyses import floor as floors
 from surebound._model.errors import InputError
 from surebound._model.progress import Deadline
 from surebound._model.study import listed
@@ -37,7 +36,7 @@ def check_reachable(goal: Goal, deadline: Deadline) -> None:
     bound = replace(goal, problem=idealised, offers=rest).searched(
         np.where(unlimited, 0.0, offers.most), deadline
     )
-    if not bound.meets(goal.required):
+    if not bound.reaches(goal.required):
         blamed = limited if bound.worst_case is None else _to_blame(goal, bound.worst_case, limited)
         verb = "reaches" if goal.allowance.empty else "was found that reaches"
         raise InputError(
@@ -73,6 +72,6 @@ def _names(goal: Goal, which: Flags) -> str:
 
 def _shown(goal: Goal, hazard: float) -> str:
     """A reliability with enough digits to tell it from the requirement."""
-    hazard = floors.raised(hazard, goal.study.floor or 0.0)
+    hazard = goal.method.with_floor(hazard)
     nines = int(-math.log10(min(max(hazard, 1e-12), 1)))
     return f"{math.exp(-hazard):.{nines + 4}g}"

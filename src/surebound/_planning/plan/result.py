@@ -3,7 +3,9 @@
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 
-from surebound._model.result import Guarantee, Plottable, Record, Tabular
+from surebound._methods.bound import Bound
+from surebound._model.claim import Guarantee
+from surebound._model.result import Plottable, Record, Tabular
 from surebound._planning.plan.trade_offs import TradeOffs
 
 
@@ -61,7 +63,7 @@ class Plan(Plottable, Tabular):
         even_split: The usual practice, for comparison. None for an empty plan.
         allow_failures: How many of the further tests may fail: wherever they fall, or by name.
         reliability: The required reliability.
-        notes: What was read from the files, and where a constant failure rate is assumed.
+        notes: What the answer rests on, what it leaves unused, and what was read from the files.
     """
 
     title: str
@@ -94,5 +96,4 @@ class Plan(Plottable, Tabular):
     _untrimmed: bool  # Whether more time would have let the real bound cut each line.
     _system_failures_alone: int
     _trade_offs: Callable[[], TradeOffs] = field(compare=False)
-    _claimed_hazard: float  # Of the figure that is printed.
-    _conditions: tuple[str, ...] = ()  # What is in doubt, and is assumed all the same.
+    _claim: Bound = field(compare=False)

@@ -6,43 +6,36 @@ Passed tests suffice when Σ r·u·θ ≥ Λ for each state at the requirement. 
 
 import math
 from dataclasses import dataclass, replace
-from typing import Self
 
 import numpy as np
 
-from surebound._methods.bound import Bound
-from surebound._methods.sequential.lower import lower_bound
-from surebound._methods.sequential.weights import weights_of
+from surebound._methods.sequential.method import Sequential
 from surebound._model.progress import Deadline
-from surebound._model.study import Study
 from surebound._planning.plan.allowance import Anywhere, room
-from surebound._planning.plan.cutting import Relaxation, cheapest
 from surebound._planning.plan.goal import Goal
+from surebound._planning.plan.optimality.cutting import Relaxation, cheapest
 from surebound._planning.plan.placement import with_failures
 from surebound._proof.arrays import Floats
+from surebound._proof.problem import Problem
 from surebound._proof.sequential import budget, passed
 
 
 @dataclass(frozen=True, eq=False)
 class SequentialGoal(Goal):
-    """The same goal, judged by the sequential bound with these weights."""
+    """The same goal, judged by the sequential bound."""
 
-    weights: Floats
+    method: Sequential
 
     def placement(self, amounts: Floats, *, rough: bool = False) -> Floats:
         """Failures that may fall anywhere raise Λ most on the greatest weights."""
         most = self.most_failures(amounts)
         if not isinstance(self.allowance, Anywhere):
             return most
-        order, placed = np.argsort(-self.weights, kind="stable"), np.zeros(len(most))
+        order, placed = np.argsort(-self.method.weights, kind="stable"), np.zeros(len(most))
         placed[order] = np.diff(
             np.minimum(most[order].cumsum(), self.allowance.counts[0]), prepend=0
         )
         return placed
-
-    def _of(self, study: Study) -> Self:
-        goal = super()._of(study)
-        return replace(goal, weights=weights_of(study, goal.problem.system))
 
     def cheapest(self, deadline: Deadline) -> Relaxation:
         """The optimum or, with failures allowed, a plan that passes and a cost that none beats."""
@@ -56,33 +49,29 @@ class SequentialGoal(Goal):
         return Relaxation(offers.rounded(amounts + spare * (amounts > 0)), plain.least_cost, False)
 
     def most_failures(self, amounts: Floats) -> Floats:
-        """That are allowed in each component."""
+        """The most failures that are allowed in each component."""
         return np.minimum(self.allowance.counts, room(self.problem, amounts))
 
     def _trials_lost(self, amounts: Floats) -> Floats:
         """A trial that fails is not a passed one."""
         return np.where(self.problem.evidence.timed, 0, self.most_failures(amounts))
 
-    def _bound(self, amounts: Floats, deadline: Deadline, *, prove: bool) -> Bound:
-        """No better than that of any allowed result: each component loses all that it may."""
+    def worst_results(self, amounts: Floats, *, entered: bool = False) -> Problem:
+        """Each component loses all the trials that it may."""
         further = self.placement(amounts)
         fewer = amounts - np.maximum(self._trials_lost(amounts) - further, 0)
-        return lower_bound(
-            self.entered(fewer, further) if prove else with_failures(self.planned(fewer), further),
-            self.weights,
-            required=self.required,
-            deadline=deadline,
-            prove=prove,
+        return (
+            self.entered(fewer, further) if entered else with_failures(self.planned(fewer), further)
         )
 
     def _cheapest(self, further: Floats, spare: Floats, deadline: Deadline) -> Relaxation:
         problem, offers = self.problem, self.offers
         failures = problem.evidence.failures + further
-        scale = -math.log(problem.alpha) / budget(failures, self.weights, problem.alpha)
+        scale = -math.log(problem.alpha) / budget(failures, self.method.weights, problem.alpha)
         weighted = replace(
             offers,
-            in_hand=scale * self.weights * passed(problem),
-            worth=scale * self.weights * offers.worth,
+            in_hand=scale * self.method.weights * passed(problem),
+            worth=scale * self.method.weights * offers.worth,
             most=offers.most - spare,
         )
         counted = problem.with_evidence(timed=problem.under_test, size=np.append(problem.size, 0))

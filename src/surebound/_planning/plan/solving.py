@@ -10,14 +10,14 @@ from surebound._methods.bound import Bound
 from surebound._methods.pavlov import classify
 from surebound._model.errors import InputError
 from surebound._model.progress import Deadline, report_progress
-from surebound._planning.plan import branching
 from surebound._planning.plan.allowance import Allowance
-from surebound._planning.plan.cutting import Relaxation, cheapest, divisible
 from surebound._planning.plan.frontier import cheapest_volumes
 from surebound._planning.plan.goal import Goal
-from surebound._planning.plan.least_cost import least_cost
+from surebound._planning.plan.optimality import branching
+from surebound._planning.plan.optimality.cutting import Relaxation, cheapest, divisible
+from surebound._planning.plan.optimality.least_cost import least_cost
+from surebound._planning.plan.propose.search import Search
 from surebound._planning.plan.reach import check_reachable
-from surebound._planning.plan.search import Search
 from surebound._planning.plan.sequential import SequentialGoal
 from surebound._proof.arrays import Floats
 
@@ -92,7 +92,7 @@ def on_frontier(goal: Goal, deadline: Deadline) -> Solved:
 
 def _already_met(goal: Goal, deadline: Deadline) -> Solved | None:
     nothing = goal.offers.nothing
-    if not goal.searched(nothing, deadline).meets(goal.required):
+    if not goal.searched(nothing, deadline).reaches(goal.required):
         return None
     bound = goal.assessed(nothing, _ample(deadline))
     return Solved(nothing, bound, optimal=True) if bound.meets(goal.required) else None
@@ -113,7 +113,7 @@ def _searched(goal: Goal, relaxation: Relaxation, time: Deadline, deadline: Dead
     search.run(relaxation.amounts)
     if search.best is None:
         raise _none_found()
-    if search.proof and search.proof.guarantee == "proved":
+    if search.proof and search.proof.has_proof:
         plan = Solved(goal.matched(search.best), search.proof)
     else:
         plan = _checked(goal, search.best, deadline)
@@ -125,7 +125,7 @@ def _rated(goal: Goal, plan: Solved, least: float, late: bool = False) -> Solved
     least = least if goal.firm else 0.0
     inexact = offers.sizes(plan.amounts) / offers.worth * divisible(offers, plan.amounts)
     slack = branching.TOLERANCE * min(offers.cost(inexact), cost) + 1e-12 * least
-    optimal = plan.bound.guarantee == "proved" and cost <= least + slack
+    optimal = plan.bound.has_proof and cost <= least + slack
     least = cost if cost <= least * (1 + 1e-12) else least
     return replace(plan, least_cost=least, optimal=optimal, cut_short=late and not optimal)
 
@@ -146,10 +146,10 @@ def _checked(goal: Goal, amounts: Floats, deadline: Deadline) -> Solved:
             continue
         report_progress("Checking the plan")
         tried, bound = larger, goal.assessed(larger, _ample(deadline))
-        if bound.meets(goal.required):
+        if bound.reaches(goal.required):
             return Solved(larger, bound)
         # Tests must grow about as much as the hazard must fall.
-        short = min(margin + bound.claimed_hazard / goal.required - 1, 0.3)
+        short = min(margin + bound.hazard / goal.required - 1, 0.3)
     raise _none_found()
 
 

@@ -5,7 +5,6 @@ from collections.abc import Iterable, Iterator
 from contextlib import suppress
 from dataclasses import dataclass, replace
 
-from surebound._analyses import floor as floors
 from surebound._methods.pavlov import classify
 from surebound._model.errors import InputError
 from surebound._model.progress import Deadline, listening, report_progress
@@ -14,13 +13,12 @@ from surebound._planning.plan.asking import likely
 from surebound._planning.plan.frontier import frontier
 from surebound._planning.plan.goal import Goal
 from surebound._planning.plan.passing import Expectation, passing
-from surebound._planning.plan.sequential import SequentialGoal
 from surebound._planning.plan.solving import Solved, solved
 from surebound._proof.arrays import Floats
 
 _HAZARDS = (2, 1.3, 0.85, 0.7)  # Times the required hazard, above that of the known components.
 _RISKS = (0.8, 0.5, 0.2, 0.05)
-_SECONDS = 4.0  # For each plan. One that runs out of them is dearer than it need be.
+_SECONDS = 4.0  # For each plan. One that runs out of them may cost more than it need.
 
 Points = tuple[tuple[float, float], ...]
 
@@ -41,17 +39,14 @@ class TradeOffs:
     frontier: Floats | None = None
 
 
-def trade_offs(goal: Goal, amounts: Floats, method: str) -> TradeOffs:
-    if method == "pavlov":
+def trade_offs(goal: Goal, amounts: Floats, *, on_frontier: bool) -> TradeOffs:
+    if on_frontier:
         volumes, curve = frontier(goal, classify(goal.study), amounts)
         time = goal.study.mission_time or 1.0
         return TradeOffs(volumes=volumes * time, frontier=curve * time)
-    known, floor = goal.problem.stated_hazard, goal.study.floor or 0.0
+    known = goal.problem.stated_hazard
     goals = (replace(goal, required=known + x * (goal.required - known)) for x in _HAZARDS)
-    hazards = [
-        (goal.offers.cost(plan.amounts), floors.raised(plan.bound.claimed_hazard, floor))
-        for _, plan in _plans(goals)
-    ]
+    hazards = [(goal.offers.cost(plan.amounts), plan.bound.figure) for _, plan in _plans(goals)]
     expected = Expectation.of(goal.study, goal.problem)
     goals = (replace(goal, allowance=each) for each in _allowances(goal, expected))
     chances = []
@@ -67,7 +62,7 @@ def _allowances(goal: Goal, expected: Expectation) -> Iterator[Allowance]:
         yield Allowance(nothing)
     for count, risk in enumerate(_RISKS, 1):
         with suppress(InputError):
-            if isinstance(goal, SequentialGoal):
+            if goal.method.traits.testing_on:
                 yield Anywhere(nothing + count)
             else:
                 yield likely(expected, goal.problem, goal.offers, goal.required, risk)

@@ -5,16 +5,12 @@ results ranked as well as the plan's with a chance above α, the plan fails. A p
 rejects may fail all the same, so this only spares most of the searches, and replaces none.
 """
 
-import math
-
 import numpy as np
 
-from surebound._methods.exact.search.chance import chance
+from surebound._methods.exact import is_plausible
 from surebound._planning.plan.parts import DEAD, onto_requirement
 from surebound._proof.arrays import Floats
-from surebound._proof.outcomes.listing import COARSE, EXACT, FINE, Effort, list_outcomes
 from surebound._proof.problem import Problem
-from surebound._proof.question import Question
 
 _MOST_KEPT = 40
 
@@ -37,19 +33,4 @@ class Witnesses:
 
     def reject(self, outcome: Problem) -> bool:
         """Whether one of them shows that these results do not pass."""
-        if not self.states.size:
-            return False
-        question = Question.lower(outcome)
-        free = len(question.axes)
-        if free < 2 or math.isinf(question.threshold) or not question.ranks_components:
-            return False
-        efforts = [
-            Effort(EXACT, 1, 4_000),
-            Effort(FINE, free, 60_000),
-            Effort(COARSE, free, 300_000),
-        ]
-        outcomes = list_outcomes(question, efforts)
-        states = self.states[question.axes]
-        return outcomes is not None and bool(
-            chance(question, outcomes, states).max() > outcome.alpha
-        )
+        return bool(self.states.size) and is_plausible(outcome, self.states)

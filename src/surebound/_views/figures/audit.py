@@ -5,7 +5,8 @@ from collections.abc import Mapping
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from surebound._analyses.audit.records import Acceptance, Audit, Coverage
+from surebound._audit.records import Acceptance, Audit
+from surebound._methods.coverage.records import Coverage
 from surebound._model import checks
 from surebound._views import acceptance, numbers
 from surebound._views.audit import coverage_row

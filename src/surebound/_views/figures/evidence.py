@@ -31,7 +31,7 @@ def draw(assessment: Assessment) -> Figure:
     if assessment.mtbf_bound is not None:
         raise InputError("a bound on the MTBF has no figure", "Give a mission time.")
     if (history := assessment._history) is not None:
-        course = history.course(assessment._hazard, Deadline(DEFAULT_TIME_LIMIT))
+        course = history.course(assessment._claim.figure, Deadline(DEFAULT_TIME_LIMIT))
         return bound_against_rows(assessment, course)
     if assessment._posterior is None:
         return intervals(assessment)

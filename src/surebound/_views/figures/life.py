@@ -5,13 +5,12 @@ import math
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from surebound._analyses.life.run import Life
+from surebound._analyses.life import Life
 from surebound._views import numbers
-from surebound._views.assessment import LABELS
 from surebound._views.figures import canvas
 from surebound._views.figures.canvas import BLUE, GREY, POINT, REQUIRED, RUST
 from surebound._views.figures.scales import Scale, amounts, stated
-from surebound._views.life import claimed
+from surebound._views.life import claimed, standing
 
 _FARTHEST = 4.5  # In guaranteed lives. The search may have looked much further.
 
@@ -20,12 +19,7 @@ _FARTHEST = 4.5  # In guaranteed lives. The search may have looked much further.
 def bound_against_time(life: Life) -> Figure:
     """The bound at each length of mission that was worked out, and the guaranteed life."""
     title = f"The guaranteed life is {claimed(life)}"
-    method = "" if life.method == "exact" else f"{life.method}, "
-    level = (
-        f" with {numbers.percent(life.confidence)} confidence ({method}{LABELS[life.guarantee]})"
-    )
-    level = " (exact)" if life.proved_confidence == 1 else level
-    claim = f"At reliability {stated(life.reliability)}{level}."
+    claim = f"At reliability {stated(life.reliability)} {standing(life)}."
     points = _points(life)
     if not points:
         return canvas.words(title, claim, life.basis, life.title)
@@ -69,5 +63,5 @@ def _curve(axes: Axes, life: Life, points: list[tuple[float, float]]) -> None:
         axes.set(xscale="log", xlim=(min(*lengths, life.life) / 2, 2 * end))
     else:
         axes.set_xlim(0, 1.04 * end)
-    amounts(axes.xaxis, "Length of the mission" + " (log scale)" * wide, most=6)
+    amounts(axes.xaxis, f"Length of the mission{' (log scale)' if wide else ''}", most=6)
     scale.mark(axes.yaxis, "Reliability")

@@ -42,7 +42,7 @@ def draw(plan: Plan) -> Figure:
 
 
 def _bounds(axes: Axes, plan: Plan, others: Points) -> None:
-    own, *gaps = (-math.expm1(-h) for h in (plan._claimed_hazard, *(h for _, h in others)))
+    own, *gaps = (-math.expm1(-h) for h in (plan._claim.figure, *(h for _, h in others)))
     scale = Scale.even([own, *gaps, 1 - plan.reliability])
     points = [(cost, scale.at(gap)) for (cost, _), gap in zip(others, gaps, strict=True)]
     _curve(axes, (plan.cost, scale.at(own)), points, "this plan")

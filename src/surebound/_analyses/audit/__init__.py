@@ -1,9 +1,0 @@
-"""How often each method's bound really lies at or below the truth, for tests of a fixed size.
-
-states.py chooses true states, outcomes.py lists or draws their test results, trial.py counts the
-results whose bound is too high, and search.py looks for the state with the most of those.
-"""
-
-from surebound._analyses.audit.records import Audit
-
-__all__ = ["Audit"]

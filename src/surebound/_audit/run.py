@@ -1,0 +1,142 @@
+"""The `audit` function."""
+
+from concurrent.futures import Executor
+
+from surebound._analyses.assess import check_prior
+from surebound._analyses.wear import refuse_audit_of_fit
+from surebound._audit.coverages import check_uncertain, coverages, refusals
+from surebound._audit.records import Acceptance, Audit
+from surebound._methods.coverage.records import Coverage
+from surebound._methods.method import Method
+from surebound._methods.table import METHODS, method_for
+from surebound._model import checks
+from surebound._model.errors import InputError, located, shown
+from surebound._model.progress import DEFAULT_TIME_LIMIT, Deadline
+from surebound._model.study import Study, listed, overridden, study_notes, study_warnings
+from surebound._proof.problem import Problem
+
+_MOST_ROUNDS = 10
+_PLANNED = [name for name, traits in METHODS.items() if traits.proves]  # Plans are judged by these.
+
+
+def audit(
+    study: Study,
+    *,
+    method: str | None = None,
+    rounds: int | None = None,
+    seed: int = 0,
+    executor: Executor | None = None,
+    prior: str | None = None,
+    reliability: float | str | None = None,
+    confidence: float | str | None = None,
+    mission_time: float | None = None,
+    common_cause: float | str | None = None,
+    time_limit: float = DEFAULT_TIME_LIMIT,
+) -> Audit:
+    """How often each method's bound is at or below the truth, at the worst true state found.
+
+    The study gives the structure and the sample sizes. Where their outcomes are few enough, all
+    are summed. Otherwise they are simulated, and the coverage has a standard error.
+
+    With `rounds`, it plays whole campaigns instead: plan, test, assess and top up, at a system that
+    is just short of the requirement. The answer is the share of them that accept it.
+
+    Args:
+        study: The system and its tests.
+        method: The one method to audit. Default: all that apply.
+        rounds: How many rounds a campaign may have, from 1 to 10.
+        seed: The same seed gives the same result, unless the time limit cuts in.
+        executor: Runs the pieces of the work, such as a process pool or a Dask client's
+            `get_executor()`. It has no effect on the result.
+        prior: "uniform" or "jeffreys", for the posterior of components that name no prior.
+        reliability: The required reliability, in place of the study's. Only rounds need one.
+        confidence: The one-sided confidence, in place of the study's.
+        mission_time: The length of the mission, in place of the study's.
+        common_cause: The beta factor of all redundant copies that state none.
+        time_limit: Seconds after which to answer with what has been measured.
+
+    Example:
+        >>> from surebound import PassFail, Study
+        >>> study = Study({"a": PassFail(20, 0), "b": PassFail(20, 1)})
+        >>> audit(study, method="normal").methods["normal"].lowest_coverage < 0.5
+        True
+    """
+    deadline = Deadline(checks.positive(time_limit, "time_limit"))
+    names = list(METHODS) if method is None else [checks.choice(method, "method", METHODS)]
+    if rounds is not None:
+        rounds = _checked_rounds(rounds, method)
+        names = [name for name in names if name in _PLANNED]
+    seed = checks.count(seed, "seed")
+    check_prior(prior, names)
+    if executor is not None and not hasattr(executor, "submit"):
+        remedy = "Give a concurrent.futures.Executor, or None."
+        raise InputError(f"{shown(executor)} is not an executor", remedy, "executor")
+    study = overridden(
+        study,
+        reliability=reliability,
+        confidence=confidence,
+        mission_time=mission_time,
+        common_cause=common_cause,
+    )
+    with located(file=study._origin.file):
+        problem = Problem.of(study)
+        check_uncertain(problem)
+        refuse_audit_of_fit(study, problem)
+        methods = [method_for(study, name, problem, prior=prior) for name in names]
+        reasons = refusals(methods, method)
+        methods = [each for each in methods if each.name not in reasons]
+        found = {} if rounds else coverages(methods, seed, executor, deadline)
+        played = _accepted(methods, rounds, seed, executor, deadline) if rounds else {}
+    return Audit(
+        title=study.title,
+        methods=found,
+        not_applicable=reasons,
+        confidence=study.confidence,
+        mission_time=study.mission_time,
+        seed=seed,
+        rounds=rounds,
+        accepted=played or None,
+        notes=study_notes(study),
+        warnings=(*study_warnings(study), *_warnings(study, found, played)),
+    )
+
+
+def _checked_rounds(rounds: object, method: str | None) -> int:
+    count = checks.count(rounds, "rounds", least=1)
+    if count > _MOST_ROUNDS:
+        raise InputError(f"{count:,} is too many", f"Give {_MOST_ROUNDS} at most.", "rounds")
+    if method not in (None, *_PLANNED):
+        remedy = "Choose exact or sequential, or leave the method out."
+        raise InputError(f"rounds cannot be played by the {method} method", remedy, "rounds")
+    return count
+
+
+def _accepted(
+    methods: list[Method], rounds: int, seed: int, executor: Executor | None, deadline: Deadline
+) -> dict[str, Acceptance]:
+    from surebound._audit.campaigns import accepted
+
+    # The sequential method's plans are the quicker, and it hands on the time that it leaves.
+    found = {}
+    for method in reversed(methods):
+        time = deadline if method is methods[0] else deadline.share(1 / 3)
+        found[method.name] = accepted(method.study, method.name, rounds, seed, executor, time)
+    return {method.name: found[method.name] for method in methods}
+
+
+def _warnings(study: Study, found: dict[str, Coverage], played: dict[str, Acceptance]) -> list[str]:
+    warnings = []
+    every: dict[str, Coverage | Acceptance] = {**found, **played}
+    if cut_short := [name for name, result in every.items() if not result.complete]:
+        warnings.append(
+            f"The time limit cut short the audit of {listed(cut_short)}, so another run may "
+            "differ. Raise --time-limit, or audit one method at a time."
+        )
+    if study.sequential and not played:
+        warnings.append(
+            "The study declares that testing may go on after a look, but these coverages are for "
+            "tests of a fixed size. Give --rounds to play the top-ups too."
+        )
+    if study.floor:
+        warnings.append("The floor is not used: the bounds are audited without it.")
+    return warnings
