@@ -11,9 +11,7 @@ from importlib.util import find_spec
 
 import numpy as np
 
-from surebound import PassFail, Study
-from surebound._methods.posterior import posterior_bound
-from surebound._proof.problem import Problem
+from surebound import PassFail, Study, assess
 
 PAIRS = 50
 ALPHA = 0.1
@@ -30,10 +28,10 @@ def rows(options: object) -> Iterator[tuple[str, str]]:
     study = _study()
 
     def ours() -> float:
-        return posterior_bound(study, Problem.of(study)).reliability
+        return assess(study, method="posterior").lower_bound
 
     seconds, bound = min(_timed(ours) for _ in range(5))
-    error = posterior_bound(study, Problem.of(study)).details["numerical_error"]
+    error = assess(study, method="posterior").numerical_error
     yield (
         "Posterior bound, 50 parallel pairs in series",
         f"{bound:.6f} with an error of at most {error:.1g}, in {seconds:.3f} s",

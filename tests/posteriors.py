@@ -1,8 +1,8 @@
 """Shorthand for the tests of the posterior method."""
 
 from surebound import Network, PassFail, Study, TimeOnTest
-from surebound._methods.posterior import posterior_bound
-from surebound._proof.problem import Problem
+from surebound._methods.table import method_for
+from surebound._model.progress import Deadline
 
 # Lukin and Sukhoruchenkov (2010), table 1.
 FIVE = {
@@ -23,8 +23,9 @@ def five_elements(**more):
     return Study(FIVE, "series(start, feed)", blocks=blocks, mission_time=2, **more)
 
 
-def solve(study, **options):
-    return posterior_bound(study, Problem.of(study), **options)
+def solve(study, prior=None, deadline=None):
+    method = method_for(study, "posterior", prior=prior)
+    return method.plain_bound(method.problem, method.aim, deadline or Deadline())
 
 
 def joined(components, *, series, sampled=False, **more):

@@ -4,6 +4,8 @@ from dataclasses import replace
 from importlib import resources
 
 from surebound import Known, Network, PassFail, Study, TimeOnTest, load
+from surebound._proof.missions import Missions
+from surebound._structure.system import System
 
 
 def pass_fail(counts, structure=None, **keys):
@@ -87,3 +89,7 @@ def after(study, additional, failed=()):
         key = "trials" if isinstance(old, PassFail) else "exposure"
         components[name] = replace(old, failures=failures, **{key: getattr(old, key) + amount})
     return replace(study, components=components)
+
+
+def missions_of(study):
+    return Missions(study, System(study._logic))

@@ -11,7 +11,7 @@ from scipy import stats
 from studies import bundled, ladder, pass_fail
 from surebound import InputError, Known, PassFail, Study, assess
 from surebound._methods.bound import Bound
-from surebound._methods.table import METHODS, Method
+from surebound._methods.exact.method import Exact
 from surebound._model.logic import Logic, Node
 from surebound._model.origin import Origin
 
@@ -22,7 +22,7 @@ def compared():
 
 
 def exact_answering(monkeypatch, bound):
-    monkeypatch.setitem(METHODS, "exact", Method(lambda request: bound, None))
+    monkeypatch.setattr(Exact, "plain_bound", lambda *_: bound)
 
 
 def test_the_five_elements_meet_their_requirement(compared):
@@ -86,19 +86,25 @@ def test_the_printed_bound_is_on_the_right_side_of_the_requirement():
 
 
 def test_a_verdict_that_the_proof_does_not_cover_is_not_met(monkeypatch):
-    exact_answering(monkeypatch, Bound(0.1050, "proved", "", proved_hazard=0.1056))
+    exact_answering(monkeypatch, Bound(0.1056, "proof", "", searched=0.1050))
     result = assess(pass_fail([(1, 40)], reliability=0.9))
-    assert result.lower_bound > 0.9
+    assert result.lower_bound == result.proved_bound < 0.9 < result.searched_bound
     assert result.met is False
     assert repr(result).startswith("Not met: reliability is at least 0.8997 with")
 
 
 @pytest.mark.parametrize(
-    ("guarantee", "words"), [("searched", "searched, not proved"), ("approximate", "approximate")]
+    ("derivation", "opening", "label"),
+    [
+        ("search", "Met by a search, with no proof:", "searched, not proved"),
+        ("approximation", "Met by an approximation, with no proof:", "approximate"),
+    ],
 )
-def test_a_bound_with_no_proof_says_so_in_the_first_line(monkeypatch, guarantee, words):
-    exact_answering(monkeypatch, Bound(0.1, guarantee, ""))
-    assert f"({words})" in repr(assess(pass_fail([(1, 40)], reliability=0.9))).splitlines()[0]
+def test_a_bound_with_no_proof_says_so_in_the_first_line(monkeypatch, derivation, opening, label):
+    exact_answering(monkeypatch, Bound(0.1, derivation, ""))
+    headline = repr(assess(pass_fail([(1, 40)], reliability=0.9))).splitlines()[0]
+    assert headline.startswith(opening)
+    assert f"({label})" in headline
 
 
 @pytest.mark.parametrize(("failures", "upper", "met"), [(4, 0.909787, True), (5, 0.873074, False)])
@@ -185,7 +191,7 @@ def test_bad_arguments_are_named(keys, message):
 
 
 def test_a_floor_does_not_hide_that_the_bound_under_it_has_no_proof(monkeypatch):
-    exact_answering(monkeypatch, Bound(0.1, "searched", ""))
+    exact_answering(monkeypatch, Bound(0.1, "search", ""))
     headline = repr(assess(pass_fail([(0, 8)], reliability=0.9, floor=0.95))).splitlines()[0]
     assert "(searched, not proved, assumed floor of 0.95)" in headline
 

@@ -168,7 +168,7 @@ def test_a_plan_has_the_guarantee_of_its_assessment():
     study = Study({"a": SHORT}, reliability=0.9, mission_time=20)
     empty = plan(study)
     assert (dict(empty.additional), empty.guarantee) == ({}, "assumed")
-    assert "already met, if the failure rate is constant" in repr(empty)
+    assert "already met on an assumption, if the failure rate is constant" in repr(empty)
     longer = plan(study, reliability=0.999)
     done = TimeOnTest(times=[(10, 500), longer.additional["a"]], failures=0)
     after = assess(replace(study, components={"a": done}), reliability=0.999)

@@ -8,14 +8,13 @@ import pytest
 from scipy import stats
 
 from forced_proofs import by_tables
-from studies import bundled, ladder, twelve_components
+from studies import bundled, ladder, missions_of, twelve_components
 from surebound import InputError, Known, PassFail, Study, TimeOnTest, assess, life
 from surebound._methods.aim import Aim
 from surebound._methods.exact.lower import lower_bound
 from surebound._methods.exact.solve import solve
 from surebound._model.progress import Deadline
 from surebound._proof.life import spanning
-from surebound._proof.missions import Missions
 
 ALL_DUPLICATED = f"series({', '.join(f'parallel(s{i} * 2)' for i in range(1, 6))})"
 Q = -math.log(0.9)
@@ -106,7 +105,7 @@ def test_the_first_of_several_crossings_is_taken():
 
 @pytest.mark.parametrize(("shorter", "longer"), [(0.5, 1), (2, 2.5), (2.5, 3)])
 def test_the_envelope_covers_every_length_between(shorter, longer):
-    missions = Missions(deep_tooth())
+    missions = missions_of(deep_tooth())
     lengths = np.linspace(shorter, longer, 4)
     between = [lower_bound(missions.of_length(t), Aim(prove=False)).hazard for t in lengths]
     envelope = solve(spanning(missions, shorter, longer), Aim(), Deadline()).proved
@@ -186,7 +185,7 @@ def test_the_life_of_a_large_system_is_proved_and_names_its_limit():
     assert "Holding the life down: t" in repr(result)
     found = [
         lower_bound(
-            Missions(twelve_components()).of_length(share * result.life), Aim(prove=False)
+            missions_of(twelve_components()).of_length(share * result.life), Aim(prove=False)
         ).hazard
         for share in (0.5, 1, 1.15)
     ]
@@ -201,7 +200,7 @@ def test_the_life_of_a_large_system_is_proved_and_names_its_limit():
 def test_a_span_holds_the_bound_of_each_length_in_it(structure, span):
     parts = {"a": TimeOnTest(300, 2), "b": TimeOnTest(610, 0), "c": PassFail(60, 1)}
     parts |= {"w": TimeOnTest(units=9, duration=9, failures=1, shape=2)}
-    missions = Missions(Study(parts | {"r": Known(failure_rate=0.002)}, structure))
+    missions = missions_of(Study(parts | {"r": Known(failure_rate=0.002)}, structure))
     lengths = np.linspace(span[0] or span[1] / 200, span[1], 3)
     hazard = max(lower_bound(missions.of_length(t), Aim(prove=False)).hazard for t in lengths)
     assert hazard <= by_tables(spanning(missions, *span), hazard, finest=1) < math.inf

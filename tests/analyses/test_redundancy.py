@@ -100,7 +100,10 @@ RERANKED = study(
 def test_a_common_cause_never_raises_a_bound(method):
     before, after = (assess(RERANKED, method=method, common_cause=b) for b in (None, 0.1))
     assert after.lower_bound <= before.lower_bound
-    assert (after.proved_bound or 0) <= (before.proved_bound or 0)
+    if method == "posterior":
+        assert (before.guarantee, after.guarantee) == ("assumed", "assumed")
+    else:
+        assert (before.proved_bound, after.proved_bound) == (before.lower_bound, after.lower_bound)
     assert method != "exact" or ("credit is not taken" in after.basis and not after.met)
 
 

@@ -47,7 +47,7 @@ def test_the_declaration_makes_it_the_verdict(run, logged):
 
 def test_the_course_has_the_bound_of_the_first_rows(logged):
     result = assess(load(logged))
-    course = pickle.loads(pickle.dumps(result))._history.course(result._hazard, Deadline())
+    course = pickle.loads(pickle.dumps(result))._history.course(result._claim.figure, Deadline())
     expected = [math.inf, NO_FAILURE / 30, ONE_FAILURE / 30, ONE_FAILURE / 30, ONE_FAILURE / 70]
     assert list(course.hazards.values()) == pytest.approx(expected)
     assert (course.failed, course.proved, course.complete) == ((3,), True, True)
@@ -56,7 +56,7 @@ def test_the_course_has_the_bound_of_the_first_rows(logged):
 def test_the_course_counts_each_units_own_time(logged):
     logged.write_text(STUDY.replace("mission_time = 10", "mission_time = 50"))
     result = assess(load(logged))
-    hazards = result._history.course(result._hazard, Deadline()).hazards
+    hazards = result._history.course(result._claim.figure, Deadline()).hazards
     assert result.weights["pump"] == 1
     assert hazards[2] == pytest.approx(NO_FAILURE / 4)
     assert hazards[4] == pytest.approx(hazards[3] / 2)

@@ -6,6 +6,7 @@ from dataclasses import replace
 
 import pytest
 
+from studies import missions_of
 from surebound import (
     InputError,
     PassFail,
@@ -21,7 +22,6 @@ from surebound import (
 from surebound._methods.aim import Aim
 from surebound._methods.exact.lower import lower_bound
 from surebound._planning.plan.offers import with_tests
-from surebound._proof.missions import Missions
 
 FAILED = [310, 520, 640, 780, 870, 960]
 SEALS = "hours,status,count|" + "".join(f"{t},failed,1|" for t in FAILED) + "1000,running,34"
@@ -158,7 +158,7 @@ def test_a_life_is_proved_across_the_drops():
         "b": TimeOnTest(times=[(60, 40), (500, 4)], failures=1, shape=(0.8, 2)),
     }
     study = Study(parts, "parallel(a, b)", reliability=0.85)
-    result, missions = life(study), Missions(study)
+    result, missions = life(study), missions_of(study)
     assert result.guarantee == "proved"
     assert result.proved_life > 90  # Past the longest run of a, b alone carries the system.
     lengths = (10, 40, 40.001, 89, 90.001, result.proved_life, 1.01 * result.life)

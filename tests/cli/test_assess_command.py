@@ -122,17 +122,17 @@ def test_help_loads_no_numerical_library():
 # The command, with a bound that never ends and a progress line that does not wait long.
 ENDLESS = """
 import sys, time
-from surebound._methods import table as methods
+from surebound._methods.exact.method import Exact
 from surebound._cli import console, main
 from surebound._model.progress import report_progress
 
-def endless(request):
+def endless(*_):
     while True:
         report_progress("Still proving")
         time.sleep(0.01)
 
 console.QUIET_SECONDS = 0.1
-methods.METHODS["exact"] = methods.Method(endless, None)
+Exact.plain_bound = endless
 sys.exit(main.main())
 """
 

@@ -9,7 +9,8 @@ from scipy import stats
 
 from studies import bundled, pass_fail
 from surebound import InputError, Known, PassFail, Study, TimeOnTest, assess
-from surebound._methods.table import METHODS, Request
+from surebound._methods.table import METHODS, method_for
+from surebound._model.progress import Deadline
 from surebound._proof.problem import Problem
 
 FOUR_IN_SERIES = [(0, 20), (1, 50), (1, 100), (4, 400)]
@@ -114,10 +115,12 @@ def test_many_outcomes_at_once_give_the_bounds_of_each_alone(method):
     study = Study(components, "series(a * 2, b, k)", **keys)
     problem = Problem.of(study)
     outcomes = np.indices((5, 4, 1, 3)).reshape(4, -1).astype(float)
+    each = method_for(study, method, problem)
     alone = [
-        METHODS[method].bound(Request(study, problem.with_evidence(failures=x))) for x in outcomes.T
+        each.plain_bound(problem.with_evidence(failures=x), each.aim, Deadline())
+        for x in outcomes.T
     ]
-    together = METHODS[method].hazards(Request(study, problem), outcomes)
+    together = each.hazards(outcomes)
     assert together == pytest.approx([bound.hazard for bound in alone])
 
 

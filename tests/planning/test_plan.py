@@ -242,7 +242,7 @@ def test_a_plan_that_fails_its_check_is_enlarged_and_no_longer_optimal(monkeypat
     assessed = Goal.assessed
 
     def stricter(goal, amounts, deadline):
-        return Bound(assessed(goal, amounts, deadline).hazard * 1.05, "proved", "")
+        return Bound(assessed(goal, amounts, deadline).hazard * 1.05, "proof", "")
 
     monkeypatch.setattr(Goal, "assessed", stricter)
     result = plan(Study({"a": new()}, reliability=0.9))

@@ -14,7 +14,10 @@ from fault_tree_files import events, gate, model, tag
 from reported import SCRIPT, Read, awkward_programme
 from studies import bundled, bundled_path, pass_fail
 from surebound import InputError, Known, LogEntry, PassFail, Programme, Study, TimeOnTest, report
+from surebound._analyses import curves
+from surebound._methods.aim import QUICK
 from surebound._methods.bound import Bound
+from surebound._methods.exact.method import Exact
 from surebound._model.progress import Deadline
 from surebound._report import findings
 from surebound._report.study_page import all_warnings, study_page
@@ -61,7 +64,7 @@ def test_a_study_that_falls_short_gets_every_section():
 
 def test_the_curve_is_the_exact_bound_at_each_confidence():
     curve = findings.gather(pass_fail([(0, 30)], confidence=0.85), None, Deadline(60)).curve
-    assert list(curve.bounds) == sorted([0.85, *findings.CONFIDENCES])
+    assert list(curve.bounds) == sorted([0.85, *curves.CONFIDENCES])
     assert curve.bounds == pytest.approx({c: (1 - c) ** (1 / 30) for c in curve.bounds}, rel=1e-12)
 
 
@@ -72,11 +75,15 @@ def test_the_points_of_a_curve_are_proved():
 
 
 def test_a_point_whose_search_was_cut_short_is_left_out(monkeypatch):
-    def slow(problem, *, deadline, close):
-        deadline._end = 0
-        return Bound(1e-9, "approximate", "")
+    plain_bound = Exact.plain_bound
 
-    monkeypatch.setattr(findings, "lower_bound", slow)
+    def slow(method, problem, aim, deadline):
+        if aim != QUICK:
+            return plain_bound(method, problem, aim, deadline)
+        deadline._end = 0
+        return Bound(1e-9, "approximation", "")
+
+    monkeypatch.setattr(Exact, "plain_bound", slow)
     result = report(pass_fail([(0, 30)]))
     assert "confidence" not in result.figures
     assert "The time ran out before any other confidence" in words(result.html)
@@ -93,11 +100,12 @@ def test_with_no_time_there_is_still_a_verdict_and_each_gap_is_explained():
 
 
 def test_a_life_that_the_curve_contradicts_is_flagged(monkeypatch):
-    monkeypatch.setattr(findings, "_point", lambda *_: Bound(1.0, "searched", ""))
+    monkeypatch.setattr(curves, "_point", lambda *_: Bound(1.0, "search", ""))
     study = Study({"fan": TimeOnTest(5000, 0)}, reliability=0.9)
-    searched = replace(surebound.life(study), guarantee="searched")
-    monkeypatch.setattr(findings, "life", lambda *_, **__: searched)
-    assert "Claim no life beyond that" in findings._life(study, 60).warnings[-1]
+    found = surebound.life(study)
+    searched = replace(found, _claim=replace(found._claim, derivation="search"))
+    warnings = curves.with_fuller_curve(study, searched, Deadline()).warnings
+    assert "Claim no life beyond that" in warnings[-1]
 
 
 def test_a_verdict_that_is_not_proved_says_so_in_its_heading():

@@ -41,8 +41,8 @@ class Bound(Claim):
         return self.figure if self.before_floor is None else self.before_floor
 
     def reaches(self, required: float) -> bool:
-        """Whether that hazard is as low as the one that the tests must show."""
-        return within(self.hazard, required)
+        """Whether proof and search both give a hazard as low as the tests must show."""
+        return within(max(self.hazard, self.searched or 0.0), required)
 
     def meets(self, required: float) -> bool:
         """The verdict. A search that was cut short shows nothing, but a floor may need nothing."""

@@ -10,11 +10,16 @@ from scipy import optimize, special
 from posteriors import five_elements, joined, solve, warned
 from structures import expression, random_tree, unreliability
 from surebound import Known, PassFail, Study, TimeOnTest
-from surebound._methods.posterior import lattice, posterior_hazard, sample, solver
+from surebound._methods.posterior import lattice, sample, solver
 from surebound._methods.posterior.priors import BetaPosterior
+from surebound._methods.table import method_for
 from surebound._model.checks import complement
 from surebound._model.progress import Deadline
-from surebound._proof.problem import Problem
+
+
+def quick_hazard(study, prior=None):
+    method = method_for(study, "posterior", prior=prior)
+    return method.hazards(method.problem.outcome)[0]
 
 
 def assert_brackets(bound, true_unreliability, within):
@@ -76,7 +81,7 @@ def test_an_unreliability_of_1e_13_keeps_its_digits(sampled, within):
     parts = {"a": TimeOnTest(5e6, 0), "b": TimeOnTest(5e6, 0)}
     bound = solve(joined(parts, series=False, sampled=sampled))
     assert_brackets(bound, x / 25e12, within)
-    assert bound.details["system"]._unreliability == pytest.approx(1 / 25e12, rel=0.002, abs=0)
+    assert bound.details["_posterior"]._unreliability == pytest.approx(1 / 25e12, rel=0.002, abs=0)
     assert bound.details["sd"] == pytest.approx(3**0.5 / 25e12, rel=0.01, abs=0)
 
 
@@ -174,11 +179,11 @@ def test_the_same_input_gives_the_same_digits_in_any_order():
 
 def test_the_hazard_alone_is_that_of_the_full_answer():
     for study in five_elements(), five_elements(system_trials=9, system_failures=1):
-        quick = posterior_hazard(study, Problem.of(study), "jeffreys")
+        quick = quick_hazard(study, "jeffreys")
         assert quick == solve(study, prior="jeffreys").hazard
     study = joined(beta_chain(30, [1, 2, 3], series=True), series=True, sampled=True)
     true_hazard = -math.log(special.betaincinv(30, 6, 0.1))
-    assert posterior_hazard(study, Problem.of(study)) == pytest.approx(true_hazard, rel=0.01)
+    assert quick_hazard(study) == pytest.approx(true_hazard, rel=0.01)
 
 
 def test_each_lattice_has_a_primitive_root():

@@ -11,8 +11,9 @@ from scipy import special
 
 from posteriors import five_elements, joined, solve, warned
 from surebound import InputError, Known, PassFail, Study, TimeOnTest
-from surebound._methods.posterior import posterior_bound
+from surebound._methods.aim import Aim
 from surebound._methods.posterior.records import Equivalent
+from surebound._methods.table import method_for
 from surebound._model.logic import Logic, Node
 from surebound._model.origin import Origin
 from surebound._model.progress import Deadline
@@ -62,7 +63,8 @@ def test_priors_that_mean_nothing_are_refused(component, default, words):
 def test_counts_come_from_the_problem():
     study = Study({"a": PassFail(20, 0)})
     problem = Problem.of(study).with_evidence(failures=np.array([2.0]), size=np.array([30.0]))
-    assert posterior_bound(study, problem).hazard == alone(PassFail(30, 2)).hazard
+    bound = method_for(study, "posterior").plain_bound(problem, Aim(), Deadline())
+    assert bound.hazard == alone(PassFail(30, 2)).hazard
 
 
 def test_a_billion_trials():
@@ -120,7 +122,7 @@ def test_extreme_evidence_gives_a_sound_answer(odd, series, system_trials):
     assert 0 <= bound.details["numerical_error"] <= 1
     if series and not system_trials:
         assert bound.reliability <= special.betaincinv(50, 2, 0.1)
-    for part in bound.details["system"], *bound.details["components"].values():
+    for part in bound.details["_posterior"], *bound.details["posteriors"].values():
         assert np.isfinite([part.mean, part.sd, part.lower_bound]).all()
         assert np.isfinite(part._curve).all()
         assert set(json.loads(json.dumps(part.to_dict()))) >= {"mean", "sd", "lower_bound"}

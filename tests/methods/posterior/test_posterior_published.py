@@ -34,7 +34,7 @@ def test_system_of_the_five_elements(five):
     assert found == pytest.approx((0.9531, 0.0192, 0.9274), abs=0.0003)
     assert details["equivalent"].trials == pytest.approx(122, abs=3)
     assert details["equivalent"].failures == 5
-    assert details["system"].lower_bound == five.reliability
+    assert details["_posterior"].lower_bound == five.reliability
     assert (five.guarantee, five.warnings) == ("assumed", ())
 
 
@@ -55,7 +55,7 @@ def test_priors_add_up_along_a_series():
 
 
 def test_a_pass_fail_component_is_its_own_beta(five):
-    valve = five.details["components"]["valve"]
+    valve = five.details["posteriors"]["valve"]
     assert (valve.beta.a, valve.beta.b) == (49, 3)
     assert valve.equivalent == Equivalent(trials=50, failures=2)
     assert (valve.mean, valve.sd) == pytest.approx((49 / 52, stats.beta.std(49, 3)))
@@ -64,7 +64,7 @@ def test_a_pass_fail_component_is_its_own_beta(five):
 
 
 def test_time_on_test_is_a_gamma(five):
-    pump, hazard = five.details["components"]["pump"], stats.gamma(4, scale=1 / 50)
+    pump, hazard = five.details["posteriors"]["pump"], stats.gamma(4, scale=1 / 50)
     assert pump.lower_bound == pytest.approx(np.exp(-hazard.isf(0.1)), rel=1e-9)
     assert pump.mean == pytest.approx(hazard.expect(lambda h: np.exp(-h)))
     assert pump.sd**2 == pytest.approx(hazard.expect(lambda h: np.exp(-2 * h)) - pump.mean**2)

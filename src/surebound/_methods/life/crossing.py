@@ -47,6 +47,7 @@ class _Search:
         self.questions, self.missions = questions, questions.missions
         self.required, self.deadline = required, deadline
         self.bounds: dict[float, Bound] = {}
+        self.shown = 0.0  # A length that is known to meet the requirement, by a closer proof.
         self.fine = self.missions.tested.sum() <= SURE_AXES or self.missions.none_failed
 
     def hazard(self, length: float) -> float:
@@ -61,7 +62,7 @@ class _Search:
         return self.bounds[length].hazard
 
     def meets(self, length: float) -> bool:
-        return within(self.hazard(length), self.required)
+        return within(self.hazard(length), self.required) or length <= self.shown
 
     def bracket(self) -> tuple[float, float]:
         """The shortest length known to miss the requirement, and the longest tried below it."""
@@ -126,9 +127,11 @@ def _first_crossing(
         return bound if bound.meets(required) else bound_for(Aim(required), deadline.share(0.5))
 
     if mission := questions.mission_length:
-        first = search.bounds[mission] = decided(partial(method.plain_bound, method.problem))
+        first = decided(partial(method.plain_bound, method.problem))
         if first.meets(required):
-            sweep.covered, sweep.proved = mission, first.has_proof
+            sweep.covered, sweep.proved, search.shown = mission, first.has_proof, mission
+        else:
+            search.bounds[mission] = first
     if not sweep.covered:
         first = decided(partial(answer, questions.at(0.0)))
         if not first.meets(required):
