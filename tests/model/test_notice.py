@@ -8,7 +8,16 @@ import pytest
 from surebound import InputError
 from surebound._model import notice
 from surebound._model.errors import located
-from surebound._model.notice import Notice, Setting, Wording, as_notice, column, joined, no_column
+from surebound._model.notice import (
+    Notice,
+    Setting,
+    Wording,
+    as_notice,
+    column_for,
+    joined,
+    named,
+    no_column,
+)
 from surebound._views.flags import FLAGS
 from surebound._views.summary import Summary
 
@@ -43,8 +52,8 @@ def test_a_notice_is_a_string_that_keeps_its_data():
         (Setting("pass_words", "1"), "pass_words='1'", "--pass 1"),
         (Setting("sheet", "May"), "sheet='May'", '--sheet "May"'),
         (Setting("evaluate", 0, "rig"), "evaluate={'rig': 0}", "--evaluate rig=0"),
-        (column("unit"), "columns={'unit': ...}", "--column unit=HEADING"),
-        (column("unit", "Rig no"), "columns={'unit': 'Rig no'}", '--column "unit=Rig no"'),
+        (column_for("unit"), "columns={'unit': ...}", "--column unit=HEADING"),
+        (column_for("unit", "Rig no"), "columns={'unit': 'Rig no'}", '--column "unit=Rig no"'),
         (no_column("unit"), "columns={'unit': ''}", "--column unit= with no heading"),
     ],
 )
@@ -80,7 +89,7 @@ def test_notices_and_errors_can_be_sent_to_another_process(copied):
 
 def test_an_error_carries_notices():
     with pytest.raises(InputError) as caught, located(file="s.toml"):
-        raise InputError("wrong", DOUBT, Notice("{}", Setting("time_limit")))
+        raise InputError("wrong", DOUBT, named("time_limit"))
     assert str(caught.value) == "s.toml: time_limit: wrong. a has 1,200 rows: give times='gaps'."
     assert FLAGS(caught.value._notice) == (
         "s.toml: --time-limit: wrong. a has 1,200 rows: give --times gaps."

@@ -4,6 +4,7 @@ import argparse
 
 from surebound._cli.flags import add_requirement, count, positive, probability
 from surebound._model.errors import InputError
+from surebound._model.notice import named
 from surebound._model.result import Result
 
 _ARGUMENTS = (
@@ -38,7 +39,7 @@ def run(flags: argparse.Namespace) -> Result:
         return size(**{name: getattr(flags, name) for name in _ARGUMENTS})
     except InputError as error:
         if error.place:
-            error.place = f"--{error.place.replace('_', '-')}"
+            error.place = named(error.place)
         raise
 
 

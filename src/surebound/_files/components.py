@@ -7,11 +7,13 @@ from difflib import get_close_matches
 from typing import Any
 
 from surebound._files.tables.reader import Results
+from surebound._files.tables.settings import GAPS
 from surebound._files.tables.tally import Tally
 from surebound._files.tables.vocabulary import folded
 from surebound._model import checks
 from surebound._model.errors import InputError, located, shown, suggestion
 from surebound._model.evidence import Component, Known, PassFail, TimeOnTest, missing_failures
+from surebound._model.notice import Notice
 from surebound._model.study import listed
 from surebound._model.wear import FIT, checked_shape, shape_limits
 
@@ -115,10 +117,11 @@ def shape_warnings(results: Results, components: Mapping[str, Component]) -> Ite
         if tally.repaired and shape_limits(getattr(components[name], "shape", 1))[1] > 1
     ]
     if repaired:
-        yield (
-            f"A repair is taken to leave a unit of {listed(repaired)} as old as it was. If it "
-            "makes the unit as good as new, the bound is overstated: give each life its own row, "
-            "and --times gaps."
+        yield Notice(
+            "A repair is taken to leave a unit of {subject} as old as it was. If it makes the unit "
+            "as good as new, the bound is overstated: give each life its own row, and {}.",
+            GAPS,
+            subject=listed(repaired),
         )
 
 

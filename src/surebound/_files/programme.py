@@ -7,6 +7,7 @@ from surebound._files.text import StrPath
 from surebound._files.toml import read_toml
 from surebound._model import checks
 from surebound._model.errors import InputError, located
+from surebound._model.notice import Notice
 from surebound._model.origin import Origin
 from surebound._model.programme import LogEntry, Parameter, Programme, TestType, log_place
 
@@ -53,5 +54,7 @@ def _part(kind: type[Part], keys: object, place: str) -> Part:
         keys = checks.table(keys, "", [field.name for field in fields(kind)])
         for field in fields(kind):
             if field.default is field.default_factory is MISSING and field.name not in keys:
-                raise InputError("this key is missing", "Add it.", field.name)
+                raise InputError(
+                    Notice("this key is missing", kind="missing"), "Add it.", field.name
+                )
         return kind(**keys)

@@ -23,9 +23,10 @@ from surebound._files.tables.workbook import is_workbook
 from surebound._files.text import StrPath, read_bytes, unicode_encoding
 from surebound._files.toml import parse_toml
 from surebound._model import checks
-from surebound._model.errors import InputError, located, shown
+from surebound._model.errors import InputError, add_requirement, located, shown
 from surebound._model.expression import parse
 from surebound._model.network import Network
+from surebound._model.notice import named
 from surebound._model.origin import Origin, Source
 from surebound._model.study import Study, for_any_mission, listed, overridden
 
@@ -86,7 +87,7 @@ def load(
             return overridden(reader.study(), mission_time=mission_time)
         except InputError as error:
             if structure is not None and error.place == "system.structure":
-                error.place = "--structure"
+                error.place = named("structure")
             raise
 
 
@@ -171,7 +172,7 @@ class _Reader:
         self.tree = read_fault_tree(paths, top=top, mission_time=time)
         if mission_time is None and self.tree.fixed_mission_time and not self.tree.rates:
             problem = "the fault tree's probabilities depend on the mission time"
-            remedy = "Give mission_time under [requirement], or --mission-time."
+            remedy = add_requirement("mission_time")
             raise InputError(problem, remedy, "requirement.mission_time")
         self.has_time = mission_time is not None
 

@@ -9,7 +9,8 @@ from os import PathLike, fspath
 from pathlib import Path
 
 from surebound._files.folder import admit
-from surebound._model.errors import InputError, shown
+from surebound._model.errors import InputError, at_line, shown
+from surebound._model.notice import Notice
 from surebound._model.origin import Source
 
 StrPath = str | PathLike[str]
@@ -45,7 +46,7 @@ def read_bytes(path: StrPath, *, megabytes: int) -> tuple[bytes, Source]:
 def check_size(size: int, name: str, megabytes: int) -> None:
     """Refuse a file over the limit."""
     if size > megabytes * 1_000_000:
-        problem = f"is over the limit of {megabytes} MB"
+        problem = Notice("is over the limit of {limit} MB", kind="too large", limit=megabytes)
         raise InputError(problem, "Check that it is the right file.", file=name)
 
 
@@ -106,5 +107,5 @@ def _check(data: bytes, encoding: str) -> None:
         except UnicodeDecodeError as error:
             line += error.object.count(b"\n", 0, error.start)
             remedy = "Save the file with the encoding UTF-8."
-            raise InputError("this is not valid text", remedy, f"line {line}") from None
+            raise InputError("this is not valid text", remedy, at_line(line)) from None
         line += text.count("\n")

@@ -8,27 +8,33 @@ from operator import sub
 from pathlib import PurePath
 from typing import TypeVar
 
-from surebound._files.tables.header import Header
+from surebound._files.tables.header import Header, which_column
+from surebound._files.tables.histories import falling_total
 from surebound._files.tables.leftovers import check_leftovers
-from surebound._files.tables.names import read_names, subtotal_rows
+from surebound._files.tables.names import read_names
 from surebound._files.tables.numbers import Numbers
 from surebound._files.tables.outcomes import is_in_words, read_outcomes
-from surebound._files.tables.settings import Settings
+from surebound._files.tables.reader import check_one_component, drop_totals, plural
+from surebound._files.tables.settings import CLOCK, GAPS, TOTALS, Settings
 from surebound._files.tables.sheet import is_number, text_of
-from surebound._files.tables.table import Table, column_flag
+from surebound._files.tables.table import Table, blank
 from surebound._files.tables.times import Times
 from surebound._files.tables.vocabulary import FAIL, FOUND, HEADINGS, STARTED
 from surebound._model.errors import InputError, shown
+from surebound._model.notice import Notice, Setting, column_for
 from surebound._model.origin import Origin, Source
 from surebound._model.stages import TimedStages
-from surebound._model.study import listed
 
 N = TypeVar("N", int, float)
 
 _READINGS = {
-    "gaps": "Each row's time is its own. If it includes the rows before, give --times clock.",
-    "clock": "Each time includes the rows before. If each is a row's own, give --times gaps.",
+    "gaps": "Each row's time is its own.",
+    "clock": "Each time includes the rows before.",
     "totals": "Each row's time and failures include the rows before.",
+}
+_OTHERWISE = {
+    "gaps": Notice(" If it includes the rows before, {give} {}.", CLOCK),
+    "clock": Notice(" If each is a row's own, {give} {}.", GAPS),
 }
 
 
@@ -80,14 +86,13 @@ def read_timed(
     for name, time, count in zip(names, times, failures, strict=True):
         exposures.update({name: time})
         counts.update({name: count})
-    rows, failed = len(times), sum(failures)
+    rows, failed = plural(len(times), "row"), plural(sum(failures), "failure")
     notes = [
-        f"Read {PurePath(source.path).name}: {rows:,} row{'s' * (rows != 1)}, exposure "
-        f"{sum(times):,.10g}, {failed:,} failure{'s' * (failed != 1)}.",
-        _READINGS[reading].partition(" If")[0] if settings.times else _READINGS[reading],
+        f"Read {PurePath(source.path).name}: {rows}, exposure {sum(times):,.10g}, {failed}.",
+        _READINGS[reading] + ("" if settings.times else _OTHERWISE.get(reading, "")),
         *table.notes,
         *numbers.notes,
-        *[f"The times are in {reader.unit}."] * bool(reader.unit),
+        *([f"The times are in {reader.unit}."] if reader.unit else []),
         *remarks,
     ]
     origin = Origin((source,), tuple(notes), tuple(table.warnings))
@@ -104,22 +109,12 @@ def _table(header: Header, settings: Settings) -> Table:
         roles = {**header.roles, "outcome": header.roles["exposure"]}
         table = Table(replace(header, roles=roles), settings)
         table.recast("outcome", [])
-    totals = [number for number, _ in table.rows.totals]
-    subtotals = subtotal_rows(table, ())
-    totals += [table.numbers[row] for row in subtotals]
-    table.drop(subtotals)
-    if not table.numbers:
-        place = header.sheet.place(header.number)
-        raise InputError("there are no results below the headings", "Add them.", place)
+    table.notes += drop_totals(table, ())
     if hidden := table.rows.maybe_totals.intersection(table.numbers):
         remedy = "If it does, delete it. If not, use another word than total."
         raise InputError("this row may add up others", remedy, header.sheet.place(min(hidden)))
-    if totals:
-        table.notes.append(f"Rows left out as totals: {listed(list(map(str, sorted(totals))))}.")
-    if rows := listed(list(map(str, table.rows.remarks))):
-        table.notes.append(f"Rows left out as holding no results: {rows}.")
-        if not header.tells_of_failures:
-            _check_none_lost(header, set(table.rows.remarks))
+    if table.rows.remarks and not header.tells_of_failures:
+        _check_none_lost(header, set(table.rows.remarks))
     return table
 
 
@@ -142,8 +137,8 @@ def _failures(table: Table, numbers: Numbers) -> tuple[list[int], bool]:
         return _filled(table, role, counts, "Write 0 if none failed."), False
     if role is None and "stage" in table and len(set(table.names)) == len(table.numbers):
         problem = "no column is known to hold each stage's failures"
-        remedy = "Head one failures, or say which it is: --column failures=HEADING."
-        raise InputError(problem, remedy, table.header.sheet.place(table.header.number))
+        place = table.header.sheet.place(table.header.number)
+        raise InputError(problem, which_column("failures"), place)
     if role is None:
         _check_no_counts(table)
         table.notes.append("Each row was taken for one failure.")
@@ -154,7 +149,9 @@ def _failures(table: Table, numbers: Numbers) -> tuple[list[int], bool]:
         )
         raise table.error(odd[0], table[role], "growth cannot use this outcome", remedy)
     if "count" in table:
-        remedy = f"Give a row for each, or a stage's totals. To ignore it: {column_flag('count')}."
+        remedy = Notice(
+            "Give a row for each, or a stage's totals. To ignore it: {}.", column_for("count", "")
+        )
         raise table.heading_error(table["count"], "growth cannot use a count of like rows", remedy)
     return [int(outcome == FAIL) for outcome in outcomes], True
 
@@ -166,12 +163,8 @@ def _check_no_counts(table: Table) -> None:
         is_numbering = cells == [str(row + 1) for row in range(len(cells))]
         may_count = not column.heading.is_label and all(map(str.isdigit, cells))
         if may_count and not is_numbering and "failures" not in table.settings.columns:
-            remedy = (
-                f"If it does, give {column_flag('failures', column.heading.text)}. If each row "
-                f"is one failure, give {column_flag('failures')} with no heading."
-            )
-            problem = f"{shown(column.heading.text)} may count failures"
-            raise table.heading_error(column, problem, remedy)
+            remedy = "If it does, {give} {}. If each row is one failure, {give} {}."
+            raise table.unclear(column, "may count failures", remedy, "failures", "failures")
 
 
 def _reading(table: Table, times: list[float], are_events: bool) -> str:
@@ -193,39 +186,32 @@ def _reading(table: Table, times: list[float], are_events: bool) -> str:
 
 
 def _ask(table: Table, problem: str) -> str:
-    remedy = (
-        "If each row stands alone, give --times gaps. If its time includes the rows before, put "
-        "them in order and give --times clock, or --times totals if its failures do too."
+    template = (
+        "If each row stands alone, {give} {}. If its time includes the rows before, put them in "
+        "order and {give} {}, or {} if its failures do too."
     )
-    raise table.heading_error(table["exposure"], problem, remedy)
+    raise table.heading_error(table["exposure"], problem, Notice(template, GAPS, CLOCK, TOTALS))
 
 
 def _check_one_item(table: Table, reading: str) -> None:
-    for column in table.candidates("component"):
-        if len(set(map(text_of, set(column.cells))) - {""}) > 1:
-            remedy = f"Give one component's rows, or pool them with {column_flag('component')}."
-            raise table.heading_error(column, "the stages are of several components", remedy)
+    check_one_component(table)
     for column in table.candidates("unit"):
         if 1 < len(set(column.cells)) < len(column.cells) and not table.settings.times:
             problem = f"the times may be each {shown(column.heading.text)}'s own clock"
-            remedy = (
-                "Growth needs the time of all units together. If the rows give that, say how they "
-                f"relate: --times {reading}."
-            )
+            remedy = "Growth needs the time of all units together. If the rows give that, say how "
+            remedy += Notice("they relate: {}.", Setting("times", reading))
             raise table.heading_error(column, problem, remedy)
 
 
 def _filled(table: Table, role: str, values: Sequence[N | None], remedy: str) -> list[N]:
     if None in values:
         what = "running time" if role == "exposure" else "failure count"
-        raise table.error(values.index(None), table[role], f"the {what} is blank", remedy)
+        raise table.error(values.index(None), table[role], blank(what), remedy)
     return [value for value in values if value is not None]
 
 
 def _steps(table: Table, role: str, totals: list[N]) -> list[N]:
     for row, (earlier, total) in enumerate(pairwise(totals), 1):
         if total < earlier:
-            problem = f"a running total cannot fall, as from {earlier:g} to {total:g}"
-            remedy = "Put the rows in order. If each stands alone, give --times gaps."
-            raise table.error(row, table[role], problem, remedy)
+            raise falling_total(table, row, role, earlier, total)
     return totals[:1] + list(map(sub, totals[1:], totals))

@@ -6,7 +6,7 @@ from typing import Any
 
 from surebound._files.text import StrPath, check_size, decode, read_bytes
 from surebound._model import checks
-from surebound._model.errors import InputError, located, shown
+from surebound._model.errors import InputError, at_line, located, shown
 from surebound._model.origin import Source
 
 FORMAT = 1
@@ -43,7 +43,7 @@ def parse_toml(data: bytes, name: str) -> dict[str, Any]:
         if deep := _DEEP_KEY.search(text):
             line = text.count("\n", 0, deep.end()) + 1
             problem = f"a key has more than {MAX_KEY_PARTS} parts"
-            raise InputError(problem, "Put a name with points in quotes.", f"line {line}")
+            raise InputError(problem, "Put a name with points in quotes.", at_line(line))
         try:
             document = tomllib.loads(text)
         except RecursionError:
@@ -67,4 +67,4 @@ def _syntax_error(message: str, text: str) -> InputError:
     if re.search("twice|overwrite|Duplicate", message):
         remedy = "Give each key and section once."
     problem = f"{shown(line)} is not valid TOML ({message[: where.start()][:200]})"
-    return InputError(problem, remedy, f"line {where[1]}")
+    return InputError(problem, remedy, at_line(int(where[1])))

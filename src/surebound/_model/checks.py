@@ -7,6 +7,7 @@ from numbers import Real
 from typing import Any
 
 from surebound._model.errors import InputError, shown, suggestion
+from surebound._model.notice import Notice
 
 MAX_COUNT = 10**15  # A float holds every whole number up to here.
 
@@ -15,7 +16,8 @@ def number(value: object, place: str) -> float:
     """A finite real number."""
     if isinstance(value, bool) or not isinstance(value, Real | Decimal):
         remedy = "Write the number alone, unquoted, with any decimals after a point."
-        raise InputError(f"{shown(value)} is not a number", remedy, place)
+        problem = Notice("{} is not a number", shown(value), kind="not a number", value=value)
+        raise InputError(problem, remedy, place)
     try:
         result = float(value)
     except (OverflowError, ValueError):

@@ -3,7 +3,7 @@
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 
-from surebound._model.notice import Notice, joined
+from surebound._model.notice import Notice, Setting, joined
 
 
 class InputError(ValueError):
@@ -50,6 +50,16 @@ def located(*, file: str = "", key: str = "") -> Iterator[None]:
         raise
 
 
+def add_requirement(key: str) -> Notice:
+    """The remedy for a part of the requirement that is missing."""
+    return Notice("Add {} under [requirement], or give {}.", key, Setting(key), kind="requirement")
+
+
+def at_line(line: int) -> Notice:
+    """A line of a file, as the place of an error."""
+    return Notice("line {line}", kind="position", line=line)
+
+
 def shown(value: object) -> str:
     """A user's value as a message quotes it: on one line, and short."""
     if isinstance(value, int) and value.bit_length() > 200:
@@ -58,8 +68,8 @@ def shown(value: object) -> str:
     return text if len(text) <= 80 else f"{text[:77]}..."
 
 
-def suggestion(word: object, choices: Iterable[str], most: int = 15) -> str:
-    """The remedy for an unknown key or name: the nearest choice, or else a list of them."""
+def suggestion(word: object, choices: Iterable[str], most: int = 15, otherwise: str = "") -> str:
+    """The remedy for an unknown key or name: the nearest choice, else `otherwise`, else a list."""
     from difflib import get_close_matches
 
     by_folded = {choice.casefold(): choice for choice in choices}
@@ -67,6 +77,6 @@ def suggestion(word: object, choices: Iterable[str], most: int = 15) -> str:
     if nearest:
         return f"Did you mean {shown(by_folded[nearest[0]])}?"
     names = list(by_folded.values())
-    if not names:
-        return "Define it first."
+    if otherwise or not names:
+        return otherwise or "Define it first."
     return f"Use one of: {', '.join(names[:most])}{', ...' if len(names) > most else '.'}"

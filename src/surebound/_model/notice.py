@@ -55,6 +55,8 @@ def _keyword(setting: Setting) -> str:
     if setting.key:
         value = "..." if setting.value is None else repr(setting.value)
         return f"{setting.name}={{{setting.key!r}: {value}}}"
+    if setting.name == "json":
+        return "to_dict()"
     return setting.name if setting.value is None else f"{setting.name}={setting.value!r}"
 
 
@@ -138,11 +140,16 @@ def settings_of(value: object) -> tuple[Setting, ...]:
     return value.settings if isinstance(value, Notice) else ()
 
 
-def column(role: str, heading: str | None = None) -> Setting:
+def named(setting: str) -> Notice:
+    """A setting's name alone, as the place of an error or in a list."""
+    return Notice("{}", Setting(setting))
+
+
+def column_for(role: str, heading: str | None = None) -> Setting:
     """The setting that says which column of a table has a role. "" says that none has."""
     return Setting("columns", heading, role)
 
 
 def no_column(role: str) -> Notice:
-    """`column(role, "")`, with words where a front end's empty value would look like a slip."""
-    return Notice("{}", column(role, ""), kind="no column")
+    """`column_for(role, "")`, with words where a front end's empty value would look like a slip."""
+    return Notice("{}", column_for(role, ""), kind="no column")

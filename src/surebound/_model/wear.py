@@ -19,8 +19,7 @@ def checked_shape(value: object, place: str) -> Shape:
     if isinstance(value, str):
         if value in (RISING, FIT):
             return value
-        hint = suggestion(value, (RISING, FIT))
-        remedy = hint if hint.startswith("Did you mean") else forms
+        remedy = suggestion(value, (RISING, FIT), otherwise=forms)
         raise InputError(f"{shown(value)} is not a shape", remedy, place)
     if not isinstance(value, list | tuple):
         return checks.positive(value, place)

@@ -2,6 +2,8 @@
 
 import math
 
+from surebound._model.notice import Notice, Setting
+
 
 def floor_warning(
     floor: float, reliability: float, consumer_risk: float, *, at_most: bool = False
@@ -19,12 +21,12 @@ def floor_warning(
 
 def top_up_warning(alpha: float, risk: float) -> str:
     """For a plan by a method of fixed sizes that adds to results in hand."""
+    advice = "The sequential method ({}) holds its confidence however testing goes on."
     return (
         "This plan tops up results already seen. Adding tests until they pass, and then assessing "
         "the total as if it had been fixed beforehand, raises the consumer's risk: for one item at "
         f"this requirement and confidence, one top-up takes it from {_rounded_up(alpha)} to "
-        f"{_rounded_up(risk)}. The sequential method (--method sequential) holds its confidence "
-        "however testing goes on."
+        f"{_rounded_up(risk)}. " + Notice(advice, Setting("method", "sequential"))
     )
 
 

@@ -7,6 +7,7 @@ from typing import TypeVar
 from surebound._methods import floor as floors
 from surebound._model import checks
 from surebound._model.errors import InputError
+from surebound._model.notice import Notice, joined, named
 from surebound._model.study import DEFAULT_CONFIDENCE
 from surebound._planning.fixed import MOST_FAILURES, Exposure, Kind, Runs, Trials, power
 
@@ -122,13 +123,14 @@ def _failures(value: object, place: str) -> int:
 
 def _check_together(given: set[str]) -> None:
     if not given & {"reliability", "mtbf"}:
-        raise InputError("there is no requirement", "Give --reliability, such as 0.9, or --mtbf.")
+        remedy: str = Notice("Give {}, such as 0.9, or {}.", named("reliability"), named("mtbf"))
+        raise InputError("there is no requirement", remedy)
     for first, second, remedy in _CONFLICTS:
         if {first, second} <= given:
-            raise InputError(f"{_flag(first)} and {_flag(second)} do not go together", remedy)
+            raise InputError(_conflict(first, second), remedy)
     if {"sequential", "units"} <= given and "mtbf" not in given:
         remedy = "Give lifetimes: the test takes units until it decides."
-        raise InputError("--sequential and --units do not go together", remedy)
+        raise InputError(_conflict("sequential", "units"), remedy)
     good = "good_mtbf" if "mtbf" in given else "good_reliability"
     for name, needed, reason in (
         ("producer_risk", [good], "It says which item ought to pass."),
@@ -139,8 +141,8 @@ def _check_together(given: set[str]) -> None:
         ("shape", ["lifetimes", "units"], "Give one, and the plan finds the other."),
     ):
         if name in given and not given.intersection(needed):
-            raise InputError(f"{_flag(name)} needs {' or '.join(map(_flag, needed))}", reason)
+            raise InputError(named(name) + " needs " + joined(map(named, needed), " or "), reason)
 
 
-def _flag(name: str) -> str:
-    return f"--{name.replace('_', '-')}"
+def _conflict(first: str, second: str) -> Notice:
+    return Notice("{} and {} do not go together", named(first), named(second))

@@ -40,14 +40,12 @@ def programme_page(plan: ProgrammePlan) -> Page:
     ]
     assumptions = programme_assumptions(programme, plan.rule)
     measures = templated("matrix", matrix(programme))
-    tables = any(isinstance(kind.significance, Mapping) for kind in programme.test_types.values())
-    key = small(
-        "● marks a parameter that every run of that type measures."
-        + " A number does too, and is that pair's own significance." * tables
-    )
+    key = "● marks a parameter that every run of that type measures."
+    if any(isinstance(kind.significance, Mapping) for kind in programme.test_types.values()):
+        key += " A number does too, and is that pair's own significance."
     log = log_table(programme) if programme.log else "Nothing has been run yet."
     page.sections = [
-        Section("Parameters and types of test", [measures, key, types_table(programme)]),
+        Section("Parameters and types of test", [measures, small(key), types_table(programme)]),
         Section("The plan and its costs", _plan(plan)),
         Section("The log", [log]),
         Section("Bounds and consumer's risks", _risks(plan)),
@@ -89,7 +87,7 @@ def _verdict(plan: ProgrammePlan, tone: Tone, title: str) -> Block:
     if plan._programme.log:
         figures["Spent"] = numbers.plain(plan.spent)
     figures["Parameters met now"] = f"{met:,} of {len(plan.requirements):,}"
-    when = " after the plan" * any(plan.additional.values())
+    when = " after the plan" if any(plan.additional.values()) else ""
     figures[f"Worst consumer's risk{when}"] = numbers.up(max(plan.consumer_risk.values()), 3)
     text: list[Block] = [lead(headline(plan)), words.guarantee(plan), plan._disagreement]
     return verdict(tone, title, figures, text)
@@ -104,9 +102,10 @@ def _plan(plan: ProgrammePlan) -> list[Block]:
 def _risks(plan: ProgrammePlan) -> list[Block]:
     # With no plan there is nothing but the log, and so no "after".
     table = words.parameters_table(plan)
-    kept = 5 if plan._evaluated else len(table.headings) - 1
-    headings = [h.replace("after plan", "now") if plan._evaluated else h for h in table.headings]
-    bounds = Table(headings[:kept], [row[:kept] for row in table.rows])
+    headings = table.headings[:-1]
+    if plan._evaluated:
+        headings = [*headings[:3], "bound now", "met now" if plan._programme.log else "met"]
+    bounds = Table(headings, [row[: len(headings)] for row in table.rows])
     rows = [
         (
             name,
@@ -132,17 +131,16 @@ def _growth(page: Page, plan: ProgrammePlan) -> list[Block]:
     aside: list[Block] = [
         "Each line is one parameter's bound after each run, through the log and then along the "
         "plan. A cross marks a failure, and a triangle a fix.",
-        small(
-            "The log does not say which runs of an entry failed, so the last ones are marked."
-            * any(any(entry.failures.values()) for entry in plan._programme.log)
-        ),
     ]
+    if any(any(entry.failures.values()) for entry in plan._programme.log):
+        caveat = "The log does not say which runs of an entry failed, so the last ones are marked."
+        aside.append(small(caveat))
     names = list(plan.requirements)
     groups = [names[start : start + _PANELS] for start in range(0, len(names), _PANELS)]
     blocks: list[Block] = []
     for number, group in enumerate(groups[:_MOST_FIGURES], 1):
         name = "growth" if number == 1 else f"growth-{number}"
-        blocks.append(page.beside(name, growth(_only(plan, group)), aside * (number == 1)))
+        blocks.append(page.beside(name, growth(_only(plan, group)), aside if number == 1 else []))
     if len(groups) > _MOST_FIGURES:
         drawn = _PANELS * _MOST_FIGURES
         blocks.append(notice(f"These are the first {drawn} of {len(names):,} parameters."))

@@ -5,6 +5,7 @@ from collections.abc import Mapping
 from surebound._analyses.assessment import Assessment
 from surebound._analyses.component_result import ComponentResult
 from surebound._methods.posterior.records import Distribution
+from surebound._model.notice import Notice, Setting
 from surebound._model.wear import RISING
 from surebound._views import numbers
 from surebound._views.summary import Table
@@ -42,7 +43,11 @@ def posterior_tables(result: Assessment) -> list[str | Table]:
     ]
     rows = [posterior_row(name, part) for name, part in parts if isinstance(part, Distribution)]
     headings = ("posterior of", "mean", "sd", "lower bound", "fitted beta", "equivalent tests")
-    more = f"{len(blocks) - len(kept):,} more blocks are in the JSON." * (len(kept) < len(blocks))
+    more = (
+        f"{len(blocks) - len(kept):,} more blocks are in the JSON."
+        if len(kept) < len(blocks)
+        else ""
+    )
     return [Table(headings, rows, "lrrrll"), rest, more]
 
 
@@ -64,7 +69,7 @@ def _wear(component: ComponentResult) -> str:
     if component.shape is not None:
         kind = "worst" if component.shape_interval is None else "fitted"
         return f", {kind} shape {component.shape:.3g}"
-    return ", rising rate" * (getattr(component._subject[1], "shape", 1) == RISING)
+    return ", rising rate" if getattr(component._subject[1], "shape", 1) == RISING else ""
 
 
 def _folded(result: Assessment) -> tuple[Mapping[str, ComponentResult], str]:
@@ -78,8 +83,10 @@ def _folded(result: Assessment) -> tuple[Mapping[str, ComponentResult], str]:
     )
     names = list(dict.fromkeys([*limiting, *weakest]))[:_ROWS_WHEN_FOLDED]
     which = "those that hold the bound down, then the weakest" if limiting else "the weakest"
-    rest = f"These are {len(names)} of {len(components):,} components: {which}. --json lists all."
-    return {name: components[name] for name in names}, rest
+    rest = f"These are {len(names)} of {len(components):,} components: {which}. "
+    return {name: components[name] for name in names}, rest + Notice(
+        "{} lists all.", Setting("json")
+    )
 
 
 def component_row(name: str, component: ComponentResult) -> tuple[str, ...]:

@@ -1,5 +1,6 @@
 """The words for growth curves and their floor."""
 
+from surebound._model.notice import Notice, Setting, joined
 from surebound._planning.growth import Growth, LloydLipow, Stage, TimedStage
 from surebound._views import numbers
 from surebound._views.summary import Summary, Table
@@ -9,6 +10,7 @@ def summarise(growth: Growth) -> Summary:
     if growth.floor is None:
         return _of_time(growth, growth.mtbf_floor or 0.0)
     floor = numbers.bound(growth.floor)
+    setting = Setting("floor", floor)
     stages = [stage for stage in growth.stages if isinstance(stage, Stage)]
     trials = sum(stage.trials for stage in stages)
     failures = sum(stage.failures for stage in growth.stages)
@@ -26,12 +28,12 @@ def summarise(growth: Growth) -> Summary:
         f"{numbers.percent(growth.confidence)} confidence, if it never fell.",
         [
             f"The floor pools all stages: {numbers.counted(failures, 'failure')} in "
-            f"{numbers.counted(trials, 'trial')}. Give it to size as --floor {floor}, or to a "
-            "study as floor under [system]. These stages must not then be counted again as test "
-            "results.",
+            f"{numbers.counted(trials, 'trial')}. "
+            + Notice("Give it to size as {}, or to a study as floor under [system]. ", setting)
+            + "These stages must not then be counted again as test results.",
             Table(["stage", "trials", "failures", "estimate", "isotonic", "Lloyd-Lipow"], rows),
             _curve(growth.lloyd_lipow),
-            " ".join(growth.notes),
+            joined(growth.notes),
         ],
     )
 
@@ -55,18 +57,16 @@ def _of_time(growth: Growth, floor: float) -> Summary:
             f"{numbers.down(fit.mtbf)}. A shape below 1 means growth. These are estimates, not "
             "bounds, and with few failures they may be far too hopeful."
         )
-    end = "The test is taken to have ended at the last failure."
+    end = "The test is taken to have ended at the last failure." if stages[-1].failures else ""
     return Summary(
         f"Floor: the present MTBF is at least {numbers.down(floor)}, at "
         f"{numbers.percent(growth.confidence)} confidence, if the failure rate never rose.",
         [
             f"The floor pools the whole test: {numbers.counted(failures, 'failure')} in exposure "
             f"{exposure:,.10g}. A study that rests on it must not count these results again.",
-            end * bool(stages[-1].failures)
-            if growth._exact
-            else Table(["stage", "exposure", "failures", "own MTBF"], rows),
+            end if growth._exact else Table(["stage", "exposure", "failures", "own MTBF"], rows),
             curve,
-            " ".join(growth.notes),
+            joined(growth.notes),
         ],
     )
 

@@ -5,6 +5,7 @@ from collections.abc import Iterator, Mapping
 
 from surebound._analyses.assessment import Assessment
 from surebound._analyses.importance import Importance
+from surebound._model.notice import Notice, Setting
 from surebound._model.study import listed
 from surebound._views import numbers
 from surebound._views.components import MOST_ROWS
@@ -28,10 +29,11 @@ def importance_parts(result: Assessment) -> list[str | Table]:
     rows = [(name, *map(_figure, _values(measures[name]))) for name in names]
     rest = (
         f"These are {len(names)} of {len(measures):,} components: the highest by Fussell-Vesely, "
-        "then by risk achievement. assess --importance lists all, with --json or -o."
+        "then by risk achievement. "
+        + Notice("assess with {} lists all.", Setting("importance"), kind="all importances")
     )
     basis = " ".join(_basis(result, measures))
-    return [Table(_HEADINGS, rows), rest * (len(names) < len(measures)), _MEANING, basis]
+    return [Table(_HEADINGS, rows), rest if len(names) < len(measures) else "", _MEANING, basis]
 
 
 def _values(one: Importance) -> tuple[float | None, ...]:
@@ -53,7 +55,7 @@ def _chosen(measures: Mapping[str, Importance]) -> list[str]:
 def _figure(value: float | None) -> str:
     if value is None:
         return "-"
-    sign = "-" * (value < 0)
+    sign = "-" if value < 0 else ""
     return sign + ("infinite" if math.isinf(value) else numbers.nearest(abs(value)))
 
 

@@ -2,6 +2,7 @@
 
 from surebound._analyses.assessment import Assessment, NormalResult
 from surebound._methods.normal import Spread
+from surebound._model.notice import Notice, Setting
 from surebound._views import numbers
 from surebound._views.components import MOST_ROWS, results
 from surebound._views.summary import Table
@@ -33,7 +34,7 @@ def normal_tables(result: Assessment) -> list[str | Table]:
     more = len(blocks) + len(components) - len(shown)
     return [
         Table(("part", "results", "estimate", "sd", "normal bound"), rows, "ll"),
-        f"These are the weakest. --json lists {more:,} more." * bool(more),
+        Notice("These are the weakest. {} lists {:,} more.", Setting("json"), more) if more else "",
     ]
 
 

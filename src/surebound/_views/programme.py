@@ -3,6 +3,7 @@
 import math
 from collections.abc import Iterator, Sequence
 
+from surebound._model.notice import Notice, Setting, joined
 from surebound._model.programme import logged_runs
 from surebound._model.study import listed
 from surebound._planning.programme.pairs import PairResult
@@ -32,10 +33,10 @@ def headline(plan: ProgrammePlan) -> str:
     more = " more" if plan._programme.log else ""
     best, amount = "cheapest", f"costs {plain(plan.cost)}{more}"
     if plan.minimise == "duration":
-        best, amount = "shortest", f"takes {plain(plan.duration)}{more} and {amount}"
+        link = "," if plan._evaluated else " and"
+        best, amount = "shortest", f"takes {plain(plan.duration)}{more}{link} {amount}"
     over = " It is over budget." if plan.within_budget is False else ""
     if plan._evaluated:
-        amount = amount.replace(" and ", ", ")
         if short := [name for name, need in plan.requirements.items() if not need._met]:
             return f"This plan {amount} and falls short for {listed(short)}.{over}"
         but = ", but it breaks a limit" if plan.gap is None else ""
@@ -157,10 +158,9 @@ def pairs(plan: ProgrammePlan, shown: Sequence[PairResult]) -> list[str | Table]
         columns["fix"] = [pair.fix or "-" for pair in shown]
         columns["ceiling"] = [plain(pair.ceiling) if pair.ceiling else "-" for pair in shown]
         columns["credited"] = [bound(pair.credited or 0) for pair in shown]
-    lead = (
-        f"One-sided Clopper-Pearson limits{' after the plan' * any(plan.additional.values())}, "
-        f"from each type's own runs{' since its last fix' * fixes}:"
-    )
+    when = " after the plan" if any(plan.additional.values()) else ""
+    since = " since its last fix" if fixes else ""
+    lead = f"One-sided Clopper-Pearson limits{when}, from each type's own runs{since}:"
     return [lead, _table(columns, "ll")]
 
 
@@ -183,10 +183,8 @@ def guarantee(plan: ProgrammePlan) -> str:
         )
         needs = plan.requirements.items()
         if risky := [n for n, need in needs if need._met and plan.consumer_risk[n] > need._alpha]:
-            sentences.append(
-                f"It passes {listed(risky)} at more than the nominal risk, which --rule "
-                "detection does not allow."
-            )
+            template = "It passes {subject} at more than the nominal risk, which {} does not allow."
+            sentences.append(Notice(template, Setting("rule", "detection"), subject=listed(risky)))
         verified = [pair for pair in plan._pairs if pair.fix == "verified" and pair.credited]
         if verified:
             where = listed([f"{pair.parameter} in {pair.test_type}" for pair in verified])
@@ -194,7 +192,7 @@ def guarantee(plan: ProgrammePlan) -> str:
                 f"By verify_with, {where} keeps the credit for runs made before the fix, with no "
                 "run of that type since. The consumer's risk gives no such credit."
             )
-    return " ".join(filter(None, sentences))
+    return joined(sentences)
 
 
 def sensitivity(plan: ProgrammePlan) -> list[str | Table]:
@@ -208,7 +206,7 @@ def sensitivity(plan: ProgrammePlan) -> list[str | Table]:
     of_pairs.sort(key=lambda key: _effect(plan, judgements[key]), reverse=True)
     left_out = set(of_pairs[_MOST_PAIR_JUDGEMENTS:])
     rows = [_judgement_row(sides) for key, sides in judgements.items() if key not in left_out]
-    least = "further " * bool(plan._programme.log) + plan.minimise
+    least = f"further {plan.minimise}" if plan._programme.log else plan.minimise
     parts: list[str | Table] = [
         f"The least {least} if one judgement is a little lower or higher:",
         Table(("judgement", "stated", "lower", plan.minimise, "higher", plan.minimise), rows),
@@ -219,7 +217,8 @@ def sensitivity(plan: ProgrammePlan) -> list[str | Table]:
             f"{_MOST_PAIR_JUDGEMENTS} with the most effect found. The JSON has them all."
         )
     if not all(variation.optimal for variation in plan.sensitivity):
-        parts.append("Each range is proved. A longer --sensitivity-time narrows them.")
+        advice = Notice(" A longer {} narrows them.", Setting("sensitivity_time"), kind="more time")
+        parts.append("Each range is proved." + advice)
     return parts
 
 

@@ -1,5 +1,6 @@
 """The words for a test of one item."""
 
+from surebound._model.notice import Notice, Setting
 from surebound._planning.size import Sizing
 from surebound._views import numbers
 from surebound._views.summary import Summary, Table
@@ -81,8 +82,9 @@ def _risks(sizing: Sizing) -> str:
             f"{risks} The producer's risk is {numbers.up(sizing.producer_risk, 3)}: the chance "
             f"that an item at {good} fails."
         )
-    flag = "--good-reliability" if sizing.mtbf is None else "--good-mtbf"
-    return f"{risks} If your design would fail too often, give its value as {flag}."
+    setting = Setting("good_reliability" if sizing.mtbf is None else "good_mtbf")
+    advice = Notice("give its value as {}.", setting, kind="good item")
+    return f"{risks} If your design would fail too often, " + advice
 
 
 def _chances(sizing: Sizing) -> Table:

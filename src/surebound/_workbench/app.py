@@ -15,6 +15,7 @@ from starlette.routing import Route
 from surebound._files.text import check_size
 from surebound._files.toml import MAX_MEGABYTES
 from surebound._model.errors import InputError
+from surebound._model.notice import as_notice
 from surebound._workbench import actions, opening
 from surebound._workbench.pages.page import render
 from surebound._workbench.session import Session
@@ -55,7 +56,8 @@ def application(session: Session, token: str) -> Starlette:
             data = await _body(request, name, opening.MEGABYTES[PurePath(name).suffix.lower()])
             return PlainTextResponse(await locked(lambda: opening.store(session.root, name, data)))
         except InputError as error:
-            return PlainTextResponse(str(error), 413 if "limit" in error.problem else 400)
+            status = 413 if as_notice(error.problem).kind == "too large" else 400
+            return PlainTextResponse(str(error), status)
 
     async def pulse(_: Request) -> Response:
         return PlainTextResponse(str(await locked(lambda: session.version)))

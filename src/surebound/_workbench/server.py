@@ -11,6 +11,7 @@ from pathlib import Path
 import uvicorn
 
 from surebound._model.errors import InputError
+from surebound._model.notice import named
 from surebound._views.summary import printable
 from surebound._workbench.app import application
 from surebound._workbench.guard import HOST, Guard
@@ -49,7 +50,7 @@ def _listener(port: int) -> socket.socket:
     except (OSError, OverflowError) as error:
         reason = os.strerror(error.errno or 0) if isinstance(error, OSError) else "no such port"
         remedy = "Choose another, or leave it out."
-        raise InputError(f"{port} cannot be used ({reason})", remedy, "--port") from None
+        raise InputError(f"{port} cannot be used ({reason})", remedy, named("port")) from None
     # Or each response would wait some 40 ms between its headers and its body.
     listener.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
     return listener

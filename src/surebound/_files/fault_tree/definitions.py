@@ -130,7 +130,7 @@ class Model:
         elif pointer and not _TOP_LEVEL.fullmatch(pointer):
             remedy = 'Only a whole file is read: write xpointer="xpointer(/opsa-mef/*)".'
         elif self._files.isdisjoint(os.path.realpath(os.path.join(folder, s)) for s in spellings):
-            remedy = f"List both files, {HOW_TO_LIST}."
+            remedy = "List both files, " + HOW_TO_LIST
         else:
             return
         raise element.error(f"<{element.tag}> of {shown(name)} is not followed", remedy)

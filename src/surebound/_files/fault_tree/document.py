@@ -9,7 +9,8 @@ from unicodedata import normalize
 from xml.parsers import expat
 
 from surebound._files.text import decode
-from surebound._model.errors import InputError, located, shown
+from surebound._model.errors import InputError, at_line, located, shown
+from surebound._model.notice import Notice
 
 MAX_ELEMENTS = 1_000_000
 
@@ -17,7 +18,7 @@ _DECLARATION = re.compile(r"\s*<\?xml\s[^>]*\?>")
 _ENCODING = re.compile(rb"\s*<\?xml\s[^>]*?encoding\s*=\s*[\"']([\w.-]{1,40})[\"']")
 # In a standalone document an unknown entity is an error. In any other, expat drops it silently.
 _STANDALONE = '<?xml version="1.0" standalone="yes"?>'
-HOW_TO_LIST = "one after another on the command line, or as fault_tree = [...] in a study"
+HOW_TO_LIST = Notice("in one list, or as fault_tree = [...] in a study.", kind="several files")
 _REMARKS = ("label", "attributes")
 
 
@@ -32,7 +33,7 @@ class Element:
     line: int
 
     def error(self, problem: str, remedy: str) -> InputError:
-        return InputError(problem, remedy, f"line {self.line}", self.file)
+        return InputError(problem, remedy, at_line(self.line), self.file)
 
     def get(self, key: str) -> str:
         """An attribute that must be there."""
@@ -96,7 +97,7 @@ class Parser:
         except expat.ExpatError as error:
             problem = f"this is not well-formed XML ({expat.ErrorString(error.code)})"
             remedy = "Correct it, or export the tree again in the Open-PSA format."
-            raise InputError(problem, remedy, f"line {error.lineno}", file) from None
+            raise InputError(problem, remedy, at_line(error.lineno), file) from None
         return self._open[0].children[0]
 
     def _start(self, tag: str, attributes: dict[str, str]) -> None:
@@ -136,8 +137,8 @@ class Parser:
     def _refuse_declaration(self, *_details: object) -> NoReturn:
         raise InputError(
             "XML entities and attribute defaults are not read",
-            f"Write their text out. List the files of a model {HOW_TO_LIST}.",
-            f"line {self._expat.CurrentLineNumber}",
+            "Write their text out. List the files of a model " + HOW_TO_LIST,
+            at_line(self._expat.CurrentLineNumber),
             self._file,
         )
 

@@ -81,9 +81,8 @@ class Formulas:
             if kind in ("event", "basic-event"):  # The format lets these go undeclared.
                 return Definition("basic-event", name, reference, ())
             known = [e.name for e in self._events.by_name.values() if e.kind == kind][:5000]
-            remedy = suggestion(name, known)
-            if not remedy.startswith("Did you"):
-                remedy = f"Define it, or list the files of the model {HOW_TO_LIST}."
+            undefined = "Define it, or list the files of the model " + HOW_TO_LIST
+            remedy = suggestion(name, known, otherwise=undefined)
             raise reference.error(f"the {kind} {shown(name)} is not defined", remedy)
         if kind not in ("event", event.kind):
             problem = f"{shown(event.name)} is a {event.kind}, not a {kind}"

@@ -30,6 +30,7 @@ from surebound._model.errors import InputError, located, shown, suggestion
 from surebound._model.evidence import Known
 from surebound._model.frozen import FrozenMap
 from surebound._model.logic import Logic
+from surebound._model.notice import Notice, Setting
 from surebound._model.origin import Source
 from surebound._model.study import listed
 
@@ -150,7 +151,7 @@ def _read(paths: Sequence[StrPath]) -> tuple[Model, tuple[Source, ...]]:
 
 def _top(model: Model, formulas: Formulas, top: str | None) -> str:
     if not formulas.gates:
-        remedy = f"If the gates are in another file, list both, {HOW_TO_LIST}."
+        remedy: str = "If the gates are in another file, list both, " + HOW_TO_LIST
         raise InputError("the model has no gate", remedy)
     if top is not None:
         gate = model.events.by_name.get(top) or model.events.by_path.get(top)
@@ -160,7 +161,8 @@ def _top(model: Model, formulas: Formulas, top: str | None) -> str:
         return gate.name
     tops = [name for name in formulas.gates if name not in formulas.used]
     if len(tops) > 1:
-        remedy = f'Choose one with --top, or with top = "{tops[0]}" under [system].'
+        template = 'Choose one with {}, or with top = "{}" under [system].'
+        remedy = Notice(template, Setting("top"), tops[0], kind="which top")
         raise InputError(f"there are {len(tops):,} top events: {listed(tops)}", remedy)
     return tops[0]
 

@@ -18,6 +18,7 @@ from surebound._files.tables.sheet import (
 )
 from surebound._files.tables.vocabulary import FALLBACKS, OUTCOMES, PART_NUMBERS, folded
 from surebound._model.errors import InputError, shown, suggestion
+from surebound._model.notice import Notice, column_for
 
 VERDICTS = ("failures", "successes", "outcome")
 RESULTS = ("trials", "inspected", "exposure", *VERDICTS)
@@ -120,7 +121,7 @@ def check_header(header: Header, settings: Settings) -> None:
         raise missing_column(header, "stage", "the stage")
     if not header.tells_of_failures:
         error = missing_column(header, "failures", "the failures or outcomes")
-        error.remedy += " For passes and failures in words or codes: --column outcome=HEADING."
+        error.remedy += other_column("passes and failures in words or codes", "outcome")
         raise error
 
 
@@ -130,17 +131,26 @@ def check_chosen(header: Header, settings: Settings) -> None:
     for role, text in settings.columns.items():
         if text and not any(folded(text) in (folded(h.text), h.word) for h in header.headings):
             problem = f"no column is headed {shown(text)}, which is given for {role}"
-            raise InputError(
-                problem, suggestion(text, (h.text[:40] for h in header.headings)), place
-            )
+            remedy = suggestion(text, (h.text[:40] for h in header.headings))
+            raise InputError(problem, Notice("{}", remedy, column_for(role)), place)
 
 
 def missing_column(header: Header, role: str, what: str) -> InputError:
     """The error for a role that no column has."""
     seen = ", ".join(shown(heading.text[:40]) for heading in header.headings[:12])
-    remedy = f"Head a column {role}, or say which it is: --column {role}=HEADING."
     place = header.sheet.place(header.number)
-    return InputError(f"no column among {seen} is known to hold {what}", remedy, place)
+    return InputError(f"no column among {seen} is known to hold {what}", which_column(role), place)
+
+
+def which_column(role: str) -> Notice:
+    """The remedy for a role that no column has."""
+    template = "Head a column {subject}, or say which it is: {}."
+    return Notice(template, column_for(role), kind="which column", subject=role)
+
+
+def other_column(what: str, role: str) -> Notice:
+    """A further sentence for that remedy, on a role that would do in its place."""
+    return Notice(" For {}: {}.", what, column_for(role), kind="other column")
 
 
 def _roles(headings: list[Heading], key: str, settings: Settings) -> dict[str, list[Heading]]:

@@ -5,7 +5,6 @@ from surebound._files.tables.heading import Heading
 from surebound._files.tables.outcomes import outcome_word
 from surebound._files.tables.settings import Settings
 from surebound._files.tables.sheet import Cell, is_number
-from surebound._files.tables.table import column_flag
 from surebound._files.tables.vocabulary import (
     ARTICLE_WORDS,
     EVENTS,
@@ -16,6 +15,7 @@ from surebound._files.tables.vocabulary import (
     YES,
 )
 from surebound._model.errors import InputError, shown
+from surebound._model.notice import Notice, column_for
 
 
 def check_is_headings(header: Header, settings: Settings) -> None:
@@ -52,7 +52,8 @@ def heading_warnings(header: Header, name: str) -> tuple[str, ...]:
     return (
         f"Row {header.number} of {name} was taken for the headings, though none of them is known. "
         f"If {shown(heading)} is a failure, it was not counted and the bound is overstated: add a "
-        f"row of headings above it. If it is a heading, give {column_flag('outcome', heading)}.",
+        "row of headings above it. "
+        + Notice("If it is a heading, {give} {}.", column_for("outcome", heading)),
     )
 
 

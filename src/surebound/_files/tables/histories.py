@@ -6,12 +6,14 @@ from itertools import accumulate, compress, pairwise
 from operator import le, lt
 from typing import TypeVar, cast
 
+from surebound._files.tables.settings import CLOCK, GAPS, TOTALS
 from surebound._files.tables.sheet import text_of
-from surebound._files.tables.table import Table, column_flag
+from surebound._files.tables.table import Table
 from surebound._files.tables.times import Times
 from surebound._files.tables.units import Group, grouped, run_one_way, unit_rows
 from surebound._files.tables.vocabulary import FAIL, STARTED
-from surebound._model.errors import shown
+from surebound._model.errors import InputError, shown
+from surebound._model.notice import Notice, column_for, no_column
 
 N = TypeVar("N", int, float)
 
@@ -51,8 +53,8 @@ class Histories:
         self.reading = None
         if table.settings.times:
             table.warnings.append(
-                f"No unit under {shown(unit.text)} has two rows, so the times were added. If all "
-                f"are of one clock, give {column_flag('unit')} with no heading."
+                f"No unit under {shown(unit.text)} has two rows, so the times were added. "
+                + Notice("If all are of one clock, {give} {}.", no_column("unit"))
             )
 
     def differences(self, role: str, totals: Sequence[N | None]) -> list[N | None]:
@@ -64,9 +66,7 @@ class Histories:
                 known.reverse()
             for (_, earlier), (row, total) in pairwise(known):
                 if total < earlier:
-                    problem = f"a running total cannot fall, as from {earlier:g} to {total:g}"
-                    remedy = "Put the rows in order. If each stands alone, give --times gaps."
-                    raise table.error(row, table[role], problem, remedy)
+                    raise falling_total(table, row, role, earlier, total)
                 steps[row] = total - earlier
         return steps
 
@@ -110,8 +110,10 @@ class Histories:
                     f"The times and failures of {self._whose(rows)} only rise, so they may be "
                     f"running totals, but {'the failures' if self.clocks else 'they'} were added "
                     f"up. If they are, the results are the last row's, {failures[rows[-1]] or 0:,} "
-                    f"failed in {self._times[rows[-1]] or 0:,.10g}: give --times totals. If not, "
-                    f"give --times {'clock' if self.clocks else 'gaps'}.",
+                    f"failed in {self._times[rows[-1]] or 0:,.10g}: "
+                    + Notice(
+                        "{give} {}. If not, {give} {}.", TOTALS, CLOCK if self.clocks else GAPS
+                    ),
                 )
 
     def warn_of_one_history(self, outcomes: Sequence[str], counts: Sequence[int | None]) -> None:
@@ -125,8 +127,8 @@ class Histories:
                 self._doubt(
                     rows,
                     f"Each row of {self._whose(rows)} was taken for another unit. If they are the "
-                    "repairs of one, the bound is overstated: give --times clock. If not, give "
-                    "--times gaps.",
+                    "repairs of one, the bound is overstated: "
+                    + Notice("{give} {}. If not, {give} {}.", CLOCK, GAPS),
                 )
 
     def _doubt(self, rows: Group, warning: str) -> None:
@@ -152,7 +154,7 @@ class Histories:
             starts = {row: times[row] or 0.0 for row, o in enumerate(outcomes) if o == STARTED}
             if not self.units:
                 problem = "this row starts the watch on a unit, but no unit has another row"
-                remedy = "Say which column names the units: --column unit=HEADING."
+                remedy = Notice("Say which column names the units: {}.", column_for("unit"))
                 raise table.error(min(starts), table["exposure"], problem, remedy)
         if "start" not in table:
             return starts
@@ -163,7 +165,9 @@ class Histories:
                 continue
             if start > time:
                 if column.heading.chosen or end.time_kind == "end":
-                    remedy = f"Correct it, or ignore the column with {column_flag('start')}."
+                    remedy = Notice(
+                        "Correct it, or ignore the column with {}.", column_for("start", "")
+                    )
                     raise table.error(row, column, "the start is after the end", remedy)
                 table.set_aside("start")  # The other column holds durations.
                 return starts
@@ -175,8 +179,9 @@ class Histories:
         if "count" in table and not self.units and not column.heading.chosen:
             table.warnings.append(
                 "Units were taken to be watched from each start to each end. If these are "
-                "inspections between which they failed, give "
-                f"{column_flag('exposure', column.heading.text)}."
+                + Notice(
+                    "inspections between which they failed, {give} {}.", column.given_as("exposure")
+                )
             )
         return stated | starts
 
@@ -204,20 +209,19 @@ class Histories:
             self._doubt(
                 rows,
                 f"The times of {self._whose(rows)} rise and fall, so they were added up. If they "
-                "are readings of its clock, the bound is overstated: give --times clock. If each "
-                "row's time is its own, give --times gaps.",
+                "are readings of its clock, the bound is overstated: "
+                + Notice("{give} {}. If each row's time is its own, {give} {}.", CLOCK, GAPS),
             )
         return list(compress(units, is_clock))
 
     def _note_clocks(self, has_starts: bool) -> None:
         others = len(self.clocks) - 1
-        more = f" and {others:,} more" * bool(others)
+        more = f" and {others:,} more" if others else ""
+        advice = "" if self._table.settings.times else Notice(" If they add up, {give} {}.", GAPS)
         self._table.notes.append(
             f"The times of {self._whose(self.clocks[0])}{more} were read as readings of a clock: a "
             f"unit ran {'from its start' if has_starts else 'from 0'} to its last reading, and "
-            "each failure counts."
-            + " If they add up, give --times gaps."
-            * (not self._table.settings.times)
+            "each failure counts." + advice
         )
 
     def _whose(self, rows: Group) -> str:
@@ -228,6 +232,13 @@ class Histories:
         if len(set(map(str.casefold, cells))) != 1:
             return shown(name)
         return f"{table['unit'].heading.text} {shown(min(cells))}"
+
+
+def falling_total(table: Table, row: int, role: str, earlier: float, total: float) -> InputError:
+    """The error for a running total that is less than the one before it."""
+    problem = f"a running total cannot fall, as from {earlier:g} to {total:g}"
+    remedy = Notice("Put the rows in order. If each stands alone, {give} {}.", GAPS)
+    return table.error(row, table[role], problem, remedy)
 
 
 def _holds(

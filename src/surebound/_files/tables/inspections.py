@@ -4,11 +4,13 @@ from collections.abc import Iterator, Sequence
 from itertools import pairwise
 from typing import NamedTuple
 
+from surebound._files.tables.settings import CLOCK, GAPS, TOTALS
 from surebound._files.tables.table import Column, Table
 from surebound._files.tables.times import Times
 from surebound._files.tables.units import Group, grouped, unit_rows
 from surebound._files.tables.vocabulary import AT_RISK, FOUND
 from surebound._model.errors import InputError, shown
+from surebound._model.notice import Notice
 from surebound._model.study import listed
 
 Runs = list[tuple[float, int]]  # Pairs of a running time and how many units ran for it.
@@ -58,26 +60,29 @@ def unit_times(
                 table.overlapping.add(name)
         yield name, runs, sum(i.failed for i in series), entry > 0
     if followed:
+        since = ", from the first start" if "start" in table else ""
         table.notes.append(
             f"The inspections of {listed(list(dict.fromkeys(followed)))} were read as of the same "
-            "units, each credited with the age at which it was last seen working"
-            f"{', from the first start' * ('start' in table)}."
-            + " If each is of other units, give --times gaps."
-            * (not reading)
+            f"units, each credited with the age at which it was last seen working{since}."
+            + ("" if reading else Notice(" If each is of other units, {give} {}.", GAPS))
         )
     if apart:
         table.notes.append(
             f"Each inspection of {listed(list(dict.fromkeys(apart)))} was read as of other units, "
             "and a failed one is credited with no time."
-            + " If the same units were inspected again, give --times clock."
-            * (not reading)
+            + (
+                ""
+                if reading
+                else Notice(" If the same units were inspected again, {give} {}.", CLOCK)
+            )
         )
     if doubtful:
-        table.warnings.append(
-            f"Every inspection of {listed(doubtful)} is of the same number. If they are the same "
-            "units, the bound is overstated: give --times clock, or --times totals if the failures "
-            "include earlier ones. If not, give --times gaps."
+        template = (
+            "Every inspection of {subject} is of the same number. If they are the same units, the "
+            "bound is overstated: {give} {}, or {} if the failures include earlier ones. If not, "
+            "{give} {}."
         )
+        table.warnings.append(Notice(template, CLOCK, TOTALS, GAPS, subject=listed(doubtful)))
 
 
 def keep_found(

@@ -7,8 +7,9 @@ from surebound._files.tables.contents import holds_outcomes
 from surebound._files.tables.heading import Heading
 from surebound._files.tables.numbers import is_calendar, is_date
 from surebound._files.tables.outcomes import outcome_word
+from surebound._files.tables.settings import GAPS
 from surebound._files.tables.sheet import SAMPLE_ROWS, Cell, text_of
-from surebound._files.tables.table import Column, Table, column_flag
+from surebound._files.tables.table import Column, Table
 from surebound._files.tables.times import Times
 from surebound._files.tables.units import grouped
 from surebound._files.tables.vocabulary import (
@@ -21,6 +22,7 @@ from surebound._files.tables.vocabulary import (
     TIME_WORDS,
 )
 from surebound._model.errors import shown
+from surebound._model.notice import Notice, Setting
 from surebound._model.study import listed
 
 _NUMERIC = re.compile(r"[-+<>~ ]*[.,]?\d")  # With any unit or remark after it.
@@ -30,7 +32,7 @@ def check_leftovers(table: Table, names: list[str], times: Times, *, is_log: boo
     """Warn of columns of numbers, failures, components or units that were left out."""
     numeric, dated = [], []
     is_pooled = table.header.key not in (*table.header.roles, *table.settings.columns)
-    for column in table.candidates("unit") * is_pooled:
+    for column in table.candidates("unit") if is_pooled else ():
         # Units are numbered or lettered. An "equipment" of pump and valve is something else.
         cells = [cell for cell in column.cells[:SAMPLE_ROWS] if text_of(cell)]
         is_worded = not re.search(r"\d", "".join(map(text_of, cells))) and len(_stems(cells)) > 1
@@ -55,19 +57,19 @@ def check_leftovers(table: Table, names: list[str], times: Times, *, is_log: boo
             continue
         elif 2 * sum(bool(_NUMERIC.match(text_of(cell))) for cell in cells) >= len(cells):
             if not ("%" in heading.text or _numbers_the_rows(cells)):
-                numeric.append(shown(heading.text))
+                numeric.append(heading.text)
         elif holds_outcomes(words, table.settings):
             if is_log and any(len(word) > 1 and OUTCOMES.get(word) == FAIL for word in words):
                 table.warnings.append(
-                    f"{shown(heading.text)} tells of failures too, and was left out. If it is the "
-                    f"outcome, give {column_flag('outcome', heading.text)}."
+                    f"{shown(heading.text)} tells of failures too, and was left out. "
+                    + Notice("If it is the outcome, {give} {}.", column.given_as("outcome"))
                 )
         elif _may_name_units(table, column, names, times):
             table.overlapping.update(names)
             table.warnings.append(
                 f"The times never fall within one {shown(heading.text)}, and were added up. If it "
-                "names units with a clock each, the bound is overstated: give "
-                f"{column_flag('unit', heading.text)}. If not, give --times gaps."
+                "names units with a clock each, the bound is overstated: "
+                + Notice("{give} {}. If not, {give} {}.", column.given_as("unit"), GAPS)
             )
         elif is_pooled and len(words) > 1:
             _check_pooled(table, column, cells, is_log)
@@ -83,8 +85,9 @@ def check_leftovers(table: Table, names: list[str], times: Times, *, is_log: boo
     _check_trials(table)
     if numeric:
         table.warnings.append(
-            f"The numbers under {listed(numeric, 20)} were left out. If they change what a row "
-            "means, as a count, a time or a unit's identity would, give --column ROLE=HEADING."
+            f"The numbers under {listed(list(map(shown, numeric)), 20)} were left out. If they "
+            "change what a row means, as a count, a time or a unit's identity would, "
+            + Notice("give {}.", Setting("columns"), kind="unused columns", headings=tuple(numeric))
         )
 
 
@@ -98,8 +101,8 @@ def _check_trials(table: Table) -> None:
         if is_time and not is_demands and heading.meaning != "trials":
             table.warnings.append(
                 f"{shown(heading.text)} seems to be a running time, but was taken for trials. The "
-                "reliability is then for one unit of that time, and not for a mission. For time on "
-                f"test, give {column_flag('exposure', heading.text)} instead."
+                "reliability is then for one unit of that time, and not for a mission. "
+                + Notice("For time on test, {give} {} instead.", column.given_as("exposure"))
             )
 
 
@@ -138,11 +141,8 @@ def _may_name_units(table: Table, column: Column, names: list[str], times: Times
 
 def _check_pooled(table: Table, column: Column, cells: list[Cell], is_log: bool) -> None:
     """To pool different components would credit each with the others' tests."""
-    heading = column.heading
-    remedy = (
-        f"If it does, give {column_flag('component', heading.text)}. "
-        f"If all rows are of one item, give {column_flag('component')} with no heading."
-    )
+    template = "If it does, {give} {}. If all rows are of one item, {give} {}."
+    error = table.unclear(column, "may name components", template, "component", "component")
     if not is_log and len(_stems(cells)) == len(table.numbers):
-        raise table.heading_error(column, f"{shown(heading.text)} may name components", remedy)
-    table.warnings.append(f"{shown(heading.text)} may name components, which were pooled. {remedy}")
+        raise error
+    table.warnings.append(f"{error.problem}, which were pooled. " + error.remedy)

@@ -12,6 +12,7 @@ from surebound._files.tables.sheet import Sheet
 from surebound._files.tables.workbook import is_workbook, workbook_sheets
 from surebound._files.text import CODE_PAGES, any_encoding
 from surebound._model.errors import InputError, shown
+from surebound._model.notice import Notice, Setting
 from surebound._model.study import listed
 
 TABLE_SUFFIXES = (".csv", ".tsv", ".tab", ".xlsx", ".xls", ".ods")
@@ -35,10 +36,12 @@ def likeliest_header(
         header, notes = _workbook_header(data, key, settings, known)
     else:
         if settings.sheet is not None:
-            raise InputError("a text file has no sheets", "Leave out the sheet's name.")
+            raise InputError(
+                "a text file has no sheets", Notice("Leave out the sheet's name.", Setting("sheet"))
+            )
         check_is_text(data)
         encoding = any_encoding(data)
-        notes = [f"The text was taken to be in {encoding}."] * (encoding in CODE_PAGES)
+        notes = [f"The text was taken to be in {encoding}."] if encoding in CODE_PAGES else []
         header = _text_header(text_sheets(data, encoding), key, settings)
         header = with_contents(header, settings, known)
         suffix = PurePath(path).suffix.lower()
@@ -63,11 +66,11 @@ def _workbook_header(
     if len(tables) > 1:
         found = [header.sheet.name for header in tables]
         problem = f"several sheets hold results: {listed(list(map(shown, found)))}"
-        remedy = f'Choose one, as in --sheet "{found[0]}", or put all the rows on one sheet.'
-        raise InputError(problem, remedy)
+        template = "Choose one, as in {}, or put all the rows on one sheet."
+        raise InputError(problem, Notice(template, Setting("sheet", found[0]), kind="which sheet"))
     header = max(tables or headers, key=lambda header: header.rank)
     others = [name for name in names if name != header.sheet.name]
-    return header, [f"Ignored sheets: {listed(others, 20)}."] * bool(others)
+    return header, [f"Ignored sheets: {listed(others, 20)}."] if others else []
 
 
 def _text_header(sheets: list[Sheet], key: str, settings: Settings) -> Header:
@@ -80,4 +83,4 @@ def _text_header(sheets: list[Sheet], key: str, settings: Settings) -> Header:
             errors.append(error)
     if errors and not any(header.complete or header.known > 1 for header in headers):
         raise errors[0]
-    return max(headers, key=lambda h: (h.complete, h.known * (h.known > 1), len(h.headings)))
+    return max(headers, key=lambda h: (h.complete, h.known if h.known > 1 else 0, len(h.headings)))

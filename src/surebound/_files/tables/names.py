@@ -10,9 +10,10 @@ from surebound._files.tables.header import RESULTS, Header, missing_column
 from surebound._files.tables.numbers import check_has_value
 from surebound._files.tables.rows import summed_group
 from surebound._files.tables.sheet import Cell, text_of
-from surebound._files.tables.table import Table, column_flag
+from surebound._files.tables.table import Table
 from surebound._files.tables.vocabulary import OUTCOMES, folded
 from surebound._model.errors import InputError, shown
+from surebound._model.notice import Notice, no_column
 from surebound._model.study import listed
 
 
@@ -50,10 +51,10 @@ def _check_is_no_outcome(table: Table, name: str) -> None:
     if len(name) <= 2 or folded(name) not in OUTCOMES or folded(name) == "suspension":
         return
     problem = f"{shown(name)} is an outcome, so its column seems not to hold the components"
-    remedy = (
+    remedy = Notice(
         "If it holds failure modes, each unit was at risk of all of them: read the table as one "
-        f"item, with {column_flag('component')} and no heading. If this is a component, name it "
-        "in the structure."
+        "item, by giving {}. If this is a component, name it in the structure.",
+        no_column("component"),
     )
     if table["component"].heading.meaning != "component":
         raise InputError(problem, remedy)

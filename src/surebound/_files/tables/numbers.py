@@ -8,6 +8,7 @@ from surebound._files.tables.table import Table
 from surebound._files.tables.vocabulary import COUNTS, TIME_UNITS, folded
 from surebound._model import checks
 from surebound._model.errors import InputError, shown
+from surebound._model.notice import Notice, Setting
 
 _LARGEST = 1e100
 _AMOUNTS = ("exposure", "start", "operating_time", "cost")
@@ -88,11 +89,14 @@ class Numbers:
             return next(iter(readings.values()))
         if self._mark is None:
             small, large = sorted(readings.values())
-            raise InputError(
-                f"{shown(text)} could be {large:g} or {small:g}",
-                f"Write {large:g} or {small:g}, or name the decimal mark: "
-                "--decimal point or --decimal comma.",
+            either, marks = (
+                f"{large:g} or {small:g}",
+                (Setting("decimal", m) for m in ("point", "comma")),
             )
+            remedy = Notice(
+                "Write {}, or name the decimal mark: {} or {}.", either, *marks, kind="which mark"
+            )
+            raise InputError(f"{shown(text)} could be {either}", remedy)
         if not self.notes:
             self.notes.append(f"Read {shown(text)} as {readings[self._mark]:g}, and others alike.")
         return readings[self._mark]

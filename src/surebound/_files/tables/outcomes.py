@@ -6,7 +6,7 @@ from collections.abc import Mapping
 from surebound._files.tables.heading import Heading
 from surebound._files.tables.numbers import check_has_value
 from surebound._files.tables.sheet import SAMPLE_ROWS, Cell, text_of
-from surebound._files.tables.table import Column, Table
+from surebound._files.tables.table import Column, Table, blank
 from surebound._files.tables.vocabulary import (
     EVENTS,
     FAIL,
@@ -22,6 +22,7 @@ from surebound._files.tables.vocabulary import (
     folded,
 )
 from surebound._model.errors import InputError, shown
+from surebound._model.notice import Notice, Setting
 
 _MEANING_OF_YES = {"failures": FAIL, "successes": PASS}
 
@@ -93,23 +94,31 @@ def _outcome(cell: Cell, yes: str | None, given: Mapping[str, str]) -> str:
     if word in given:
         return given[word]
     if not word:
-        raise InputError("the outcome is blank", "Write it, or delete the row if it was not run.")
+        raise InputError(blank("outcome"), "Write it, or delete the row if it was not run.")
     if word in YES or word in NO:
         if yes is None:
-            example = "--pass 1 --fail 0 or --fail 1 --pass 0"
-            raise InputError(
-                f"the heading does not say whether {quoted} is a pass or a failure",
-                f"Say which, as in {example if word.isdigit() else '--pass WORD --fail WORD'}, "
-                "or head the column Failed or Passed.",
-            )
+            example = _example("{} {}", "WORD", "WORD")
+            if word.isdigit():
+                example = _example("{} {}", "1", "0") + _example(" or {1} {0}", "0", "1")
+            problem = f"the heading does not say whether {quoted} is a pass or a failure"
+            template = "Say which, as in {}, or head the column Failed or Passed."
+            raise InputError(problem, Notice(template, example, kind="which outcome"))
         return yes if word in YES else _opposite(yes)
     if word in TICKS and yes == FAIL:
         problem = f"under this heading {quoted} could be a pass or a failure"
-        raise InputError(problem, "Say which sign is which, with --pass and --fail.")
+        remedy = Notice(
+            "Say which sign is which, with {}.", _example("{} and {}"), kind="which sign"
+        )
+        raise InputError(problem, remedy)
     if word in EVENTS:
         return EVENTS[word]
     if word not in OUTCOMES:
         check_has_value(cell)
-        remedy = "Write pass or fail, or say what it means with --pass WORD or --fail WORD."
+        template = "Write pass or fail, or say what it means with {}."
+        remedy = Notice(template, _example("{} or {}", "WORD", "WORD"), kind="unknown outcome")
         raise InputError(f"{quoted} is not a known outcome", remedy)
     return OUTCOMES[word]
+
+
+def _example(template: str, passes: str | None = None, fails: str | None = None) -> Notice:
+    return Notice(template, Setting("pass_words", passes), Setting("fail_words", fails))

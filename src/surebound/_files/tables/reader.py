@@ -16,10 +16,11 @@ from surebound._files.tables.names import item_name, lookalike_warnings, read_na
 from surebound._files.tables.settings import Settings
 from surebound._files.tables.shapes import outcome_role
 from surebound._files.tables.sheet import text_of
-from surebound._files.tables.table import Table, column_flag
+from surebound._files.tables.table import Table
 from surebound._files.tables.tally import Adder, Tally
 from surebound._model.errors import InputError, located, shown
 from surebound._model.log import Log
+from surebound._model.notice import Notice, column_for
 from surebound._model.origin import Source
 from surebound._model.study import listed
 
@@ -75,17 +76,11 @@ def _read(
     with located(file=source.path), _no_collection():
         header, remarks = find_header(data, source.path, key, settings, known)
         table = Table(header, settings)
-        subtotals = subtotal_rows(table, known)
-        totals = sorted(
-            [n for n, _ in table.rows.totals] + [table.numbers[row] for row in subtotals]
-        )
-        if subtotals:
-            table.drop(subtotals)
-        if not table.numbers:
-            place = header.sheet.place(header.number)
-            raise InputError("there are no results below the headings", "Add them.", place)
+        left_out = drop_totals(table, known)
         if key == "stage":
-            _keep_to_one_item(table)
+            for unused in _NOT_FOR_STAGES:
+                table.recast(unused, [])
+            check_one_component(table)
         if key in table:
             names = read_names(table, known)
         else:
@@ -114,13 +109,8 @@ def _read(
         *table.notes,
         *adder.numbers.notes,
     ]
-    for what, items in (
-        ("Ignored columns", [column.heading.text for column in table.ignored()]),
-        ("Rows left out as totals", totals),
-        ("Rows left out as holding no results", table.rows.remarks),
-    ):
-        if items:
-            notes.append(f"{what}: {listed(list(map(str, items)), 20)}.")
+    notes += _listing("Ignored columns", [column.heading.text for column in table.ignored()])
+    notes += left_out
     if adder.times.unit:
         notes.append(f"The times are in {adder.times.unit}, so the mission time must be too.")
     doubts += heading_warnings(header, name)
@@ -140,12 +130,30 @@ def _no_collection() -> Iterator[None]:
             gc.enable()
 
 
-def _keep_to_one_item(table: Table) -> None:
-    for role in _NOT_FOR_STAGES:
-        table.recast(role, [])
+def drop_totals(table: Table, known: Collection[str]) -> list[str]:
+    """Leave out the rows that add up others. Returns notes on all rows that are not read."""
+    subtotals = subtotal_rows(table, known)
+    totals = [number for number, _ in table.rows.totals] + [table.numbers[r] for r in subtotals]
+    if subtotals:
+        table.drop(subtotals)
+    if not table.numbers:
+        place = table.header.sheet.place(table.header.number)
+        raise InputError("there are no results below the headings", "Add them.", place)
+    notes = _listing("Rows left out as totals", sorted(totals))
+    return notes + _listing("Rows left out as holding no results", table.rows.remarks)
+
+
+def _listing(what: str, items: Sequence[object]) -> list[str]:
+    return [f"{what}: {listed(list(map(str, items)), 20)}."] if items else []
+
+
+def check_one_component(table: Table) -> None:
+    """Refuse stages of development that are of several components."""
     for column in table.candidates("component"):
         if len(set(map(text_of, set(column.cells))) - {""}) > 1:
-            remedy = f"Give one component's rows, or pool them with {column_flag('component')}."
+            remedy = Notice(
+                "Give one component's rows, or pool them with {}.", column_for("component", "")
+            )
             raise table.heading_error(column, "the stages are of several components", remedy)
 
 
@@ -174,14 +182,14 @@ def _check_no_hidden_totals(table: Table, names: list[str]) -> None:
 def _account(name: str, table: Table, tallies: Mapping[str, Tally], by_unit: bool) -> str:
     every = tallies.values()
     trials, timed = sum(tally.trials for tally in every), any(tally.runs for tally in every)
-    facts = [_plural(len(table.numbers), "row"), _plural(len(tallies), table.header.key)]
+    facts = [plural(len(table.numbers), "row"), plural(len(tallies), table.header.key)]
     if trials or not timed:
-        facts.append(_plural(trials, "trial"))
+        facts.append(plural(trials, "trial"))
     if timed:
         exposure = f"{sum(tally.exposure for tally in every):,.10g}"
-        units = _plural(sum(sum(tally.runs.values()) for tally in every), "unit")
+        units = plural(sum(sum(tally.runs.values()) for tally in every), "unit")
         facts.append(f"{units} with exposure {exposure}" if by_unit else f"exposure {exposure}")
-    facts.append(_plural(sum(tally.failures for tally in every), "failure"))
+    facts.append(plural(sum(tally.failures for tally in every), "failure"))
     sheet = table.header.sheet.name
     return f"Read {name}{f', sheet {shown(sheet)}' if sheet else ''}: {', '.join(facts)}."
 
@@ -194,10 +202,11 @@ def _guesses(table: Table) -> list[str]:
         for column in table.candidates(role)
         if not (column.heading.chosen or column.heading.meaning)
     ]
-    return [f"Took {' and '.join(taken)}."] * bool(taken)
+    return [f"Took {' and '.join(taken)}."] if taken else []
 
 
-def _plural(count: int, noun: str) -> str:
+def plural(count: int, noun: str) -> str:
+    """A count with its noun."""
     return f"{count:,} {noun}{'' if count == 1 else 's'}"
 
 

@@ -6,9 +6,11 @@ from dataclasses import dataclass, field
 from surebound._files.tables.vocabulary import FAIL, PASS, ROLES, folded
 from surebound._model import checks
 from surebound._model.errors import InputError, shown
+from surebound._model.notice import Setting
 
 KEYS = ("sheet", "columns", "pass", "fail", "decimal", "times")
 READINGS = ("clock", "gaps", "totals")
+CLOCK, GAPS, TOTALS = (Setting("times", reading) for reading in READINGS)
 
 
 @dataclass(frozen=True)

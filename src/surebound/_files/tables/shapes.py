@@ -2,10 +2,11 @@
 
 from collections import Counter
 
+from surebound._files.tables.header import other_column, which_column
 from surebound._files.tables.numbers import is_date
 from surebound._files.tables.outcomes import is_in_words, outcome_word
 from surebound._files.tables.sheet import Cell, text_of
-from surebound._files.tables.table import Column, Table, column_flag
+from surebound._files.tables.table import Column, Table
 from surebound._files.tables.times import names_units
 from surebound._files.tables.vocabulary import (
     FALLBACKS,
@@ -19,6 +20,7 @@ from surebound._files.tables.vocabulary import (
     YES_OR_NO_HEADINGS,
 )
 from surebound._model.errors import InputError, shown
+from surebound._model.notice import Notice, no_column
 
 
 def outcome_role(table: Table) -> str | None:
@@ -41,7 +43,7 @@ def outcome_role(table: Table) -> str | None:
             other = table.candidates("outcome")[0]
             texts = table[role].heading.text, other.heading.text
             problem = f"both {shown(texts[0])} and {shown(texts[1])} could hold the outcome"
-            remedy = f"Say which does, as in {column_flag('outcome', texts[1])}."
+            remedy = Notice("Say which does, as in {}.", other.given_as("outcome"))
             raise table.heading_error(other, problem, remedy)
     if role:
         _check_log(table, table[role])
@@ -100,12 +102,9 @@ def _check_log(table: Table, outcomes: Column) -> None:
         is_vague &= not (heading.aside or heading.chosen)
         words = {outcome_word(cell) for cell in set(outcomes.cells)} - {"s", "survived"}
         if is_vague and any(OUTCOMES.get(word) == PASS for word in words):
-            raise table.heading_error(
-                column,
-                f"{shown(heading.text)} could be each unit's running time, or a detail of a trial",
-                f"For running times give {column_flag('exposure', heading.text)}. "
-                f"For pass/fail trials give {column_flag('exposure')} with no heading.",
-            )
+            doubt = "could be each unit's running time, or a detail of a trial"
+            remedy = "For running times {give} {}. For pass/fail trials {give} {}."
+            raise table.unclear(column, doubt, remedy, "exposure", "exposure")
     if "trials" in table and "count" not in table:
         column = table["trials"]
         pairs = list(zip(table.names, column.cells, strict=True))
@@ -113,12 +112,9 @@ def _check_log(table: Table, outcomes: Column) -> None:
         repeats = len(set(pairs)) < len(pairs)
         counts_units = "exposure" in table and column.heading.word in UNIT_COUNT_HEADINGS
         if not (column.heading.chosen or (counts_units and repeats)):
-            raise table.heading_error(
-                column,
-                f"{shown(column.heading.text)} could say how many a row stands for, or not",
-                f"If it does, give {column_flag('count', column.heading.text)}. "
-                f"If not, give {column_flag('trials')} with no heading.",
-            )
+            doubt = "could say how many a row stands for, or not"
+            remedy = "If it does, {give} {}. If not, {give} {}."
+            raise table.unclear(column, doubt, remedy, "count", "trials")
         table.recast("count", [column])
         table.recast("trials", [])
     for role in ("count", "exposure"):
@@ -131,17 +127,13 @@ def _check_multiplier(table: Table, role: str) -> None:
     column = table[role]
     heading = column.heading
     if role == "count" and (heading.word == "frequency" or heading.aside not in PIECES):
-        problem = "could say how many a row stands for, or be a measurement"
+        doubt = "could say how many a row stands for, or be a measurement"
     elif _numbers_the_rows(table, column):
-        problem = "runs 1, 2, 3, so it may only number the rows"
+        doubt = "runs 1, 2, 3, so it may only number the rows"
     else:
         return
-    raise table.heading_error(
-        column,
-        f"{shown(heading.text)} {problem}",
-        f"To use it give {column_flag(role, heading.text)}. "
-        f"To ignore it give {column_flag(heading.meaning or role)} with no heading.",
-    )
+    remedy = "To use it {give} {}. To ignore it {give} {}."
+    raise table.unclear(column, doubt, remedy, role, heading.meaning or role)
 
 
 def _numbers_the_rows(table: Table, column: Column) -> bool:
@@ -159,32 +151,30 @@ def _check_totals(table: Table, counted: list[str]) -> None:
         if "exposure" not in table or counted != ["failures"]:
             raise _no_trials(table, counted[0])
         if "count" in table:
-            raise table.heading_error(
-                table["count"],
-                "the times and failures could be those of each unit, or of all together",
-                f"If they are totals give {column_flag('count')} with no heading. If each row is "
-                f"of like units give {column_flag('outcome', table['failures'].heading.text)}. "
-                "If it is an age at which so many were inspected give "
-                f"{column_flag('inspected', table['count'].heading.text)}.",
+            problem = "the times and failures could be those of each unit, or of all together"
+            remedy = Notice(
+                "If they are totals {give} {}. If each row is of like units {give} {}. "
+                "If it is an age at which so many were inspected {give} {}.",
+                no_column("count"),
+                table["failures"].given_as("outcome"),
+                table["count"].given_as("inspected"),
             )
+            raise table.heading_error(table["count"], problem, remedy)
 
 
 def _no_trials(table: Table, role: str) -> InputError:
     """The error for a count of failures or successes with nothing to set it against."""
     column = table[role]
-    remedy = "Head a column trials, or say which it is: --column trials=HEADING."
+    remedy = which_column("trials")
     if table.header.key == "component":
-        remedy += " For running time: --column exposure=HEADING."
+        remedy += other_column("running time", "exposure")
     remedy += " A column headed as thousands, percent, cumulative or planned is not used."
     for count in table.candidates("count")[:1]:
-        remedy = (
-            f"If {shown(count.heading.text)} does, give {column_flag('trials', count.heading.text)}"
-            f". If each row is of like trials give {column_flag('outcome', column.heading.text)}."
-        )
+        template = "If {subject} does, {give} {}. If each row is of like trials {give} {}."
+        settings = count.given_as("trials"), column.given_as("outcome")
+        remedy = Notice(template, *settings, subject=shown(count.heading.text))
     for time in table.candidates("operating_time")[:1]:
-        remedy = (
-            f"{shown(time.heading.text)} means the time worked in one mission. "
-            f"If it is the time on test, give {column_flag('exposure', time.heading.text)}."
-        )
+        template = "{} means the time worked in one mission. If it is the time on test, {give} {}."
+        remedy = Notice(template, shown(time.heading.text), time.given_as("exposure"))
     problem = f"no column is known to hold the trials that go with these {role}"
     return table.heading_error(column, problem, remedy)

@@ -6,6 +6,7 @@ from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 
 from surebound._model.errors import InputError
+from surebound._model.notice import Notice
 
 MAX_MEGABYTES = 200
 MAX_ROWS = 3_000_000
@@ -44,13 +45,12 @@ class Sheet:
     separator: str = ""
     merges: Sequence[Merge] = ()
 
-    def place(self, row: int, column: int | None = None, heading: str = "") -> str:
+    def place(self, row: int, column: int | None = None, heading: str = "") -> Notice:
         """A row or a cell, as a message names it."""
-        parts = [f"sheet {self.name!r}"] if self.name else []
-        parts.append(f"row {row}")
+        text = f"sheet {self.name!r}, row {row}" if self.name else f"row {row}"
         if column is not None:
-            parts.append(f"cell {letters(column)}{row}" + (f" ({heading})" if heading else ""))
-        return ", ".join(parts)
+            text += f", cell {letters(column)}{row}" + (f" ({heading})" if heading else "")
+        return Notice("{}", text, kind="position", row=row, column=column)
 
 
 def letters(column: int) -> str:

@@ -1,6 +1,5 @@
 """The rows of results, held by column."""
 
-import re
 from array import array
 from collections import Counter, defaultdict
 from collections.abc import Callable
@@ -22,6 +21,7 @@ from surebound._files.tables.sheet import (
     text_of,
 )
 from surebound._model.errors import InputError, shown
+from surebound._model.notice import Notice, Setting, column_for, no_column
 from surebound._model.progress import report_progress
 
 T = TypeVar("T")
@@ -35,6 +35,10 @@ class Column:
 
     heading: Heading
     cells: list[Cell]
+
+    def given_as(self, role: str) -> Setting:
+        """The setting that gives this column a role."""
+        return column_for(role, self.heading.text)
 
 
 class Table:
@@ -84,7 +88,7 @@ class Table:
         if others:
             texts = first.heading.text, others[0].heading.text
             problem = f"both {shown(texts[0])} and {shown(texts[1])} could hold the {role}"
-            remedy = f"Say which does, as in {column_flag(role, texts[0])}, or keep only one."
+            remedy = Notice("Say which does, as in {}, or keep only one.", first.given_as(role))
             raise self.heading_error(others[0], problem, remedy)
         self._used.add(first.heading.index)
         return first
@@ -138,6 +142,14 @@ class Table:
         place = self.header.sheet.place(self.header.number, column.heading.index)
         return InputError(problem, remedy, place)
 
+    def unclear(self, column: Column, doubt: str, remedy: str, role: str, other: str) -> InputError:
+        """An error at a heading that is settled by giving it `role`, or by leaving out `other`.
+
+        `remedy` is a template for those two settings.
+        """
+        settled = Notice(remedy, column.given_as(role), no_column(other))
+        return self.heading_error(column, f"{shown(column.heading.text)} {doubt}", settled)
+
     def drop(self, rows: set[int]) -> None:
         """Leave out these rows."""
         kept = [row not in rows for row in range(len(self.numbers))]
@@ -179,7 +191,6 @@ class Table:
                 copies.clear()
 
 
-def column_flag(role: str, heading: str = "") -> str:
-    """The flag that gives a column a role, or that says there is none, as one would type it."""
-    is_plain = re.fullmatch(r"\w*", heading)
-    return f"--column {role}={heading}" if is_plain else f'--column "{role}={heading}"'
+def blank(what: str) -> Notice:
+    """The problem of an empty cell. What is missing may stand in a column that was left out."""
+    return Notice("the {subject} is blank", kind="blank", subject=what)

@@ -12,11 +12,12 @@ from surebound._files.tables.histories import Histories
 from surebound._files.tables.inspections import Inspection, keep_found, unit_times
 from surebound._files.tables.numbers import Numbers
 from surebound._files.tables.outcomes import outcome_word, read_outcomes
-from surebound._files.tables.table import Table, column_flag
+from surebound._files.tables.table import Table, blank
 from surebound._files.tables.times import Times
 from surebound._files.tables.units import Group
 from surebound._files.tables.vocabulary import FAIL, FOUND, OUTCOMES, PASS
 from surebound._model.errors import InputError, shown
+from surebound._model.notice import Notice, column_for, no_column
 
 
 @dataclass
@@ -102,8 +103,8 @@ class Adder:
                 tally.trials += trials
             elif trials or successes:
                 error = self._both_kinds(row, "the row has both trials and running time")
-                error.remedy += (
-                    " If so many were inspected at that age: --column inspected=HEADING."
+                error.remedy += Notice(
+                    " If so many were inspected at that age: {}.", column_for("inspected")
                 )
                 raise error
             elif failures is None and time:
@@ -126,7 +127,7 @@ class Adder:
         counts = self._counts("count") if "count" in table else [1] * len(outcomes)
         if None in counts:
             remedy = "Write how many the row stands for: 1 for one."
-            raise table.error(counts.index(None), table["count"], "the count is blank", remedy)
+            raise table.error(counts.index(None), table["count"], blank("count"), remedy)
         ages = self._times()
         times, units = ages, counts
         if "exposure" in table:
@@ -142,7 +143,9 @@ class Adder:
             elif outcome in (PASS, FAIL):
                 tally.trials += count or 0
             else:
-                remedy = "Give its running time. If a column has it: --column exposure=HEADING."
+                remedy = Notice(
+                    "Give its running time. If a column has it: {}.", column_for("exposure")
+                )
                 column = table["exposure" if "exposure" in table else role]
                 raise table.error(row, column, "this unit has no running time", remedy)
             if outcome in (FAIL, FOUND):
@@ -163,7 +166,7 @@ class Adder:
         for row, (age, *numbers) in enumerate(zip(ages, *counts, strict=True)):
             if age is None:
                 column = table["start" if "start" in table else "exposure"]
-                raise table.error(row, column, "the age is blank", "Write it.")
+                raise table.error(row, column, blank("age"), "Write it.")
             found.append(Inspection(age, *self._pass_fail(row, *numbers), ends[row]))
         for name, runs, failures, late in unit_times(table, self._names, found):
             tally = self._by_name[name]
@@ -188,12 +191,16 @@ class Adder:
                     continue
                 if role != "cost" and not tally.timed:
                     problem = "an operating time in a mission goes only with time on test"
-                    flag = column_flag("exposure", column.heading.text)
-                    remedy = f"Clear the cell. If this is the time on test, give {flag}."
+                    setting = column.given_as("exposure")
+                    remedy = Notice(
+                        "Clear the cell. If this is the time on test, {give} {}.", setting
+                    )
                     raise table.error(row, column, problem, remedy)
                 if (earlier := tally.details.setdefault(role, value)) != value:
                     problem = f"an earlier row gives {shown(self._names[row])} {earlier:g} here"
-                    remedy = f"Make them agree, or ignore the column with {column_flag(role)}."
+                    remedy = Notice(
+                        "Make them agree, or ignore the column with {}.", column_for(role, "")
+                    )
                     raise table.error(row, column, problem, remedy)
 
     def _unit_times(
@@ -204,7 +211,7 @@ class Adder:
         if FOUND in outcomes:
             is_last_seen_working = table["exposure"].heading.time_kind in ("lower", "start")
             times = [
-                ((time or 0.0) * is_last_seen_working) if outcome == FOUND else time
+                time if outcome != FOUND else (time or 0.0) if is_last_seen_working else 0.0
                 for time, outcome in zip(times, outcomes, strict=True)
             ]
             for tally, outcome in zip(self._tallies, outcomes, strict=True):
@@ -252,7 +259,7 @@ class Adder:
             role = next(role for role in ("trials", "successes", "exposure") if role in table)
             what = "running time" if role == "exposure" else "count"
             remedy = "Write it: 0 if there has been no test. Delete a row that holds no results."
-            raise table.error(row, table[role], f"the {what} is blank", remedy)
+            raise table.error(row, table[role], blank(what), remedy)
         if failures is None:
             if trials != 0 and ("failures" in table or successes is None or trials is None):
                 raise self._blank_failures(row)
@@ -276,27 +283,27 @@ class Adder:
             failed = {c for c in set(column.cells) if OUTCOMES.get(outcome_word(c)) == FAIL}
             for row, (cell, count) in enumerate(zip(column.cells, failures, strict=False)):
                 if count == 0 and cell in failed:
-                    remedy = f"Correct one, or ignore this column with {column_flag('outcome')}."
+                    remedy = Notice(
+                        "Correct one, or ignore this column with {}.", column_for("outcome", "")
+                    )
                     problem = "this tells of a failure, but the row's failure count is 0"
                     raise self._table.error(row, column, problem, remedy)
 
     def _blank_failures(self, row: int) -> InputError:
         table = self._table
         if "failures" in table:
-            problem = "the failure count is blank"
-            return table.error(row, table["failures"], problem, "Write 0 if none failed.")
+            return table.error(
+                row, table["failures"], blank("failure count"), "Write 0 if none failed."
+            )
         problem = "the failures cannot be worked out from this row"
         remedy = "Give both trials and successes, or add a column of failures."
         return table.error(row, table["successes"], problem, remedy)
 
     def _both_kinds(self, row: int, problem: str = "") -> InputError:
-        return self._table.error(
-            row,
-            self._table["exposure"],
-            problem or f"{shown(self._names[row])} has rows with a running time and rows without",
-            "A component has one kind of results. Mend the row, or ignore a column with "
-            f"{column_flag('exposure')} or {column_flag('trials')} and no heading.",
-        )
+        mixed = f"{shown(self._names[row])} has rows with a running time and rows without"
+        template = "A component has one kind of results. Mend the row, or {give} {} or {}."
+        remedy = Notice(template, column_for("exposure", ""), no_column("trials"))
+        return self._table.error(row, self._table["exposure"], problem or mixed, remedy)
 
 
 def _log_amounts(

@@ -7,9 +7,10 @@ from typing import Any
 
 from surebound._files.tables.numbers import check_has_value
 from surebound._files.tables.sheet import ERROR, UNCALCULATED, text_of
-from surebound._files.tables.table import Column, Table, column_flag
+from surebound._files.tables.table import Column, Table
 from surebound._files.tables.vocabulary import ID_WORDS, UNIT_NOUNS
 from surebound._model.errors import shown
+from surebound._model.notice import Notice
 
 Group = list[int]  # Rows, from 0.
 
@@ -45,7 +46,7 @@ def unit_rows(table: Table, names: list[str], times: Sequence[float | None]) -> 
         taken, other = (column.heading.text for column in columns[:2])
         table.warnings.append(
             f"Both {shown(taken)} and {shown(other)} could name the units, and the first was "
-            f"taken. Say which does, as in {column_flag('unit', taken)}."
+            + Notice("taken. Say which does, as in {}.", columns[0].given_as("unit"))
         )
     table.recast("unit", columns[:1])
     return repeating.get(table["unit"], []) if columns else []

@@ -6,15 +6,8 @@ import sys
 from collections.abc import Iterator
 from contextlib import suppress
 from itertools import islice
+from typing import Any
 from zipfile import ZipFile
-
-from python_calamine import (
-    CalamineSheet,
-    CalamineWorkbook,
-    PasswordError,
-    SheetTypeEnum,
-    SheetVisibleEnum,
-)
 
 from surebound._files.tables.biff import xls_marks, xlsb_marks
 from surebound._files.tables.markup import main_part, ods_marks_and_merges, xlsx_marks
@@ -29,11 +22,13 @@ from surebound._files.tables.sheet import (
     too_many_cells,
     too_many_rows,
 )
-from surebound._files.tables.workbook import ANSWER_MARK
 from surebound._model.errors import InputError, shown, suggestion
+from surebound._model.notice import Notice, Setting
 
 MAX_UNPACKED_MEGABYTES = 500
 MAX_MEMORY_MEGABYTES = 1_400
+# The answer follows this, to tell it from anything that a site's start-up code prints.
+ANSWER_MARK = b"\0surebound workbook\0"
 
 Unpacked = tuple[list[tuple[str, list[bytes], list[Merge]]], list[str]]
 
@@ -54,6 +49,8 @@ def main() -> None:
 
 def unpack(data: bytes, wanted: str | None) -> Unpacked | InputError:
     """The sheets and the names of all sheets, or the error that says why not."""
+    from python_calamine import PasswordError
+
     try:
         return _unpack(data, wanted)
     except InputError as error:
@@ -72,6 +69,8 @@ def unpack(data: bytes, wanted: str | None) -> Unpacked | InputError:
 
 
 def _unpack(data: bytes, wanted: str | None) -> Unpacked:
+    from python_calamine import CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
+
     archive = ZipFile(io.BytesIO(data)) if data.startswith(b"PK") else None
     if archive and sum(i.file_size for i in archive.infolist()) > MAX_UNPACKED_MEGABYTES * 10**6:
         problem = f"the workbook unpacks to over the limit of {MAX_UNPACKED_MEGABYTES} MB"
@@ -84,7 +83,8 @@ def _unpack(data: bytes, wanted: str | None) -> Unpacked:
         alike = [name for name in names if name.strip().casefold() == wanted.strip().casefold()]
         chosen = [wanted] if wanted in names else alike
         if not chosen:
-            raise InputError(f"there is no sheet {shown(wanted)}", suggestion(wanted, names))
+            problem = Notice("there is no sheet {}", shown(wanted), Setting("sheet"))
+            raise InputError(problem, suggestion(wanted, names))
 
     spans: dict[str, list[Merge]] = {}
     if archive is None:
@@ -113,7 +113,7 @@ def _unpack(data: bytes, wanted: str | None) -> Unpacked:
     return sheets, names
 
 
-def _rows(sheet: CalamineSheet, margin: int, marks: Marks) -> Iterator[Row]:
+def _rows(sheet: Any, margin: int, marks: Marks) -> Iterator[Row]:
     """Every row from the first, with every cell from column A."""
     number = 0
     for number, values in enumerate(sheet.iter_rows(), 1):

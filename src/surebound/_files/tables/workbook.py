@@ -16,11 +16,10 @@ from typing import Any
 
 from surebound._files.folder import remembered
 from surebound._files.tables.sheet import Row, Sheet
+from surebound._files.tables.unpack import ANSWER_MARK, unpack
 from surebound._model.errors import InputError
 
 MAX_SECONDS = 120
-# The answer follows this. Whatever a site's start-up code prints stands before it or at the end.
-ANSWER_MARK = b"\0surebound workbook\0"
 
 _SIGNATURES = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
 
@@ -35,8 +34,6 @@ def workbook_sheets(data: bytes, wanted: str | None) -> tuple[list[Sheet], list[
     if _has_interpreter():
         answer = remembered("workbook", (data, wanted), lambda: _unpack_apart(data, wanted))
     else:
-        from surebound._files.tables.unpack import unpack
-
         answer = unpack(data, wanted)
     if isinstance(answer, InputError):
         raise answer

@@ -3,6 +3,7 @@
 import math
 from dataclasses import replace
 
+from surebound._model.notice import Notice, Setting
 from surebound._model.programme import Programme
 from surebound._model.progress import Deadline
 from surebound._planning.programme.obstacles import out_of_reach
@@ -36,7 +37,8 @@ def disagreement(programme: Programme, problem: Problem, own: Found, deadline: D
     if not (_far_above(other.floor, _best(problem, own)) or _far_above(own.floor, least)):
         return ""
     outcome = _outcome(problem, other.floor, least, further=bool(programme.log))
-    return f"The two rules disagree: with --rule {name}, {outcome}. That rule {_NATURE[name]}."
+    template = "The two rules disagree: with {}, {}. That rule {}."
+    return Notice(template, Setting("rule", name), outcome, _NATURE[name])
 
 
 def _best(problem: Problem, found: Found) -> float:
@@ -54,4 +56,4 @@ def _outcome(problem: Problem, floor: float, least: float, *, further: bool) -> 
     if least > floor:
         amount = f"at least {amount}" if least == math.inf else f"{amount} to {least:,.15g}"
     plan = "cheapest plan costs" if problem.minimise == "cost" else "shortest plan takes"
-    return f"the {plan} {amount}{' more' * further}"
+    return f"the {plan} {amount}{' more' if further else ''}"

@@ -6,6 +6,7 @@ from dataclasses import dataclass, replace
 
 from surebound._model import checks
 from surebound._model.errors import InputError, located, shown, suggestion
+from surebound._model.notice import Notice, Setting, joined
 from surebound._model.programme import DEFAULT_SENSITIVITY_TIME, OBJECTIVES, RULES, Programme
 from surebound._model.progress import DEFAULT_TIME_LIMIT, Deadline, report_progress
 from surebound._model.study import listed
@@ -99,7 +100,7 @@ def _work_out(
     report_progress("Trying the other rule")
     remark = disagreement(programme, problem, best, deadline.share(0.3))
     if obstacle and remark:
-        obstacle.remedy, remark = f"{obstacle.remedy} {remark}", ""
+        obstacle.remedy, remark = joined([obstacle.remedy, remark]), ""
     afresh, restart = problem, best
     if programme.log:
         report_progress("Costing a restart")
@@ -201,7 +202,7 @@ def _warnings(programme: Programme, problem: Problem, work: _Work) -> Iterator[s
     if instant and problem.minimise == "duration":
         yield f"No duration is given for {listed(instant)}, so such runs are taken as instant."
     if work.obstacle:
-        yield f"No plan can pass. {work.obstacle.problem}. {work.obstacle.remedy}"
+        yield f"No plan can pass. {work.obstacle.problem}. " + work.obstacle.remedy
     elif not work.choice.best.optimal:
         least = f"the least {problem.minimise}"
         yield f"The search stopped before it proved {least}. Raise the time limit."
@@ -226,8 +227,10 @@ def _refusal(programme: Programme, work: _Work) -> InputError:
         remedy = "Raise the time limit, or loosen the limits in [requirement]."
         return InputError("the search stopped before it found a plan that fits", remedy)
     if programme.log:
-        first = next(iter(programme.test_types))
-        work.obstacle.remedy += f" To see where the log stands, pass --evaluate {first}=0."
+        no_runs = Setting("evaluate", 0, next(iter(programme.test_types)))
+        work.obstacle.remedy += Notice(
+            " To see where the log stands, pass {}.", no_runs, kind="log alone"
+        )
     return work.obstacle
 
 

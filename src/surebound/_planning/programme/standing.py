@@ -7,6 +7,7 @@ from functools import lru_cache
 
 from surebound._model.checks import complement
 from surebound._model.errors import InputError
+from surebound._model.notice import Notice, Setting
 from surebound._model.programme import LogEntry, Parameter, Programme, parameter_names, stated_for
 from surebound._proof.distributions import binomial_hazard
 
@@ -129,7 +130,7 @@ def at_start(programme: Programme, name: str) -> Standing:
     own = programme.parameters.get(name, Parameter())
     reliability = own.reliability or programme.reliability
     if reliability is None:
-        remedy = "Set it here, or pass --reliability."
+        remedy = Notice("Set it here, or pass {}.", Setting("reliability"), kind="requirement")
         raise InputError(f"{name} has no required reliability", remedy, "requirement.reliability")
     kinds = programme.test_types
     types = {kind: j for j, kind in enumerate(kinds) if name in kinds[kind].parameters}

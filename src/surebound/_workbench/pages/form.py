@@ -86,7 +86,9 @@ class Form:
         taken = [e for e in self.errors if place and f"{e.place}.".startswith(f"{place}.")]
         self.errors = [error for error in self.errors if error not in taken]
         inner = [error.place[len(place) + 1 :] for error in taken]
-        return [f"{key}: " * bool(key) + said(e) for key, e in zip(inner, taken, strict=True)]
+        return [
+            f"{key}: {said(e)}" if key else said(e) for key, e in zip(inner, taken, strict=True)
+        ]
 
 
 def place_of(keys: Keys) -> str:

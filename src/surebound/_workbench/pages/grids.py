@@ -95,12 +95,14 @@ def _new_row(form: Form, section: str, columns: Mapping[str, str], hint: str) ->
 
 def programme(form: Form) -> dict[str, Any]:
     kinds, columns = form.document.table("test_types"), COLUMNS["types"]
-    rows = [
-        _row(form, "test_types", kind, columns, form.document.table("test_types", kind))
-        for kind in kinds
-    ]
-    for row in rows:
-        row.errors = [_UNMEASURED if e.startswith("parameters: ") else e for e in row.errors]
+    rows = []
+    for kind in kinds:
+        unmeasured = form.take(place_of(("test_types", kind, "parameters")))
+        rows.append(
+            _row(form, "test_types", kind, columns, form.document.table("test_types", kind))
+        )
+        if unmeasured:
+            rows[-1].errors.append(_UNMEASURED)
     rows.append(_new_row(form, "test_types", columns, "Add a type of test"))
     return {
         "types": Grid("Types of test", ["Type of test", *columns.values()], rows, "types"),

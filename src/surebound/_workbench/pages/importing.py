@@ -1,6 +1,5 @@
 """A table's rows as the reader takes them, and a menu for each question that it raises."""
 
-import re
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from itertools import islice
@@ -15,7 +14,8 @@ from surebound._files.tables.table import Table
 from surebound._files.tables.vocabulary import EVENTS, FAIL, FOUND, OUTCOMES, folded
 from surebound._files.tables.workbook import is_workbook, workbook_sheets
 from surebound._files.text import read_bytes
-from surebound._model.errors import InputError, shown
+from surebound._model.errors import InputError
+from surebound._model.notice import as_notice, joined
 from surebound._workbench.actions import control
 from surebound._workbench.answer import Answer
 from surebound._workbench.editing.settings import AUTOMATIC, NONE, words
@@ -25,13 +25,13 @@ from surebound._workbench.reading import Reading
 
 _SHOWN_ROWS, _SHOWN_COLUMNS, _MOST_WORDS = 60, 40, 24
 _MOST_COLUMNS_ASKED = 6
-_FLAG = re.compile(r'--(sheet|decimal|times|pass)|--column "?([a-z_]+)=')
-_CELL = re.compile(r"row (\d+)(?:, cell ([A-Z]+)\d+)?")
+_SETTINGS = ("sheet", "decimal", "times", "pass_words")  # Those with a menu, besides the columns.
+_MARKS = {"point": "Point: 1,200.5", "comma": "Comma: 1.200,5"}
 _AS_READ = {AUTOMATIC: "Automatic"}
 
 
 @dataclass
-class Question:
+class Prompt:
     """What the reader refused or warned of, and the menus that settle it."""
 
     text: str
@@ -56,9 +56,12 @@ def table_import(form: Form, reading: Reading, answer: Answer | None) -> dict[st
     preview = _preview(form, reading, errors[0].place if errors else "")
     menus = _Menus(form, preview)
     warnings = [*(reading.results.warnings if reading.results else ())]
-    warnings += [w for w in (answer.warnings if answer else ()) if _FLAG.search(w)]
-    questions = [Question(placed(e, reading.table), True, menus.settling(str(e))) for e in errors]
-    questions += [Question(said(w), False, menus.settling(w)) for w in dict.fromkeys(warnings)]
+    warnings += filter(_settings, answer.warnings if answer else ())
+    questions = [
+        Prompt(placed(e, reading.table), True, menus.settling(joined([e.problem, e.remedy])))
+        for e in errors
+    ]
+    questions += [Prompt(said(w), False, menus.settling(w)) for w in dict.fromkeys(warnings)]
     width = min(max((len(cells) for _, cells in preview.rows), default=0), _SHOWN_COLUMNS)
     return {
         "questions": questions,
@@ -74,10 +77,19 @@ def table_import(form: Form, reading: Reading, answer: Answer | None) -> dict[st
     }
 
 
+def _settings(notice: str) -> list[tuple[str, str]]:
+    """The name and key of each setting that would settle a notice, and has a menu here."""
+    return [
+        (setting.name, setting.key)
+        for setting in as_notice(notice).settings
+        if setting.name in _SETTINGS or (setting.name == "columns" and setting.key)
+    ]
+
+
 def _preview(form: Form, reading: Reading, place: str) -> Preview:
     preview, settings = Preview(), Settings()
-    if cell := _CELL.search(place):
-        preview.fault = int(cell[1]), cell[2] or ""
+    if "row" in (cell := as_notice(place).figures):
+        preview.fault = cell["row"], "" if cell["column"] is None else letters(cell["column"])
     with suppress(InputError):
         settings = checked_settings(*map(form.document.table("tests").get, KEYS))
     # Whatever stops this has stopped the reader too, which has said why.
@@ -92,8 +104,10 @@ def _preview(form: Form, reading: Reading, place: str) -> Preview:
         preview.header, at = header, preview.fault[0]
         for row in islice(header.sheet.rows(), max(SAMPLE_ROWS, at + 2)):
             is_near = abs(row[0] - at) <= 2
-            preview.sample += [row] * (len(preview.sample) < SAMPLE_ROWS or is_near)
-            preview.rows += [row] * (row[0] <= header.number + _SHOWN_ROWS or is_near)
+            if len(preview.sample) < SAMPLE_ROWS or is_near:
+                preview.sample.append(row)
+            if row[0] <= header.number + _SHOWN_ROWS or is_near:
+                preview.rows.append(row)
         preview.read = {number for number, _ in preview.rows if number > header.number}
         if header.tells_of_failures:
             sheet = replace(header.sheet, rows=lambda: iter(preview.sample))
@@ -109,27 +123,25 @@ class _Menus:
         self._preview = preview
         self._headings = preview.header.headings if preview.header else []
         self._roles = preview.header.roles if preview.header else {}
-        self._given: set[str] = set()
+        self._given: set[tuple[str, str]] = set()
 
     def settling(self, message: str) -> list[Field]:
-        """The flags that a message names say which menus it needs."""
-        flags = [flag or f"role {role}" for flag, role in _FLAG.findall(message)]
-        if named := re.search(r"which is given for (\w+)", message):
-            flags.append(f"role {named[1]}")
-        menus = self._menus(flags + ["sheet"] * ("no sheet" in message))
+        """The menus for the settings that would settle a notice."""
+        notice, settings = as_notice(message), _settings(message)
+        menus = self._menus(settings)
         for menu in menus:
             if menu.choices[AUTOMATIC] == _AS_READ[AUTOMATIC]:
                 menu.choices = {**menu.choices, AUTOMATIC: "Choose…"}
-        if flags or menus or not ("ROLE=" in message or "is blank" in message):
+        if settings or notice.kind not in ("unused columns", "blank"):
             return menus
         # What is missing may stand in a column that was left out.
         unused = [h for h in self._headings if (role := self.column(h.index)) and not role.text]
-        named_ones = [heading for heading in unused if shown(heading.text) in message]
+        named_ones = [h for h in unused if h.text[:60] in notice.figures.get("headings", ())]
         asked = ((h, self.column(h.index)) for h in (named_ones or unused)[:_MOST_COLUMNS_ASKED])
         return [replace(menu, label=f"What does “{h.text}” hold?") for h, menu in asked if menu]
 
     def others(self) -> list[Field]:
-        return self._menus(["sheet", "decimal", "times", "pass"])
+        return self._menus([(name, "") for name in _SETTINGS])
 
     def column(self, index: int) -> Field | None:
         """What one column is taken for."""
@@ -142,39 +154,32 @@ class _Menus:
         name = control("import", "column", heading.text, role)
         return self._form.field(name, f"Column {heading.text} holds", role, choices=choices)
 
-    def _menus(self, flags: list[str]) -> list[Field]:
-        new = [flag for flag in dict.fromkeys(flags) if flag not in self._given]
+    def _menus(self, settings: list[tuple[str, str]]) -> list[Field]:
+        new = [setting for setting in dict.fromkeys(settings) if setting not in self._given]
         self._given.update(new)
-        return [menu for flag in new for menu in self._of(*flag.split())]
+        return [menu for setting in new for menu in self._of(*setting)]
 
-    def _of(self, flag: str, role: str = "") -> list[Field]:
+    def _of(self, setting: str, role: str) -> list[Field]:
         form, sheets = self._form, self._preview.sheets
-        if flag == "pass":
+        if setting == "pass_words":
             return [self._word(*pair) for pair in self._words().items()]
-        if flag == "role":
+        if setting == "columns":
             stated = form.document.get("tests", "columns", role)
             choices = {AUTOMATIC: "Choose…", **{h.text: h.text for h in self._headings}}
-            label, name = (
-                f"Which column holds the {ROLES.get(role, role)}?",
-                control("import", flag, role),
-            )
-            return [
-                form.field(
-                    name, label, NONE if stated == "" else stated, choices={**choices, NONE: "None"}
-                )
-            ]
+            label = f"Which column holds the {ROLES.get(role, role)}?"
+            name, value = control("import", "role", role), NONE if stated == "" else stated
+            return [form.field(name, label, value, choices={**choices, NONE: "None"})]
         label, choices = {
             "sheet": ("Which sheet?", {name: name for name in sheets}),
-            "decimal": (
-                "Which decimal mark?",
-                {"point": "Point: 1,200.5", "comma": "Comma: 1.200,5"},
-            ),
+            "decimal": ("Which decimal mark?", _MARKS),
             "times": ("What are a unit's rows?", {k: v.capitalize() for k, v in TIMES.items()}),
-        }[flag]
-        stated = form.document.get("tests", flag)
-        if flag == "sheet" and len(sheets) < 2 and stated is None:
+        }[setting]
+        stated = form.document.get("tests", setting)
+        if setting == "sheet" and len(sheets) < 2 and stated is None:
             return []
-        return [form.field(control("import", flag), label, stated, choices={**_AS_READ, **choices})]
+        return [
+            form.field(control("import", setting), label, stated, choices={**_AS_READ, **choices})
+        ]
 
     def _words(self) -> dict[str, str]:
         """The different outcomes, folded and as written. Of many, the unknown ones are kept."""
@@ -199,17 +204,9 @@ class _Menus:
         document = self._form.document
         kinds = [kind for kind in ("pass", "fail") if word in map(folded, words(document, kind))]
         usual = (OUTCOMES | EVENTS).get(word)
-        default = "A failure, as usual" if usual in (FAIL, FOUND) else "No failure, as usual"
-        choices = {
-            AUTOMATIC: default
-            if usual
-            else "As its heading says"
-            if not self._form.errors
-            else "Choose…",
-            "pass": "A pass, or still running",
-            "fail": "A failure",
-        }
-        label = f"What does “{text}” mean?"
-        return self._form.field(
-            control("import", "word", word), label, "".join(kinds[:1]), choices=choices
-        )
+        default = "Choose…" if self._form.errors else "As its heading says"
+        if usual:
+            default = "A failure, as usual" if usual in (FAIL, FOUND) else "No failure, as usual"
+        choices = {AUTOMATIC: default, "pass": "A pass, or still running", "fail": "A failure"}
+        name, label = control("import", "word", word), f"What does “{text}” mean?"
+        return self._form.field(name, label, "".join(kinds[:1]), choices=choices)

@@ -1,8 +1,8 @@
-"""Messages name the command's flags. On the page they name the control that does the same."""
+"""Notices in the page's words, which name its own controls."""
 
-import re
-
+from surebound._files.tables.numbers import readings_of
 from surebound._model.errors import InputError
+from surebound._model.notice import Setting, Wording, as_notice, joined
 
 ROLES = {
     "component": "component",
@@ -20,63 +20,92 @@ ROLES = {
 }
 TIMES = {"clock": "clock readings", "gaps": "separate times", "totals": "running totals"}
 
-_ENTER = "Enter it beside the verdict"
-_PHRASES = {
-    r"(Add|Give) mission_time under \[requirement\], or (give )?--mission-time": _ENTER,
-    r"Add reliability under \[requirement\], or give --reliability": _ENTER,
-    r"Set it here, or pass --reliability": _ENTER,
-    r"Give --reliability, such as 0.9, or --mtbf": "Enter a reliability or an MTBF",
-    r"This key is missing\. Add it": "This is missing",
-    r"'([1-9]\d{0,2})([.,])(\d{3})' is not a number\. [^.]*": r"'\1\2\3' could be \1\3 or \1.\3."
-    " Write it with no comma",
-    r"write the articles as the trials under \[.*": "copy the results into the study under Results,"
-    " and enter the articles as the trials.",
-    r"--mission-time": "a mission time",
-    r"ask surebound life": "see Life",
-    r"(both( files)?), one after another on the command line, .*": r"\1 under Files of the model."
-    " If they were dropped from different folders, remove any <include>.",
-    r"Choose one with --top.*": "Choose one under Structure.",
-    r"Choose one, as in --sheet .*, or put": "Choose one, or put",
-    r"Say which, as in --pass .*?, or head": "Say which, or head",
-    r",? with --pass( WORD)? (or|and) --fail( WORD)?": "",
-    r": --decimal point or --decimal comma": "",
-    r"give --column ROLE=HEADING": "say what they hold",
-    r"(is|it|units): --column \w+=HEADING": r"\1",
-    r" For (passes and failures in words or codes|running time): --column \w+=HEADING\.": "",
-    r": --column \w+=HEADING": ", choose that column",
-    r"give --times": "choose --times",
-    r"give (?=--column)": "choose ",
-    r" (and|with) no heading": "",
-    r"--producer-risk 0.2": "a producer's risk of 0.2",
-    r"\(--method sequential\)": "(tick “Testing may go on” under Plan)",
-    r"as --good-(reliability|mtbf)": "under “A good item”",
-    r"--rule (\w+)": r"the \1 rule",
-    r" ?--json lists all\.": " Results lists all.",
-    r" ?(A longer --[\w-]+-(limit|time) [^.]*|Raise --time-limit|To see where the log [^.]*)\.": "",
+# Any other setting is called by its name.
+_CONTROLS = {
+    "reliability": "a reliability",
+    "mtbf": "an MTBF",
+    "mission_time": "a mission time",
+    "good_reliability": "a good item's reliability",
+    "good_mtbf": "a good item's MTBF",
+    "producer_risk": "a producer's risk",
+    "shape": "a Weibull shape",
+    "lifetimes": "missions each",
+    "sequential": "“Stop once the results are clear”",
+    "json": "Results",
 }
-_SECTION = re.compile(r"^(components|test_types|parameters|requirement|system\.structure)(\.|$)")
-_COLUMN = re.compile(r'--column (?:"(\w+)=([^"]*)"|(\w+)=(\w*))')
+# By kind of notice. An empty template drops advice on a setting for which the page has no control.
+_TEMPLATES = {
+    "requirement": "Enter it beside the verdict.",
+    "missing": "this is missing",
+    "good item": "give its value under “A good item”.",
+    "life": "see Life",
+    "articles": "copy the results into the study under Results, and enter the articles as the "
+    "trials.",
+    "several files": "under Files of the model. If they were dropped from different folders, "
+    "remove any <include>.",
+    "which top": "Choose one under Structure.",
+    "which sheet": "Choose one, or put all the rows on one sheet.",
+    "which column": "Head a column {subject}, or say which it is.",
+    "which mark": "Write {}, or name the decimal mark.",
+    "which outcome": "Say which, or head the column Failed or Passed.",
+    "which sign": "Say which sign is which.",
+    "unknown outcome": "Write pass or fail, or say what it means.",
+    "unused columns": "say what they hold.",
+    "other column": "",
+    "more time": "",
+    "log alone": "",
+}
+# The page shows these sections itself, so a place need not name them.
+_SECTIONS = ("components", "test_types", "parameters", "requirement", "system.structure")
+
+
+def _control(setting: Setting) -> str:
+    name = _CONTROLS.get(setting.name, setting.name.replace("_", " "))
+    match setting:
+        case Setting("columns", None):
+            return "choose that column"
+        case Setting("columns", heading, role):
+            return f"{f'“{heading}”' if heading else 'no column'} for the {ROLES.get(role, role)}"
+        case Setting("times", str(reading)):
+            return f"“{TIMES[reading]}”"
+        case Setting("method", "sequential"):
+            return "tick “Testing may go on” under Plan"
+        case Setting("method" | "rule", str(choice)):
+            return f"the {choice} {name}"
+    return name if setting.value is None else f"{name} of {setting.value}"
+
+
+_WORDING = Wording(_control, _TEMPLATES, give="choose")
 
 
 def said(message: str | InputError) -> str:
     """An error is given without its place, since it is shown there."""
     if isinstance(message, InputError):
-        problem = message.problem[:1].upper() + message.problem[1:]
-        message = f"{problem}. {message.remedy}".strip()
-    for phrase, replacement in _PHRASES.items():
-        message = re.sub(phrase, replacement, message)
-    message = re.sub(r"--times (clock|gaps|totals)", lambda m: f"“{TIMES[m[1]]}”", message)
-    return _COLUMN.sub(_column, message)
+        return _capitalised(_fault(message))
+    return _WORDING(message).strip()
 
 
 def placed(error: InputError, study: str = "") -> str:
     """An error that is shown away from its place. The open study's own name is left out."""
-    place = _SECTION.sub("", error.place)
-    where = [part for part in (error.file if error.file != study else "", place) if part]
-    words = said(f"{': '.join([*where, error.problem])}. {error.remedy}") if where else said(error)
-    return re.sub(r"^(row|sheet|line)\b", lambda word: word[0].capitalize(), words)
+    file, place = "" if error.file == study else error.file, error.place
+    for section in _SECTIONS:
+        if f"{error.place}.".startswith(f"{section}."):
+            place = error.place[len(section) + 1 :]
+    words = _WORDING(joined([file, place, _fault(error)], ": "))
+    # A file's name and a key keep their spelling, even at the start of a sentence.
+    starts_with_name = file or (place and as_notice(place).kind != "position")
+    return words if starts_with_name else _capitalised(words)
 
 
-def _column(flag: re.Match[str]) -> str:
-    role, heading = flag[1] or flag[3], flag[2] or flag[4]
-    return f"{f'“{heading}”' if heading else 'no column'} for the {ROLES.get(role, role)}"
+def _fault(error: InputError) -> str:
+    problem = as_notice(error.problem)
+    # A cell keeps 1,200 as text, since it has two readings.
+    typed = str(problem.figures["value"]) if problem.kind == "not a number" else ""
+    if len(readings := set(readings_of(typed).values())) == 2:
+        either = f"{max(readings):g} or {typed.replace(',', '.')}"
+        return f"{typed!r} could be {either}. Write it with no comma."
+    return said(joined([problem + ".", error.remedy]))
+
+
+def _capitalised(text: str) -> str:
+    return text[:1].upper() + text[1:]
