@@ -6,8 +6,10 @@ import random
 import pytest
 from scipy.special import gammaincinv
 
+from flagged import refused
 from spreadsheets import WORKBOOKS, write_workbook
 from surebound import InputError, PassFail, TimeOnTest, load, load_stages
+from surebound._views.flags import FLAGS
 
 REPAIRS = (
     "component,id,hours,status|fan,A,300,failed|fan,A,700,failed|fan,A,900,failed|"
@@ -22,11 +24,11 @@ def only(study):
 
 
 def said(study):
-    return " ".join(study._origin.notes)
+    return " ".join(map(FLAGS, study._origin.notes))
 
 
 def warned(study):
-    return " ".join(study._origin.warnings)
+    return " ".join(map(FLAGS, study._origin.warnings))
 
 
 @pytest.mark.parametrize(
@@ -214,7 +216,7 @@ def test_plain_tables_are_quiet(table, text):
     ],
 )
 def test_refusals_point_the_right_way(table, text, settings, words):
-    with pytest.raises(InputError, match=words):
+    with refused(words):
         load(table(text), **settings)
 
 

@@ -6,6 +6,7 @@ import sys
 
 import pytest
 
+from flagged import refused
 from surebound import InputError, Known, PassFail, TimeOnTest, example, load
 from surebound._model.study import study_warnings
 from surebound._proof.problem import Problem
@@ -157,7 +158,7 @@ def test_arguments_win(write):
     study = load(path, structure="a", mission_time=3)
     assert (study.structure, study.mission_time) == ("a", 3)
     assert study_warnings(study) == ("The structure does not use b.",)
-    with pytest.raises(InputError, match="--structure: 'c' is not"):
+    with refused("--structure: 'c' is not"):
         load(path, structure="c")
     with pytest.raises(InputError, match="no table"):
         load(path, sheet="A")

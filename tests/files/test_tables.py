@@ -4,9 +4,11 @@ from dataclasses import replace
 
 import pytest
 
+from flagged import refused
 from surebound import InputError, PassFail, TimeOnTest, load, load_stages
 from surebound._files.tables import delimited, rows
 from surebound._model.study import study_warnings
+from surebound._views.flags import FLAGS
 
 PLAIN = "component,trials,failures|"
 
@@ -196,7 +198,8 @@ def test_refused_with_the_cell_and_a_remedy(table, text, place, words):
         load(path)
     assert caught.value.file == str(path)
     assert place in caught.value.place
-    assert words in str(caught.value)
+    assert words in FLAGS(caught.value._notice)
+    assert "--" not in caught.value.remedy
     assert caught.value.remedy
 
 
@@ -355,5 +358,5 @@ def test_stages(table, text, order):
     ],
 )
 def test_bad_stages(table, text, words):
-    with pytest.raises(InputError, match=words):
+    with refused(words):
         load_stages(table(text))

@@ -10,6 +10,7 @@ import openpyxl
 import pytest
 import xlwt
 
+from flagged import refused
 from spreadsheets import WORKBOOKS, write_workbook
 from surebound import InputError, PassFail, load
 
@@ -42,7 +43,7 @@ def test_choice_of_sheet(tmp_path):
         "Ignored sheets: Cover, Empty.",
     )
     write_workbook(path, {**sheets, "June": [HEADINGS, ["a", 5, 1]]})
-    with pytest.raises(InputError, match=r"'May', 'June'.*--sheet"):
+    with refused(r"'May', 'June'.*--sheet"):
         load(path)
     assert load(path, sheet="june").components == {"a": PassFail(5, 1)}
     with pytest.raises(InputError, match="Did you mean 'June'"):

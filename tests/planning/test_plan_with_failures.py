@@ -14,6 +14,7 @@ from surebound._planning.cautions import floor_warning
 from surebound._planning.plan import prospects
 from surebound._planning.plan.optimality import branching
 from surebound._planning.plan.propose import search
+from surebound._views.flags import FLAGS
 
 
 def said(result):
@@ -50,7 +51,7 @@ def test_the_chance_of_passing_is_by_the_estimates_and_says_so(planned_pair):
 
 def test_a_top_up_gives_its_risk_and_points_to_the_sequential_method(planned_pair):
     assert 0.15 < planned_pair.top_up_risk < 0.17
-    assert "--method sequential" in planned_pair.warnings[0]
+    assert "--method sequential" in FLAGS(planned_pair.warnings[0])
 
 
 def test_the_least_cost_by_parts_lies_between_the_failure_free_one_and_the_optimum(monkeypatch):

@@ -6,8 +6,10 @@ import numpy as np
 import pytest
 from scipy import stats
 
-from surebound import InputError, growth, load_stages, size
+from flagged import refused
+from surebound import growth, load_stages, size
 from surebound._planning.falls import clearest_fall
+from surebound._views.flags import FLAGS
 
 STAGES = "stage,hours,failures|1,200,6|2,300,4|3,500,3"
 
@@ -58,7 +60,7 @@ def test_the_command_and_its_plot(run, table):
 
 def test_hours_given_as_trials_are_remarked(table):
     (warning,) = load_stages(table(STAGES), columns={"trials": "hours"})._origin.warnings
-    assert "--column exposure=hours" in warning
+    assert "--column exposure=hours" in FLAGS(warning)
     both = table("stage,trials,hours,failures|1,9,200,6")
     assert load_stages(both).trials == (9,)
     assert load_stages(both, columns={"exposure": "hours"}).exposures == (200,)
@@ -79,7 +81,7 @@ def test_hours_given_as_trials_are_remarked(table):
     ],
 )
 def test_unclear_tables_are_refused(table, text, words):
-    with pytest.raises(InputError, match=words):
+    with refused(words):
         load_stages(table(text))
 
 
@@ -126,5 +128,5 @@ def test_acceleration_shortens_a_test_and_keeps_its_risks(question, field):
 
 def test_acceleration_needs_a_time():
     assert size(0.95, 0.95, shape=2, lifetimes=0.5, acceleration=4).trials == 15
-    with pytest.raises(InputError, match="--acceleration needs"):
+    with refused("--acceleration needs"):
         size(0.9, acceleration=4)

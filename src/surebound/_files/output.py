@@ -64,9 +64,8 @@ def input_paths(sources: Sequence[Source], path: str | os.PathLike[str]) -> list
         digests = {s.sha256 for s in sources if Path(s.path).name in (target.name, Path(path).name)}
         if digests and target.is_file():
             with target.open("rb") as file:
-                paths += [str(target)] * (
-                    hashlib.file_digest(file, "sha256").hexdigest() in digests
-                )
+                if hashlib.file_digest(file, "sha256").hexdigest() in digests:
+                    paths.append(str(target))
     return paths
 
 

@@ -54,7 +54,6 @@ def _part(kind: type[Part], keys: object, place: str) -> Part:
         keys = checks.table(keys, "", [field.name for field in fields(kind)])
         for field in fields(kind):
             if field.default is field.default_factory is MISSING and field.name not in keys:
-                raise InputError(
-                    Notice("this key is missing", kind="missing"), "Add it.", field.name
-                )
+                problem = Notice("this key is missing", kind="missing")
+                raise InputError(problem, "Add it.", field.name)
         return kind(**keys)

@@ -14,13 +14,13 @@ from surebound._files.tables.leftovers import check_leftovers
 from surebound._files.tables.names import read_names
 from surebound._files.tables.numbers import Numbers
 from surebound._files.tables.outcomes import is_in_words, read_outcomes
-from surebound._files.tables.reader import check_one_component, drop_totals, plural
+from surebound._files.tables.reader import check_one_component, drop_totals
 from surebound._files.tables.settings import CLOCK, GAPS, TOTALS, Settings
 from surebound._files.tables.sheet import is_number, text_of
 from surebound._files.tables.table import Table, blank
 from surebound._files.tables.times import Times
 from surebound._files.tables.vocabulary import FAIL, FOUND, HEADINGS, STARTED
-from surebound._model.errors import InputError, shown
+from surebound._model.errors import InputError, counted, shown
 from surebound._model.notice import Notice, Setting, column_for
 from surebound._model.origin import Origin, Source
 from surebound._model.stages import TimedStages
@@ -86,7 +86,7 @@ def read_timed(
     for name, time, count in zip(names, times, failures, strict=True):
         exposures.update({name: time})
         counts.update({name: count})
-    rows, failed = plural(len(times), "row"), plural(sum(failures), "failure")
+    rows, failed = counted(len(times), "row"), counted(sum(failures), "failure")
     notes = [
         f"Read {PurePath(source.path).name}: {rows}, exposure {sum(times):,.10g}, {failed}.",
         _READINGS[reading] + ("" if settings.times else _OTHERWISE.get(reading, "")),
@@ -109,7 +109,7 @@ def _table(header: Header, settings: Settings) -> Table:
         roles = {**header.roles, "outcome": header.roles["exposure"]}
         table = Table(replace(header, roles=roles), settings)
         table.recast("outcome", [])
-    table.notes += drop_totals(table, ())
+    table.notes += drop_totals(table, (), most=6)
     if hidden := table.rows.maybe_totals.intersection(table.numbers):
         remedy = "If it does, delete it. If not, use another word than total."
         raise InputError("this row may add up others", remedy, header.sheet.place(min(hidden)))
@@ -137,21 +137,20 @@ def _failures(table: Table, numbers: Numbers) -> tuple[list[int], bool]:
         return _filled(table, role, counts, "Write 0 if none failed."), False
     if role is None and "stage" in table and len(set(table.names)) == len(table.numbers):
         problem = "no column is known to hold each stage's failures"
-        place = table.header.sheet.place(table.header.number)
-        raise InputError(problem, which_column("failures"), place)
+        remedy = which_column("failures", "one")
+        raise InputError(problem, remedy, table.header.sheet.place(table.header.number))
     if role is None:
         _check_no_counts(table)
         table.notes.append("Each row was taken for one failure.")
     outcomes = read_outcomes(table, role) if role else [FAIL] * len(table.numbers)
     if role and (odd := [row for row, o in enumerate(outcomes) if o in (FOUND, STARTED)]):
-        remedy = (
+        advice = (
             "Give a row for each failure, and one with the outcome end for the end of the test."
         )
-        raise table.error(odd[0], table[role], "growth cannot use this outcome", remedy)
+        raise table.error(odd[0], table[role], "growth cannot use this outcome", advice)
     if "count" in table:
-        remedy = Notice(
-            "Give a row for each, or a stage's totals. To ignore it: {}.", column_for("count", "")
-        )
+        advice = "Give a row for each, or a stage's totals. To ignore it: {}."
+        remedy = Notice(advice, column_for("count", ""))
         raise table.heading_error(table["count"], "growth cannot use a count of like rows", remedy)
     return [int(outcome == FAIL) for outcome in outcomes], True
 

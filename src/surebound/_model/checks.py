@@ -16,7 +16,8 @@ def number(value: object, place: str) -> float:
     """A finite real number."""
     if isinstance(value, bool) or not isinstance(value, Real | Decimal):
         remedy = "Write the number alone, unquoted, with any decimals after a point."
-        problem = Notice("{} is not a number", shown(value), kind="not a number", value=value)
+        text = value if isinstance(value, str) else ""
+        problem = Notice("{} is not a number", shown(value), kind="not a number", text=text)
         raise InputError(problem, remedy, place)
     try:
         result = float(value)

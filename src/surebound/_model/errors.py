@@ -55,9 +55,9 @@ def add_requirement(key: str) -> Notice:
     return Notice("Add {} under [requirement], or give {}.", key, Setting(key), kind="requirement")
 
 
-def at_line(line: int) -> Notice:
-    """A line of a file, as the place of an error."""
-    return Notice("line {line}", kind="position", line=line)
+def at_line(number: int, noun: str = "line") -> Notice:
+    """A line of a file, or a row of a text table, as the place of an error."""
+    return Notice("{} {row}", noun, kind="position", row=number, column=None)
 
 
 def shown(value: object) -> str:
@@ -66,6 +66,11 @@ def shown(value: object) -> str:
         return "a number of over 60 digits"
     text = str(value).lower() if isinstance(value, bool) else repr(value)
     return text if len(text) <= 80 else f"{text[:77]}..."
+
+
+def counted(count: int, noun: str) -> str:
+    """A count with its noun: 1 row, 2,844 rows."""
+    return f"{count:,} {noun}{'' if count == 1 else 's'}"
 
 
 def suggestion(word: object, choices: Iterable[str], most: int = 15, otherwise: str = "") -> str:

@@ -40,15 +40,11 @@ class Wording:
         """A notice in this front end's words. Plain text is returned as it is."""
         return self.filled(*text._arguments) if isinstance(text, Notice) else text
 
-    def filled(self, template: str, values: Iterable[object], named: Mapping[str, Any]) -> str:
+    def filled(self, template: str, values: Iterable[Any], named: Mapping[str, Any]) -> str:
         """The text of the notice that these arguments make."""
         template = self.templates.get(named["kind"], template)
-        return template.format(*map(self._value, values), give=self.give, **named)
-
-    def _value(self, value: object) -> object:
-        if isinstance(value, Setting):
-            return self.setting(value)
-        return self(value) if isinstance(value, Notice) else value
+        words = (self.setting(v) if isinstance(v, Setting) else self(v) for v in values)
+        return template.format(*words, give=self.give, **named)
 
 
 def _keyword(setting: Setting) -> str:
@@ -100,7 +96,7 @@ class Notice(str):
     ) -> Self:
         arguments = template, values, {"kind": kind, "subject": subject, **figures}
         notice = super().__new__(cls, KEYWORDS.filled(*arguments))
-        settings = tuple(setting for value in values for setting in settings_of(value))
+        settings = tuple(setting for value in values for setting in _settings_of(value))
         vars(notice).update(kind=kind, subject=subject, figures=FrozenMap(figures))
         vars(notice).update(settings=settings, _arguments=arguments)
         return notice
@@ -133,8 +129,7 @@ def as_notice(text: str) -> Notice:
     return text if isinstance(text, Notice) else Notice("{}", text)
 
 
-def settings_of(value: object) -> tuple[Setting, ...]:
-    """The settings that a notice, or a value in one, names."""
+def _settings_of(value: object) -> tuple[Setting, ...]:
     if isinstance(value, Setting):
         return (value,)
     return value.settings if isinstance(value, Notice) else ()
@@ -150,6 +145,6 @@ def column_for(role: str, heading: str | None = None) -> Setting:
     return Setting("columns", heading, role)
 
 
-def no_column(role: str) -> Notice:
-    """`column_for(role, "")`, with words where a front end's empty value would look like a slip."""
-    return Notice("{}", column_for(role, ""), kind="no column")
+def no_column(role: str, link: str = "with") -> Notice:
+    """`column_for(role, "")`. The command adds "with no heading", or it would look like a slip."""
+    return Notice("{}", column_for(role, ""), kind="no column", link=link)

@@ -20,7 +20,7 @@ def _flag(setting: Setting) -> str:
 FLAGS = Wording(
     _flag,
     {
-        "no column": "{} with no heading",
+        "no column": "{} {link} no heading",
         "all importances": "assess {} lists all, with --json or -o.",
         "several files": "one after another on the command line, or as fault_tree = [...] in a "
         "study.",

@@ -7,6 +7,7 @@ from dataclasses import replace
 
 import pytest
 
+from flagged import refused
 from programmes import AFTER_FIX, FRESH, brute_force, random_programme, significance_bound
 from surebound import (
     InputError,
@@ -163,7 +164,7 @@ def test_an_infeasible_programme_names_the_parameter_and_the_reason(given, words
 
 def test_an_infeasible_programme_can_still_show_where_it_stands():
     given = changed(after_fix, max_tests=10)
-    with pytest.raises(InputError, match="--evaluate bench_1=0"):
+    with refused("--evaluate bench_1=0"):
         programme(given)
     plan = programme(given, evaluate={"bench_1": 0})
     assert (plan.spent, plan.met, plan.optimum, plan.restart_cost) == (64, False, None, None)

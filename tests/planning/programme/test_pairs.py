@@ -6,6 +6,7 @@ from dataclasses import replace
 import pytest
 from scipy import stats
 
+from flagged import refused
 from programmes import AFTER_FIX, FRESH, brute_force, risk
 from surebound import (
     InputError,
@@ -16,6 +17,7 @@ from surebound import (
     load_programme,
     programme,
 )
+from surebound._views.flags import FLAGS
 
 fresh, after_fix = load_programme(FRESH), load_programme(AFTER_FIX)
 H = stats.beta.ppf(0.1, 9, 2)  # One failure in ten flights.
@@ -84,9 +86,7 @@ def test_verify_with_makes_a_plan_where_no_flight_is_left():
     types = {**timed().test_types, "flight": TestType(50, 1, ["a"], max_tests=20)}
     fix = LogEntry("flight", 20, failures={"a": 1}, fixed=True)
     given = Programme(types, reliability=0.9, log=[fix])
-    with pytest.raises(
-        InputError, match=r"verify_with.* --rule detection, the cheapest .* 68 more"
-    ):
+    with refused(r"verify_with.* --rule detection, the cheapest .* 68 more"):
         solved(given)
     given = replace(given, log=[replace(fix, verify_with=["ground"])])
     assert solved(given).additional == brute_force(given, "significance", 30)[1]
@@ -167,8 +167,8 @@ def test_with_no_time_the_shortest_plan_passes_and_is_not_called_optimal():
 def test_the_other_rule_is_named_only_where_it_disagrees():
     assert solved(fresh).notes == ()  # 95 against 110
     cost = solved(after_fix, rule="detection").cost
-    assert f"detection, the cheapest plan costs {cost:g} more" in solved(after_fix).notes[0]
+    assert f"detection, the cheapest plan costs {cost:g} more" in FLAGS(solved(after_fix).notes[0])
     weak = Programme({"bench": TestType(1, 0.5, ["a"])}, reliability=0.9)
-    assert "--rule significance, there is no plan" in solved(weak, rule="detection").notes[0]
-    with pytest.raises(InputError, match="--rule detection, the cheapest plan costs 45"):
+    assert "--rule significance, there is no plan" in FLAGS(solved(weak, rule="detection").notes[0])
+    with refused("--rule detection, the cheapest plan costs 45"):
         solved(weak)  # 0.95⁴⁴ > 0.1 > 0.95⁴⁵

@@ -26,7 +26,7 @@ from surebound._files.fault_tree.probabilities import (
 from surebound._files.fault_tree.vocabulary import check_known
 from surebound._files.text import StrPath, read_bytes
 from surebound._model import checks
-from surebound._model.errors import InputError, located, shown, suggestion
+from surebound._model.errors import InputError, counted, located, shown, suggestion
 from surebound._model.evidence import Known
 from surebound._model.frozen import FrozenMap
 from surebound._model.logic import Logic
@@ -204,11 +204,7 @@ def _remarks(sentences: Mapping[str, str], values: Mapping[str, Value]) -> list[
 def _what_was_read(logic: Logic, formulas: Formulas, top: str, sources: Sequence[Source]) -> str:
     gates = sum(name in formulas.gates for name in logic.blocks)
     files = listed([source.path for source in sources])
-    counts = f"{_counted(gates, 'gate')} and {_counted(len(logic.components), 'basic event')}"
+    counts = f"{counted(gates, 'gate')} and {counted(len(logic.components), 'basic event')}"
     outside = len(formulas.gates) - gates
-    rest = f" It does not depend on {_counted(outside, 'other gate')}." if outside else ""
+    rest = f" It does not depend on {counted(outside, 'other gate')}." if outside else ""
     return f"Read the top event {top} from {files}: {counts}.{rest}"
-
-
-def _counted(count: int, noun: str) -> str:
-    return f"{count:,} {noun}{'' if count == 1 else 's'}"

@@ -48,9 +48,8 @@ def check_known(element: Element) -> None:
     allowed = _ATTRIBUTES.get(tag)
     if allowed is None:
         if tag not in _NOT_MODELLED:
-            remedy = suggestion(tag, _ATTRIBUTES)
-            if remedy.startswith("Use one of"):
-                remedy = "Write the tree with and, or and atleast gates."
+            usual = "Write the tree with and, or and atleast gates."
+            remedy = suggestion(tag, _ATTRIBUTES, otherwise=usual)
             raise element.error(f"the element {shown(tag)} is not known", remedy)
         what, remedy = _NOT_MODELLED[tag]
         name = f" {shown(element.attributes['name'])}" if "name" in element.attributes else ""

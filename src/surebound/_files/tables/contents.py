@@ -236,7 +236,7 @@ class _Columns:
             # A long log of one trial an article is read faster without the column.
             distinct = len({row[heading.index] for row in self._rows})
             if heading.chosen or distinct < len(self._rows) or 2 * distinct < SAMPLE_ROWS:
-                self.roles["article"] = [heading] * bool(self._words(heading))
+                self.roles["article"] = [heading] if self._words(heading) else []
 
     def find_lot(self) -> None:
         """The production lot, by which a component's results can be compared."""

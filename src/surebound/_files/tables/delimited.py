@@ -9,7 +9,7 @@ from typing import cast
 
 from surebound._files.tables.sheet import MAX_ROW_CHARACTERS, MAX_ROWS, Row, Sheet, too_many_rows
 from surebound._files.text import unicode_encoding
-from surebound._model.errors import InputError
+from surebound._model.errors import InputError, at_line
 
 _SEPARATORS = ",;\t|"
 _NO_TABLE = re.compile(
@@ -74,7 +74,7 @@ def _rows(data: bytes, encoding: str, separator: str) -> Iterator[Row]:
             if room < 0:
                 problem = f"the row is over the limit of {MAX_ROW_CHARACTERS:,} characters"
                 remedy = "Look for a quote that is not closed, or shorten the row."
-                raise InputError(problem, remedy, f"row {number}")
+                raise InputError(problem, remedy, at_line(number, "row"))
             yield line
 
     reader = csv.reader(lines(), delimiter=separator, skipinitialspace=True)
@@ -83,5 +83,5 @@ def _rows(data: bytes, encoding: str, separator: str) -> Iterator[Row]:
             yield cast("Row", (number, cells))
             number, room = reader.line_num + 1, MAX_ROW_CHARACTERS
     except csv.Error as error:
-        remedy = "Save the table again as CSV."
-        raise InputError(f"this is not valid CSV ({error})", remedy, f"row {number}") from None
+        problem, place = f"this is not valid CSV ({error})", at_line(number, "row")
+        raise InputError(problem, "Save the table again as CSV.", place) from None

@@ -69,7 +69,8 @@ class Header:
         has_size = "trials" in self.roles or any(h.time_kind for h in self.headings)
         is_lone_outcome = len(self.headings) == 1 and "outcome" in self.roles
         words = len(self.headings) - self.numbers
-        return chosen, known * has_size, not self.numbers, known, words, is_lone_outcome
+        known_with_size = known if has_size else 0
+        return chosen, known_with_size, not self.numbers, known, words, is_lone_outcome
 
     def rows_below(self) -> list[list[Cell]]:
         """The first rows below it, padded to its width, with no blank rows or repeats of it."""
@@ -142,10 +143,10 @@ def missing_column(header: Header, role: str, what: str) -> InputError:
     return InputError(f"no column among {seen} is known to hold {what}", which_column(role), place)
 
 
-def which_column(role: str) -> Notice:
+def which_column(role: str, column: str = "a column") -> Notice:
     """The remedy for a role that no column has."""
-    template = "Head a column {subject}, or say which it is: {}."
-    return Notice(template, column_for(role), kind="which column", subject=role)
+    template = "Head {} {subject}, or say which it is: {}."
+    return Notice(template, column, column_for(role), kind="which column", subject=role)
 
 
 def other_column(what: str, role: str) -> Notice:

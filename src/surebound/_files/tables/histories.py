@@ -6,7 +6,7 @@ from itertools import accumulate, compress, pairwise
 from operator import le, lt
 from typing import TypeVar, cast
 
-from surebound._files.tables.settings import CLOCK, GAPS, TOTALS
+from surebound._files.tables.settings import CLOCK, EITHER, GAPS, TOTALS
 from surebound._files.tables.sheet import text_of
 from surebound._files.tables.table import Table
 from surebound._files.tables.times import Times
@@ -111,9 +111,7 @@ class Histories:
                     f"running totals, but {'the failures' if self.clocks else 'they'} were added "
                     f"up. If they are, the results are the last row's, {failures[rows[-1]] or 0:,} "
                     f"failed in {self._times[rows[-1]] or 0:,.10g}: "
-                    + Notice(
-                        "{give} {}. If not, {give} {}.", TOTALS, CLOCK if self.clocks else GAPS
-                    ),
+                    + Notice(EITHER, TOTALS, CLOCK if self.clocks else GAPS),
                 )
 
     def warn_of_one_history(self, outcomes: Sequence[str], counts: Sequence[int | None]) -> None:
@@ -127,8 +125,7 @@ class Histories:
                 self._doubt(
                     rows,
                     f"Each row of {self._whose(rows)} was taken for another unit. If they are the "
-                    "repairs of one, the bound is overstated: "
-                    + Notice("{give} {}. If not, {give} {}.", CLOCK, GAPS),
+                    "repairs of one, the bound is overstated: " + Notice(EITHER, CLOCK, GAPS),
                 )
 
     def _doubt(self, rows: Group, warning: str) -> None:
@@ -165,9 +162,8 @@ class Histories:
                 continue
             if start > time:
                 if column.heading.chosen or end.time_kind == "end":
-                    remedy = Notice(
-                        "Correct it, or ignore the column with {}.", column_for("start", "")
-                    )
+                    advice = "Correct it, or ignore the column with {}."
+                    remedy = Notice(advice, column_for("start", ""))
                     raise table.error(row, column, "the start is after the end", remedy)
                 table.set_aside("start")  # The other column holds durations.
                 return starts
@@ -177,12 +173,9 @@ class Histories:
             f"{shown(column.heading.text)}, or from 0 where a unit has none."
         )
         if "count" in table and not self.units and not column.heading.chosen:
-            table.warnings.append(
-                "Units were taken to be watched from each start to each end. If these are "
-                + Notice(
-                    "inspections between which they failed, {give} {}.", column.given_as("exposure")
-                )
-            )
+            warning = "Units were taken to be watched from each start to each end. "
+            advice = "If these are inspections between which they failed, {give} {}."
+            table.warnings.append(warning + Notice(advice, column.given_as("exposure")))
         return stated | starts
 
     def _read_as_clocks(self, starts: dict[int, float]) -> list[tuple[Group, list[float]]]:

@@ -67,14 +67,10 @@ def unit_times(
             + ("" if reading else Notice(" If each is of other units, {give} {}.", GAPS))
         )
     if apart:
+        advice = Notice(" If the same units were inspected again, {give} {}.", CLOCK)
         table.notes.append(
             f"Each inspection of {listed(list(dict.fromkeys(apart)))} was read as of other units, "
-            "and a failed one is credited with no time."
-            + (
-                ""
-                if reading
-                else Notice(" If the same units were inspected again, {give} {}.", CLOCK)
-            )
+            "and a failed one is credited with no time." + ("" if reading else advice)
         )
     if doubtful:
         template = (

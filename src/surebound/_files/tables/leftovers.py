@@ -7,7 +7,7 @@ from surebound._files.tables.contents import holds_outcomes
 from surebound._files.tables.heading import Heading
 from surebound._files.tables.numbers import is_calendar, is_date
 from surebound._files.tables.outcomes import outcome_word
-from surebound._files.tables.settings import GAPS
+from surebound._files.tables.settings import EITHER, GAPS
 from surebound._files.tables.sheet import SAMPLE_ROWS, Cell, text_of
 from surebound._files.tables.table import Column, Table
 from surebound._files.tables.times import Times
@@ -69,7 +69,7 @@ def check_leftovers(table: Table, names: list[str], times: Times, *, is_log: boo
             table.warnings.append(
                 f"The times never fall within one {shown(heading.text)}, and were added up. If it "
                 "names units with a clock each, the bound is overstated: "
-                + Notice("{give} {}. If not, {give} {}.", column.given_as("unit"), GAPS)
+                + Notice(EITHER, column.given_as("unit"), GAPS)
             )
         elif is_pooled and len(words) > 1:
             _check_pooled(table, column, cells, is_log)

@@ -36,9 +36,8 @@ def likeliest_header(
         header, notes = _workbook_header(data, key, settings, known)
     else:
         if settings.sheet is not None:
-            raise InputError(
-                "a text file has no sheets", Notice("Leave out the sheet's name.", Setting("sheet"))
-            )
+            remedy = Notice("Leave out the sheet's name.", Setting("sheet"))
+            raise InputError("a text file has no sheets", remedy)
         check_is_text(data)
         encoding = any_encoding(data)
         notes = [f"The text was taken to be in {encoding}."] if encoding in CODE_PAGES else []

@@ -53,12 +53,12 @@ def _check_is_no_outcome(table: Table, name: str) -> None:
     problem = f"{shown(name)} is an outcome, so its column seems not to hold the components"
     remedy = Notice(
         "If it holds failure modes, each unit was at risk of all of them: read the table as one "
-        "item, by giving {}. If this is a component, name it in the structure.",
-        no_column("component"),
+        "item, with {}. If this is a component, name it in the structure.",
+        no_column("component", "and"),
     )
     if table["component"].heading.meaning != "component":
         raise InputError(problem, remedy)
-    table.warnings.append(f"{problem}. {remedy}")
+    table.warnings.append(f"{problem}. " + remedy)
 
 
 def item_name(header: Header, path: str, known: Iterable[str], wanted: Sequence[str]) -> str:

@@ -89,13 +89,10 @@ class Numbers:
             return next(iter(readings.values()))
         if self._mark is None:
             small, large = sorted(readings.values())
-            either, marks = (
-                f"{large:g} or {small:g}",
-                (Setting("decimal", m) for m in ("point", "comma")),
-            )
-            remedy = Notice(
-                "Write {}, or name the decimal mark: {} or {}.", either, *marks, kind="which mark"
-            )
+            either = f"{large:g} or {small:g}"
+            marks = Setting("decimal", "point"), Setting("decimal", "comma")
+            advice = "Write {}, or name the decimal mark: {} or {}."
+            remedy = Notice(advice, either, *marks, kind="which mark")
             raise InputError(f"{shown(text)} could be {either}", remedy)
         if not self.notes:
             self.notes.append(f"Read {shown(text)} as {readings[self._mark]:g}, and others alike.")

@@ -106,10 +106,8 @@ def _outcome(cell: Cell, yes: str | None, given: Mapping[str, str]) -> str:
         return yes if word in YES else _opposite(yes)
     if word in TICKS and yes == FAIL:
         problem = f"under this heading {quoted} could be a pass or a failure"
-        remedy = Notice(
-            "Say which sign is which, with {}.", _example("{} and {}"), kind="which sign"
-        )
-        raise InputError(problem, remedy)
+        template = "Say which sign is which, with {}."
+        raise InputError(problem, Notice(template, _example("{} and {}"), kind="which sign"))
     if word in EVENTS:
         return EVENTS[word]
     if word not in OUTCOMES:

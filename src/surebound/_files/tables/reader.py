@@ -18,7 +18,7 @@ from surebound._files.tables.shapes import outcome_role
 from surebound._files.tables.sheet import text_of
 from surebound._files.tables.table import Table
 from surebound._files.tables.tally import Adder, Tally
-from surebound._model.errors import InputError, located, shown
+from surebound._model.errors import InputError, counted, located, shown
 from surebound._model.log import Log
 from surebound._model.notice import Notice, column_for
 from surebound._model.origin import Source
@@ -130,8 +130,8 @@ def _no_collection() -> Iterator[None]:
             gc.enable()
 
 
-def drop_totals(table: Table, known: Collection[str]) -> list[str]:
-    """Leave out the rows that add up others. Returns notes on all rows that are not read."""
+def drop_totals(table: Table, known: Collection[str], most: int = 20) -> list[str]:
+    """Leave out the rows that add up others. Returns notes that list `most` rows not read."""
     subtotals = subtotal_rows(table, known)
     totals = [number for number, _ in table.rows.totals] + [table.numbers[r] for r in subtotals]
     if subtotals:
@@ -139,21 +139,20 @@ def drop_totals(table: Table, known: Collection[str]) -> list[str]:
     if not table.numbers:
         place = table.header.sheet.place(table.header.number)
         raise InputError("there are no results below the headings", "Add them.", place)
-    notes = _listing("Rows left out as totals", sorted(totals))
-    return notes + _listing("Rows left out as holding no results", table.rows.remarks)
+    notes = _listing("Rows left out as totals", sorted(totals), most)
+    return notes + _listing("Rows left out as holding no results", table.rows.remarks, most)
 
 
-def _listing(what: str, items: Sequence[object]) -> list[str]:
-    return [f"{what}: {listed(list(map(str, items)), 20)}."] if items else []
+def _listing(what: str, items: Sequence[object], most: int = 20) -> list[str]:
+    return [f"{what}: {listed(list(map(str, items)), most)}."] if items else []
 
 
 def check_one_component(table: Table) -> None:
     """Refuse stages of development that are of several components."""
     for column in table.candidates("component"):
         if len(set(map(text_of, set(column.cells))) - {""}) > 1:
-            remedy = Notice(
-                "Give one component's rows, or pool them with {}.", column_for("component", "")
-            )
+            advice = "Give one component's rows, or pool them with {}."
+            remedy = Notice(advice, column_for("component", ""))
             raise table.heading_error(column, "the stages are of several components", remedy)
 
 
@@ -182,14 +181,14 @@ def _check_no_hidden_totals(table: Table, names: list[str]) -> None:
 def _account(name: str, table: Table, tallies: Mapping[str, Tally], by_unit: bool) -> str:
     every = tallies.values()
     trials, timed = sum(tally.trials for tally in every), any(tally.runs for tally in every)
-    facts = [plural(len(table.numbers), "row"), plural(len(tallies), table.header.key)]
+    facts = [counted(len(table.numbers), "row"), counted(len(tallies), table.header.key)]
     if trials or not timed:
-        facts.append(plural(trials, "trial"))
+        facts.append(counted(trials, "trial"))
     if timed:
         exposure = f"{sum(tally.exposure for tally in every):,.10g}"
-        units = plural(sum(sum(tally.runs.values()) for tally in every), "unit")
+        units = counted(sum(sum(tally.runs.values()) for tally in every), "unit")
         facts.append(f"{units} with exposure {exposure}" if by_unit else f"exposure {exposure}")
-    facts.append(plural(sum(tally.failures for tally in every), "failure"))
+    facts.append(counted(sum(tally.failures for tally in every), "failure"))
     sheet = table.header.sheet.name
     return f"Read {name}{f', sheet {shown(sheet)}' if sheet else ''}: {', '.join(facts)}."
 
@@ -203,11 +202,6 @@ def _guesses(table: Table) -> list[str]:
         if not (column.heading.chosen or column.heading.meaning)
     ]
     return [f"Took {' and '.join(taken)}."] if taken else []
-
-
-def plural(count: int, noun: str) -> str:
-    """A count with its noun."""
-    return f"{count:,} {noun}{'' if count == 1 else 's'}"
 
 
 def _total_warnings(

@@ -11,6 +11,7 @@ from surebound._model.notice import Setting
 KEYS = ("sheet", "columns", "pass", "fail", "decimal", "times")
 READINGS = ("clock", "gaps", "totals")
 CLOCK, GAPS, TOTALS = (Setting("times", reading) for reading in READINGS)
+EITHER = "{give} {}. If not, {give} {}."  # A template for two settings.
 
 
 @dataclass(frozen=True)

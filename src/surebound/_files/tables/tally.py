@@ -103,9 +103,8 @@ class Adder:
                 tally.trials += trials
             elif trials or successes:
                 error = self._both_kinds(row, "the row has both trials and running time")
-                error.remedy += Notice(
-                    " If so many were inspected at that age: {}.", column_for("inspected")
-                )
+                advice = " If so many were inspected at that age: {}."
+                error.remedy += Notice(advice, column_for("inspected"))
                 raise error
             elif failures is None and time:
                 raise self._blank_failures(row)
@@ -143,9 +142,8 @@ class Adder:
             elif outcome in (PASS, FAIL):
                 tally.trials += count or 0
             else:
-                remedy = Notice(
-                    "Give its running time. If a column has it: {}.", column_for("exposure")
-                )
+                advice = "Give its running time. If a column has it: {}."
+                remedy = Notice(advice, column_for("exposure"))
                 column = table["exposure" if "exposure" in table else role]
                 raise table.error(row, column, "this unit has no running time", remedy)
             if outcome in (FAIL, FOUND):
@@ -191,17 +189,13 @@ class Adder:
                     continue
                 if role != "cost" and not tally.timed:
                     problem = "an operating time in a mission goes only with time on test"
-                    setting = column.given_as("exposure")
-                    remedy = Notice(
-                        "Clear the cell. If this is the time on test, {give} {}.", setting
-                    )
+                    advice = "Clear the cell. If this is the time on test, {give} {}."
+                    remedy = Notice(advice, column.given_as("exposure"))
                     raise table.error(row, column, problem, remedy)
                 if (earlier := tally.details.setdefault(role, value)) != value:
                     problem = f"an earlier row gives {shown(self._names[row])} {earlier:g} here"
-                    remedy = Notice(
-                        "Make them agree, or ignore the column with {}.", column_for(role, "")
-                    )
-                    raise table.error(row, column, problem, remedy)
+                    advice = "Make them agree, or ignore the column with {}."
+                    raise table.error(row, column, problem, Notice(advice, column_for(role, "")))
 
     def _unit_times(
         self, times: list[float | None], outcomes: list[str], counts: Sequence[int | None]
@@ -211,7 +205,7 @@ class Adder:
         if FOUND in outcomes:
             is_last_seen_working = table["exposure"].heading.time_kind in ("lower", "start")
             times = [
-                time if outcome != FOUND else (time or 0.0) if is_last_seen_working else 0.0
+                ((time or 0.0) if is_last_seen_working else 0.0) if outcome == FOUND else time
                 for time, outcome in zip(times, outcomes, strict=True)
             ]
             for tally, outcome in zip(self._tallies, outcomes, strict=True):
@@ -283,26 +277,24 @@ class Adder:
             failed = {c for c in set(column.cells) if OUTCOMES.get(outcome_word(c)) == FAIL}
             for row, (cell, count) in enumerate(zip(column.cells, failures, strict=False)):
                 if count == 0 and cell in failed:
-                    remedy = Notice(
-                        "Correct one, or ignore this column with {}.", column_for("outcome", "")
-                    )
+                    advice = "Correct one, or ignore this column with {}."
+                    remedy = Notice(advice, column_for("outcome", ""))
                     problem = "this tells of a failure, but the row's failure count is 0"
                     raise self._table.error(row, column, problem, remedy)
 
     def _blank_failures(self, row: int) -> InputError:
         table = self._table
         if "failures" in table:
-            return table.error(
-                row, table["failures"], blank("failure count"), "Write 0 if none failed."
-            )
+            problem: str = blank("failure count")
+            return table.error(row, table["failures"], problem, "Write 0 if none failed.")
         problem = "the failures cannot be worked out from this row"
         remedy = "Give both trials and successes, or add a column of failures."
         return table.error(row, table["successes"], problem, remedy)
 
     def _both_kinds(self, row: int, problem: str = "") -> InputError:
         mixed = f"{shown(self._names[row])} has rows with a running time and rows without"
-        template = "A component has one kind of results. Mend the row, or {give} {} or {}."
-        remedy = Notice(template, column_for("exposure", ""), no_column("trials"))
+        remedy = "A component has one kind of results. Mend the row, or ignore a column with "
+        remedy += Notice("{} or {}.", column_for("exposure", ""), no_column("trials", "and"))
         return self._table.error(row, self._table["exposure"], problem or mixed, remedy)
 
 

@@ -85,4 +85,5 @@ def _heading_units(column: Column) -> list[str]:
     words = f"{column.heading.word} {aside}".replace(",", " ").split()
     units = [TIME_UNITS[word] for word in words if word in TIME_UNITS]
     # A word in brackets that we do not know, such as "landings", is a unit all the same.
-    return units or [aside] * (aside.isalpha() and aside not in (*QUANTITY_WORDS, *TIME_KINDS))
+    is_unit = aside.isalpha() and aside not in (*QUANTITY_WORDS, *TIME_KINDS)
+    return units or ([aside] if is_unit else [])

@@ -45,7 +45,7 @@ _TEMPLATES = {
     "remove any <include>.",
     "which top": "Choose one under Structure.",
     "which sheet": "Choose one, or put all the rows on one sheet.",
-    "which column": "Head a column {subject}, or say which it is.",
+    "which column": "Head {} {subject}, or say which it is.",
     "which mark": "Write {}, or name the decimal mark.",
     "which outcome": "Say which, or head the column Failed or Passed.",
     "which sign": "Say which sign is which.",
@@ -100,7 +100,7 @@ def placed(error: InputError, study: str = "") -> str:
 def _fault(error: InputError) -> str:
     problem = as_notice(error.problem)
     # A cell keeps 1,200 as text, since it has two readings.
-    typed = str(problem.figures["value"]) if problem.kind == "not a number" else ""
+    typed = problem.figures["text"] if problem.kind == "not a number" else ""
     if len(readings := set(readings_of(typed).values())) == 2:
         either = f"{max(readings):g} or {typed.replace(',', '.')}"
         return f"{typed!r} could be {either}. Write it with no comma."
