@@ -11,7 +11,8 @@ from hypothesis import strategies as st
 
 from fault_tree_files import events, gate, model, tag, top_probability
 from surebound import InputError, Known, PassFail, load
-from surebound._files.fault_tree import document, formulas, read_fault_tree, reader
+from surebound._files.fault_tree import document, formulas, reader
+from surebound._files.fault_tree.reader import read_fault_tree
 
 EXAMPLES = resources.files("surebound") / "_examples"
 COOLING = (EXAMPLES / "cooling.xml").read_text()

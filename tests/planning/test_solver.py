@@ -1,6 +1,7 @@
 """The wrapper of HiGHS. Expected values were recomputed independently, by listing the points."""
 
 import _thread
+import math
 import os
 import subprocess
 import sys
@@ -28,13 +29,13 @@ def test_variables_may_be_continuous():
 
 
 def test_no_point_is_told_apart_from_no_time():
-    assert solve([1], [[1]], at_least=2, upper=1).infeasible
+    assert solve([1], [[1]], at_least=2, upper=1).lower_bound == math.inf
     late = solve([1], [[1]], at_least=2, deadline=Deadline(0))
-    assert (late.values, late.infeasible, late.optimal) == (None, False, False)
+    assert (late.values, late.lower_bound, late.optimal) == (None, -math.inf, False)
 
 
 def test_a_refused_model_is_not_called_infeasible():
-    assert not solve([1], [[1e30]], at_least=2).infeasible
+    assert solve([1], [[1e30]], at_least=2).lower_bound < math.inf
 
 
 def test_stray_prints_stay_off_standard_output():

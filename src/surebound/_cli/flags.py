@@ -3,7 +3,8 @@
 import argparse
 from collections.abc import Callable
 from functools import partial
-from typing import TypeVar
+from inspect import signature
+from typing import Any, TypeVar
 
 from surebound._model import checks
 from surebound._model.errors import InputError
@@ -32,6 +33,11 @@ def _flag_type(check: Callable[[object, str], T]) -> Callable[[str], T]:
 probability = _flag_type(checks.probability)
 positive = _flag_type(checks.positive)
 count = _flag_type(checks.count)
+
+
+def arguments_of(function: Callable[..., object], flags: argparse.Namespace) -> dict[str, Any]:
+    """The value of each flag that the function takes as an argument of the same name."""
+    return {name: getattr(flags, name) for name in signature(function).parameters if name in flags}
 
 
 def add_requirement(parser: argparse.ArgumentParser, *, mission_time: bool = True) -> None:

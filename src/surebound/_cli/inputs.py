@@ -46,14 +46,8 @@ def table_settings(flags: argparse.Namespace) -> dict[str, Any]:
             raise InputError(f"{shown(pair)} is not ROLE=HEADING", remedy, "--column")
         if columns.setdefault(role, heading) != heading:
             raise InputError(f"{shown(role)} is given twice", "Keep one of them.", "--column")
-    settings = {
-        "sheet": flags.sheet,
-        "columns": columns or None,
-        "pass_words": flags.pass_words,
-        "fail_words": flags.fail_words,
-        "decimal": flags.decimal,
-        "times": flags.times,
-    }
+    same_names = ("sheet", "pass_words", "fail_words", "decimal", "times")
+    settings = {name: getattr(flags, name) for name in same_names} | {"columns": columns or None}
     return {name: value for name, value in settings.items() if value is not None}
 
 

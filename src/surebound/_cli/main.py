@@ -9,7 +9,7 @@ from importlib import import_module
 from typing import NoReturn, TextIO
 
 from surebound._cli.console import progress_line, tolerate_any_console
-from surebound._cli.outputs import add_output_flags, checked_output
+from surebound._cli.outputs import add_output_flags, checked_outputs
 from surebound._model.errors import InputError, suggestion
 from surebound._model.result import Result
 from surebound._version import __version__
@@ -59,15 +59,15 @@ def _run(arguments: list[str]) -> int:
     if chosen == "workbench":  # It has no result, and serves until it is interrupted.
         return int(flags.run(flags))
     with progress_line():
-        output = checked_output(chosen, flags)
+        outputs = checked_outputs(chosen, flags)
         result: Result = flags.run(flags)
     # The answer is shown even if the file fails, and the file is saved even if the answer does.
     try:
         _show(result, as_json=flags.json)
     finally:
-        if output is not None:
-            _warn(output.write(result))
-            _say(f"Saved {printable(output.path)}", sys.stderr)
+        if outputs:
+            _warn([warning for output in outputs for warning in output.write(result)])
+            _say(f"Saved {printable(' and '.join(output.path for output in outputs))}", sys.stderr)
     return 0 if _passes(result, getattr(flags, "check", None)) else NOT_MET
 
 

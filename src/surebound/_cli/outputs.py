@@ -49,14 +49,11 @@ class Output:
     def write(self, result: Result) -> list[str]:
         """Save the result, and return any warnings."""
         if self.kind in TABLE_KINDS:
-            from surebound._views.dispatch import shown
             from surebound._views.export import table_file
 
             assert isinstance(result, Tabular)
             inputs = (*self.inputs, *(source.path for source in result._sources))
-            write_whole(
-                self.path, table_file(result, shown(result, "tables"), self.kind), inputs=inputs
-            )
+            write_whole(self.path, table_file(result, self.kind), inputs=inputs)
             return []
         from surebound._views.figures import canvas
 
@@ -65,35 +62,20 @@ class Output:
         write_whole(self.path, canvas.rendered(figure, self.kind), inputs=self.inputs)
         if self.kind == "svg" or not (missing := canvas.undrawable(figure)):
             return []
+        listing = f"{missing[:10]}..." if len(missing) > 10 else missing
         return [
-            f"No installed font has {missing[:10]}{'...' * (len(missing) > 10)}, so {self.path} "
-            "shows boxes in their place. An .svg file keeps the text."
+            f"No installed font has {listing}, so {self.path} shows boxes in their place. An .svg "
+            "file keeps the text."
         ]
 
 
-@dataclass(frozen=True)
-class Outputs:
-    """A command's table, its figure or both."""
-
-    files: tuple[Output, ...]
-
-    @property
-    def path(self) -> str:
-        return " and ".join(file.path for file in self.files)
-
-    def write(self, result: Result) -> list[str]:
-        """Save the result, and return any warnings."""
-        return [warning for file in self.files for warning in file.write(result)]
-
-
-def checked_output(command: str, flags: argparse.Namespace) -> Outputs | None:
-    """The files to save, if any. One that cannot be written is refused now, before the work."""
+def checked_outputs(command: str, flags: argparse.Namespace) -> list[Output]:
+    """The files to save. One that cannot be written is refused now, before the work."""
     asked = (
         (flags.output if command in _TABLES else None, "-o", TABLE_KINDS),
         (flags.plot if command in _FIGURES else None, "--plot", FIGURE_KINDS),
     )
-    files = [_checked(path, flag, kinds, flags) for path, flag, kinds in asked if path is not None]
-    return Outputs(tuple(files)) if files else None
+    return [_checked(path, flag, kinds, flags) for path, flag, kinds in asked if path is not None]
 
 
 def _checked(path: str, flag: str, kinds: Sequence[str], flags: argparse.Namespace) -> Output:

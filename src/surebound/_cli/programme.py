@@ -2,7 +2,7 @@
 
 import argparse
 
-from surebound._cli.flags import add_requirement, add_time_limit, count, positive
+from surebound._cli.flags import add_requirement, add_time_limit, arguments_of, count, positive
 from surebound._model.errors import shown
 from surebound._model.programme import DEFAULT_SENSITIVITY_TIME, OBJECTIVES, RULES
 from surebound._model.result import Result
@@ -45,16 +45,7 @@ def run(flags: argparse.Namespace) -> Result:
     from surebound._files.programme import load_programme
     from surebound._planning.programme import programme
 
-    return programme(
-        load_programme(flags.file),
-        rule=flags.rule,
-        minimise=flags.minimise,
-        evaluate=flags.evaluate,
-        reliability=flags.reliability,
-        confidence=flags.confidence,
-        time_limit=flags.time_limit,
-        sensitivity_time=flags.sensitivity_time,
-    )
+    return programme(load_programme(flags.file), **arguments_of(programme, flags))
 
 
 def _seconds(text: str) -> float:

@@ -4,7 +4,7 @@ import argparse
 import os
 
 from surebound._cli.assess import add_prior, time_left
-from surebound._cli.flags import add_common_cause, add_time_limit
+from surebound._cli.flags import add_common_cause, add_time_limit, arguments_of
 from surebound._cli.inputs import add_study_flags, read_study, table_settings
 from surebound._model.errors import InputError
 from surebound._model.programme import OBJECTIVES, RULES, Programme
@@ -36,18 +36,12 @@ def run(flags: argparse.Namespace) -> Result:
 
     deadline = Deadline(flags.time_limit)
     programme = _read_programme(flags)
-    # `read_study` has applied these already.
-    given = ("reliability", "confidence", "mission_time") if programme else ()
-    return report(
-        programme or read_study(flags),
-        flags.output,
-        prior=flags.prior,
-        rule=flags.rule,
-        minimise=flags.minimise,
-        common_cause=flags.common_cause,
-        time_limit=time_left(deadline),
-        **{name: getattr(flags, name) for name in given},
-    )
+    subject = programme or read_study(flags)
+    arguments = arguments_of(report, flags)
+    arguments["time_limit"] = time_left(deadline)
+    if programme is None:  # `read_study` has applied these already.
+        arguments.update(reliability=None, confidence=None, mission_time=None)
+    return report(subject, flags.output, **arguments)
 
 
 def _read_programme(flags: argparse.Namespace) -> Programme | None:

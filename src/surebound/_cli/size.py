@@ -2,16 +2,10 @@
 
 import argparse
 
-from surebound._cli.flags import add_requirement, count, positive, probability
+from surebound._cli.flags import add_requirement, arguments_of, count, positive, probability
 from surebound._model.errors import InputError
 from surebound._model.notice import named
 from surebound._model.result import Result
-
-_ARGUMENTS = (
-    *("reliability", "confidence", "mission_time", "mtbf", "failures", "floor", "sequential"),
-    *("good_reliability", "good_mtbf", "producer_risk", "shape", "lifetimes", "units"),
-    "acceleration",
-)
 
 
 def add_flags(parser: argparse.ArgumentParser) -> None:
@@ -36,7 +30,7 @@ def run(flags: argparse.Namespace) -> Result:
     from surebound._planning.size import size
 
     try:
-        return size(**{name: getattr(flags, name) for name in _ARGUMENTS})
+        return size(**arguments_of(size, flags))
     except InputError as error:
         if error.place:
             error.place = named(error.place)

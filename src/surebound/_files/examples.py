@@ -16,12 +16,8 @@ FIRST = "upper-stage"
 _SUFFIXES = (".toml", ".xml", ".csv")
 # By the first word of the example's name. Any other is for `assess`.
 _COMMANDS = {"duplicated": "life", "growth": "growth", "programme": "programme"}
-# What a file with no opening comment is said to be, by its command or else by its suffix.
-_DESCRIPTIONS = {
-    "growth": "Results from successive stages of development.",
-    ".xml": "A fault tree in the Open-PSA format.",
-    ".csv": "A table of test results.",
-}
+# A study says what it is in its opening comment. The one example that is a bare table has none.
+_TABLE = "Results from successive stages of development."
 
 
 @dataclass(frozen=True, kw_only=True, repr=False)
@@ -50,17 +46,17 @@ def example(name: str | None = None, *, folder: StrPath = ".") -> Examples:
     """
     bundled = _bundled()
     if name is None:
-        described = {key: _description(key, files) for key, files in bundled.items()}
+        described = {key: _description(files) for key, files in bundled.items()}
         return Examples(examples=described, files=(), command=f"surebound example {FIRST}")
     stems = {file: stem for stem, files in bundled.items() for file in files}
     name = checks.choice(stems.get(checks.text(name, "name"), name), "", bundled)
     files = {Path(folder, file): data for file, data in bundled[name].items()}
     _write(files)
-    main = str(next(iter(files)))
+    command, main = _COMMANDS.get(name.split("-")[0], "assess"), str(next(iter(files)))
     return Examples(
-        examples={name: _description(name, bundled[name])},
+        examples={name: _description(bundled[name])},
         files=tuple(map(str, files)),
-        command=f"surebound {_command(name)} " + (f'"{main}"' if " " in main else main),
+        command=f"surebound {command} " + (f'"{main}"' if " " in main else main),
     )
 
 
@@ -75,15 +71,9 @@ def _bundled() -> dict[str, dict[str, bytes]]:
     return bundled
 
 
-def _command(name: str) -> str:
-    return _COMMANDS.get(name.split("-")[0], "assess")
-
-
-def _description(name: str, files: Mapping[str, bytes]) -> str:
-    file, data = next(iter(files.items()))
-    if data.startswith(b"#"):
-        return data.splitlines()[0].decode().removeprefix("#").strip()
-    return _DESCRIPTIONS.get(_command(name)) or _DESCRIPTIONS.get(Path(file).suffix, "")
+def _description(files: Mapping[str, bytes]) -> str:
+    first_line = next(iter(files.values())).splitlines()[0].decode()
+    return first_line.removeprefix("#").strip() if first_line.startswith("#") else _TABLE
 
 
 def _write(files: Mapping[Path, bytes]) -> None:

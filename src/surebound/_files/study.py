@@ -31,7 +31,7 @@ from surebound._model.origin import Origin, Source
 from surebound._model.study import Study, for_any_mission, listed, overridden
 
 if TYPE_CHECKING:
-    from surebound._files.fault_tree import FaultTree
+    from surebound._files.fault_tree.reader import FaultTree
 
 _KEYS = {
     "": ("format", "title", "tests", "requirement", "system", "blocks", "networks", "components"),
@@ -80,7 +80,8 @@ def load(
     kind = file_kind(data, source)
     with located(file=source.path):
         reader = _Reader(parse_toml(data, source.path) if kind == "study" else {}, source)
-        reader.override(structure=structure, top=top)
+        given = {"structure": structure, "top": top}
+        reader.system.update((key, value) for key, value in given.items() if value is not None)
         reader.read_tree(mission_time, bare=paths if kind == "tree" else ())
         reader.read_tests(settings, data if kind == "table" else None)
         try:
@@ -137,9 +138,6 @@ class _Reader:
         self.tree: FaultTree | None = None
         self.results: Results | None = None
         self.has_time = True  # Whether the tree was read for a mission time that counts.
-
-    def override(self, **given: str | None) -> None:
-        self.system.update((key, value) for key, value in given.items() if value is not None)
 
     def read_tree(self, mission_time: float | None, *, bare: Sequence[StrPath]) -> None:
         """`bare` holds the files of a tree that stands in place of a study."""
@@ -235,16 +233,13 @@ class _Reader:
         notes = [note for part in read for note in part.notes]
         if replaced:
             notes.append(f"The study replaces the fault tree's probability of {listed(replaced)}.")
-        return Origin(
-            tuple(dict.fromkeys(sources)),
-            tuple(notes),
-            tuple(warning for part in read for warning in part.warnings),
-            tree.logic if tree else None,
-            tree.mission_time if tree and tree.fixed_mission_time else None,
-            tuple((name, tree.events[name], rate) for name, rate in tree.rates.items())
-            if tree
-            else (),
-        )
+        warnings = tuple(warning for part in read for warning in part.warnings)
+        origin = Origin(tuple(dict.fromkeys(sources)), tuple(notes), warnings)
+        if tree is None:
+            return origin
+        time = tree.mission_time if tree.fixed_mission_time else None
+        rates = tuple((name, tree.events[name], rate) for name, rate in tree.rates.items())
+        return replace(origin, logic=tree.logic, mission_time=time, rates=rates)
 
     def _beside(self, name: object, place: str) -> Path:
         """A path that the study gives, from its own folder. It may have been written on Windows."""

@@ -17,7 +17,7 @@ from surebound._files.tables.outcomes import is_in_words, read_outcomes
 from surebound._files.tables.reader import check_one_component, drop_totals
 from surebound._files.tables.settings import CLOCK, GAPS, TOTALS, Settings
 from surebound._files.tables.sheet import is_number, text_of
-from surebound._files.tables.table import Table, blank
+from surebound._files.tables.table import DataTable, blank
 from surebound._files.tables.times import Times
 from surebound._files.tables.vocabulary import FAIL, FOUND, HEADINGS, STARTED
 from surebound._model.errors import InputError, counted, shown
@@ -101,13 +101,13 @@ def read_timed(
     )
 
 
-def _table(header: Header, settings: Settings) -> Table:
+def _table(header: Header, settings: Settings) -> DataTable:
     """The rows of results, with no totals."""
     if header.tells_of_failures:
-        table = Table(header, settings)
+        table = DataTable(header, settings)
     else:  # A row of results is known by its outcome, and here the time is all that it has.
         roles = {**header.roles, "outcome": header.roles["exposure"]}
-        table = Table(replace(header, roles=roles), settings)
+        table = DataTable(replace(header, roles=roles), settings)
         table.recast("outcome", [])
     table.notes += drop_totals(table, (), most=6)
     if hidden := table.rows.maybe_totals.intersection(table.numbers):
@@ -129,7 +129,7 @@ def _check_none_lost(header: Header, left_out: set[int]) -> None:
             raise InputError("this failure has no time", "Write it, or delete the row.", place)
 
 
-def _failures(table: Table, numbers: Numbers) -> tuple[list[int], bool]:
+def _failures(table: DataTable, numbers: Numbers) -> tuple[list[int], bool]:
     """Each row's failures, and whether a row is an event at its time rather than a stage."""
     role = next((role for role in ("failures", "outcome") if role in table), None)
     if role == "failures" and not is_in_words(table, table[role]):
@@ -137,7 +137,7 @@ def _failures(table: Table, numbers: Numbers) -> tuple[list[int], bool]:
         return _filled(table, role, counts, "Write 0 if none failed."), False
     if role is None and "stage" in table and len(set(table.names)) == len(table.numbers):
         problem = "no column is known to hold each stage's failures"
-        remedy = which_column("failures", "one")
+        remedy = which_column("failures", "Head one failures, or say which it is")
         raise InputError(problem, remedy, table.header.sheet.place(table.header.number))
     if role is None:
         _check_no_counts(table)
@@ -155,7 +155,7 @@ def _failures(table: Table, numbers: Numbers) -> tuple[list[int], bool]:
     return [int(outcome == FAIL) for outcome in outcomes], True
 
 
-def _check_no_counts(table: Table) -> None:
+def _check_no_counts(table: DataTable) -> None:
     """To count one failure a row, beside a column that counts more, would overstate the MTBF."""
     for column in table.ignored():
         cells = [text_of(cell) for cell in column.cells]
@@ -166,7 +166,7 @@ def _check_no_counts(table: Table) -> None:
             raise table.unclear(column, "may count failures", remedy, "failures", "failures")
 
 
-def _reading(table: Table, times: list[float], are_events: bool) -> str:
+def _reading(table: DataTable, times: list[float], are_events: bool) -> str:
     """How the rows relate: as the user or a heading says, or else as is usual."""
     heading = table["exposure"].heading
     if table.settings.times:
@@ -184,7 +184,7 @@ def _reading(table: Table, times: list[float], are_events: bool) -> str:
     return _ask(table, "these times rise and fall, so they may not be the total at each failure")
 
 
-def _ask(table: Table, problem: str) -> str:
+def _ask(table: DataTable, problem: str) -> str:
     template = (
         "If each row stands alone, {give} {}. If its time includes the rows before, put them in "
         "order and {give} {}, or {} if its failures do too."
@@ -192,7 +192,7 @@ def _ask(table: Table, problem: str) -> str:
     raise table.heading_error(table["exposure"], problem, Notice(template, GAPS, CLOCK, TOTALS))
 
 
-def _check_one_item(table: Table, reading: str) -> None:
+def _check_one_item(table: DataTable, reading: str) -> None:
     check_one_component(table)
     for column in table.candidates("unit"):
         if 1 < len(set(column.cells)) < len(column.cells) and not table.settings.times:
@@ -202,14 +202,14 @@ def _check_one_item(table: Table, reading: str) -> None:
             raise table.heading_error(column, problem, remedy)
 
 
-def _filled(table: Table, role: str, values: Sequence[N | None], remedy: str) -> list[N]:
+def _filled(table: DataTable, role: str, values: Sequence[N | None], remedy: str) -> list[N]:
     if None in values:
         what = "running time" if role == "exposure" else "failure count"
         raise table.error(values.index(None), table[role], blank(what), remedy)
     return [value for value in values if value is not None]
 
 
-def _steps(table: Table, role: str, totals: list[N]) -> list[N]:
+def _steps(table: DataTable, role: str, totals: list[N]) -> list[N]:
     for row, (earlier, total) in enumerate(pairwise(totals), 1):
         if total < earlier:
             raise falling_total(table, row, role, earlier, total)

@@ -81,10 +81,8 @@ def _steps(text: str, spelling: Mapping[str, str]) -> list[Step]:
             name = spelling.get(normalize("NFC", step.word))
             if name is None:
                 problem = f"{shown(step.word)} is not a component, block or network"
-                if (
-                    any(gate.switched for gate in steps[index + 1 : index + 2])
-                    and step.word[:1].isdigit()
-                ):
+                is_switch = any(gate.switched for gate in steps[index + 1 : index + 2])
+                if is_switch and step.word[:1].isdigit():
                     remedy = f"Name a component, and give it reliability = {step.word}."
                     raise InputError(problem, remedy)
                 raise InputError(problem, suggestion(step.word, spelling.values()))

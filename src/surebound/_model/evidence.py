@@ -2,7 +2,6 @@
 
 import math
 from collections import Counter
-from collections.abc import Callable
 from dataclasses import KW_ONLY, dataclass, field
 from functools import cached_property
 from operator import mul
@@ -10,7 +9,7 @@ from typing import Any
 
 from surebound._model import checks
 from surebound._model.errors import InputError, shown
-from surebound._model.frozen import settle
+from surebound._model.frozen import check_fields, check_given, settle
 from surebound._model.log import Ages, Log
 from surebound._model.times import Runs, Times, checked_times
 from surebound._model.wear import FIT, Shape, check_fit, checked_shape
@@ -56,9 +55,9 @@ class PassFail:
     _log: Log | None = field(default=None, repr=False, compare=False)
 
     def __post_init__(self) -> None:
-        _check(self, trials=checks.count, failures=checks.count, cost=checks.non_negative)
-        _check_given(self, max_trials=checks.count, batch=_lot, prior=_prior)
-        _check_given(self, planned=_lot, expected=checks.probability, common_cause=_chance)
+        check_fields(self, trials=checks.count, failures=checks.count, cost=checks.non_negative)
+        check_given(self, max_trials=checks.count, batch=_lot, prior=_prior)
+        check_given(self, planned=_lot, expected=checks.probability, common_cause=_chance)
         check_failures(self.failures, self.trials)
 
 
@@ -116,18 +115,17 @@ class TimeOnTest:
 
     def __post_init__(self) -> None:
         if self._states_shape:
-            _check(self, shape=checked_shape)
-        _check(self, cost=checks.non_negative, acceleration=checks.factor)
-        _check_given(self, exposure=checks.non_negative, failures=checks.count, times=checked_times)
-        _check_given(self, units=checks.count, duration=checks.non_negative, prior=_prior)
-        _check_given(self, operating_time=checks.positive, batch=checks.positive)
-        _check_given(self, max_exposure=checks.non_negative, failure_times=checked_times)
-        _check_given(self, planned=checks.positive, expected=checks.probability)
-        _check_given(self, common_cause=_chance)
+            check_fields(self, shape=checked_shape)
+        check_fields(self, cost=checks.non_negative, acceleration=checks.factor)
+        check_given(self, exposure=checks.non_negative, failures=checks.count, times=checked_times)
+        check_given(self, units=checks.count, duration=checks.non_negative, prior=_prior)
+        check_given(self, operating_time=checks.positive, batch=checks.positive)
+        check_given(self, max_exposure=checks.non_negative, failure_times=checked_times)
+        check_given(self, planned=checks.positive, expected=checks.probability)
+        check_given(self, common_cause=_chance)
         ways = sum(way is not None for way in (self.exposure, self.units, self.times))
-        if (ways or bool(self.failure_times)) != 1 or (
-            (self.units is None) != (self.duration is None)
-        ):
+        is_half_given = (self.units is None) != (self.duration is None)
+        if (ways or bool(self.failure_times)) != 1 or is_half_given:
             remedy = "Give exactly one of: exposure; units and duration; times."
             raise InputError("the running time is missing or given twice", remedy)
         if self.shape != 1 and self.exposure:
@@ -238,8 +236,8 @@ class Known:
     common_cause: float | None = None
 
     def __post_init__(self) -> None:
-        _check_given(self, reliability=_chance, unreliability=_chance, common_cause=_chance)
-        _check_given(self, failure_rate=checks.non_negative, mtbf=checks.positive)
+        check_given(self, reliability=_chance, unreliability=_chance, common_cause=_chance)
+        check_given(self, failure_rate=checks.non_negative, mtbf=checks.positive)
         if [self.reliability, self.unreliability, self.failure_rate, self.mtbf].count(None) != 3:
             remedy = "Give exactly one of: reliability; unreliability; failure_rate; mtbf."
             raise InputError("the known value is missing or given twice", remedy)
@@ -288,14 +286,6 @@ def check_failures(failures: int, trials: int, place: str = "failures") -> None:
 def missing_failures(place: str = "failures") -> InputError:
     """The error for test results with no failure count."""
     return InputError("the failure count is missing", "Write failures = 0 if none failed.", place)
-
-
-def _check(instance: object, **rules: Callable[[object, str], object]) -> None:
-    settle(instance, **{key: rule(getattr(instance, key), key) for key, rule in rules.items()})
-
-
-def _check_given(instance: object, **rules: Callable[[object, str], object]) -> None:
-    _check(instance, **{k: rule for k, rule in rules.items() if getattr(instance, k) is not None})
 
 
 def _chance(value: object, place: str) -> float:

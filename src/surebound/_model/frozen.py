@@ -1,10 +1,11 @@
 """A read-only mapping that, unlike MappingProxyType, can be sent to another process."""
 
-from collections.abc import Iterable, Iterator, Mapping
-from typing import TypeVar
+from collections.abc import Callable, Iterable, Iterator, Mapping
+from typing import Any, TypeVar
 
 K = TypeVar("K")
 V = TypeVar("V")
+Check = Callable[[Any, str], object]  # From a value and its place to the checked value.
 
 
 class FrozenMap(Mapping[K, V]):
@@ -33,3 +34,13 @@ def settle(instance: object, **values: object) -> None:
     """Store checked values on a frozen dataclass, from its `__post_init__`."""
     for name, value in values.items():
         object.__setattr__(instance, name, value)
+
+
+def check_fields(instance: object, **checks: Check) -> None:
+    """Replace each of these fields by what its check makes of it."""
+    settle(instance, **{key: check(getattr(instance, key), key) for key, check in checks.items()})
+
+
+def check_given(instance: object, **checks: Check) -> None:
+    """The same for fields that may be None."""
+    check_fields(instance, **{k: c for k, c in checks.items() if getattr(instance, k) is not None})

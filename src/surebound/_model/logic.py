@@ -4,10 +4,12 @@ Nodes refer to earlier nodes by index, so every pass over a structure is a loop 
 nesting can overflow the stack.
 """
 
-from collections.abc import Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Literal, NamedTuple
+from typing import Literal, NamedTuple, TypeVar
+
+T = TypeVar("T")
 
 SOURCE, SINK = "in", "out"
 
@@ -81,15 +83,22 @@ class Logic:
         return not (self.standby or self.common_causes)
 
 
+def reached(starts: Iterable[T], onward: Callable[[T], Iterable[T]]) -> set[T]:
+    """The starts, and all that steps of `onward` lead to from them."""
+    found = set(starts)
+    waiting = list(found)
+    while waiting:
+        for item in onward(waiting.pop()):
+            if item not in found:
+                found.add(item)
+                waiting.append(item)
+    return found
+
+
 def renumbered(nodes: Sequence[Node], top: int, start: int) -> list[Node]:
     """The nodes that `top` reaches, in order, numbered from `start`."""
-    reached, stack = {top}, [top]
-    while stack:
-        for child in nodes[stack.pop()].children:
-            if child not in reached:
-                reached.add(child)
-                stack.append(child)
-    new = {old: index for index, old in enumerate(sorted(reached), start)}
+    below = sorted(reached([top], lambda index: nodes[index].children))
+    new = {old: index for index, old in enumerate(below, start)}
     return [
         node._replace(children=tuple(new[c] for c in node.children)) if node.children else node
         for node in (nodes[old] for old in new)

@@ -7,7 +7,7 @@ from dataclasses import KW_ONLY, dataclass
 from surebound._model import checks
 from surebound._model.errors import InputError, shown
 from surebound._model.frozen import settle
-from surebound._model.logic import SINK, SOURCE
+from surebound._model.logic import SINK, SOURCE, reached
 
 _EXAMPLE = 'Write links = [["in", "x", "cable_1"], ["x", "out", "cable_2"]].'
 
@@ -34,19 +34,11 @@ class Network:
             if not is_triple or not all(isinstance(part, str) for part in link):
                 raise InputError(f"link {number} is not three names", _EXAMPLE, "links")
         settle(self, links=tuple(tuple(link) for link in self.links))
-        if SINK not in self._reached():
-            remedy = f'Add the missing link, and name the two ends "{SOURCE}" and "{SINK}".'
-            raise InputError(f'no path leads from "{SOURCE}" to "{SINK}"', remedy, "links")
-
-    def _reached(self) -> set[str]:
         onward = defaultdict(set)
         for start, end, _ in self.links:
             onward[start].add(end)
             if not self.directed:
                 onward[end].add(start)
-        reached, stack = {SOURCE}, [SOURCE]
-        while stack:
-            new = onward[stack.pop()] - reached
-            reached |= new
-            stack.extend(new)
-        return reached
+        if SINK not in reached([SOURCE], onward.__getitem__):
+            remedy = f'Add the missing link, and name the two ends "{SOURCE}" and "{SINK}".'
+            raise InputError(f'no path leads from "{SOURCE}" to "{SINK}"', remedy, "links")

@@ -7,12 +7,11 @@ from dataclasses import KW_ONLY, dataclass, field
 from surebound._model import checks
 from surebound._model.display import views
 from surebound._model.errors import InputError, located, shown, suggestion
-from surebound._model.frozen import FrozenMap, settle
+from surebound._model.frozen import FrozenMap, check_fields, check_given, settle
 from surebound._model.origin import Origin
 from surebound._model.programme_checks import (
     amount,
     check_each_measured,
-    check_fields,
     check_kind,
     failure_counts,
     name_list,
@@ -55,13 +54,12 @@ class TestType:
     setup_cost: float = 0.0
 
     def __post_init__(self) -> None:
-        check_fields(self, amount, "cost", "duration", "setup_cost")
-        check_fields(self, one_or_each(up_to_one), "significance")
-        check_fields(self, name_list, "parameters")
+        check_fields(self, cost=amount, duration=amount, setup_cost=amount)
+        check_fields(self, significance=one_or_each(up_to_one), parameters=name_list)
         if isinstance(self.significance, Mapping):
             check_each_measured(self.significance, self.parameters)
-        check_fields(self, checks.count, "min_tests")
-        check_fields(self, checks.count, "max_tests", optional=True)
+        check_fields(self, min_tests=checks.count)
+        check_given(self, max_tests=checks.count)
         if self.max_tests is None and self.cost == 0:
             remedy = "Give it a cost, or set max_tests."
             raise InputError("a free type could be run without end", remedy, "cost")
@@ -88,9 +86,9 @@ class Parameter:
     ceiling: float | Mapping[str, float] | None = None
 
     def __post_init__(self) -> None:
-        check_fields(self, checks.probability, "reliability", optional=True)
-        check_fields(self, one_or_each(checks.probability), "confidence", optional=True)
-        check_fields(self, one_or_each(up_to_one), "ceiling", optional=True)
+        check_given(self, reliability=checks.probability)
+        check_given(self, confidence=one_or_each(checks.probability))
+        check_given(self, ceiling=one_or_each(up_to_one))
 
 
 @dataclass(frozen=True)
@@ -113,10 +111,8 @@ class LogEntry:
     verify_with: Sequence[str] = ()
 
     def __post_init__(self) -> None:
-        checks.text(self.test_type, "test_type")
-        checks.boolean(self.fixed, "fixed")
-        check_fields(self, checks.count, "tests")
-        check_fields(self, failure_counts, "failures")
+        check_fields(self, test_type=checks.text, fixed=checks.boolean)
+        check_fields(self, tests=checks.count, failures=failure_counts)
         for name, failures in self.failures.items():
             if failures > self.tests:
                 problem = f"there are more failures ({failures}) than runs ({self.tests})"
@@ -127,7 +123,7 @@ class LogEntry:
                 "that were made before the fix."
             )
             raise InputError("this entry has a fix but no failure", remedy, "fixed")
-        check_fields(self, verifiers, "verify_with")
+        check_fields(self, verify_with=verifiers)
         if self.verify_with and not self.fixed:
             remedy = "Put verify_with in the entry that has the failure and fixed = true."
             raise InputError("this entry has no fix to verify", remedy, "verify_with")
@@ -168,16 +164,16 @@ class Programme:
         with located(file=self._origin.file):
             checks.text(self.title, "title")
             with located(key="requirement"):
-                check_fields(self, checks.probability, "confidence")
-                check_fields(self, checks.probability, "reliability", optional=True)
-                check_fields(self, amount, "max_duration", "budget", optional=True)
+                check_fields(self, confidence=checks.probability)
+                check_given(self, reliability=checks.probability)
+                check_given(self, max_duration=amount, budget=amount)
             self._check_tables()
             self._check_pairs()
             self._check_log()
 
     def _check_tables(self) -> None:
         for section, kind in (("test_types", TestType), ("parameters", Parameter)):
-            check_fields(self, lambda value, place: FrozenMap(checks.table(value, place)), section)
+            settle(self, **{section: FrozenMap(checks.table(getattr(self, section), section))})
             for name, part in getattr(self, section).items():
                 check_kind(part, kind, f"{section}.{name}")
         if not self.test_types:

@@ -1,24 +1,14 @@
 """Checks of the values that only a programme has."""
 
 from collections import Counter
-from collections.abc import Callable, Mapping, Sequence
-from typing import Any
+from collections.abc import Mapping, Sequence
 
 from surebound._model import checks
 from surebound._model.errors import InputError, shown, suggestion
-from surebound._model.frozen import FrozenMap, settle
+from surebound._model.frozen import Check, FrozenMap
 from surebound._model.study import listed
 
-Check = Callable[[Any, str], object]
-
 MAX_AMOUNT = 1e18  # Of money or time, so that no total overflows.
-
-
-def check_fields(instance: object, check: Check, *names: str, optional: bool = False) -> None:
-    for name in names:
-        value = getattr(instance, name)
-        if value is not None or not optional:
-            settle(instance, **{name: check(value, name)})
 
 
 def check_kind(value: object, kind: type, place: str) -> None:
@@ -57,14 +47,13 @@ def name_list(value: object, place: str) -> tuple[str, ...]:
     return names
 
 
-def failure_counts(value: object, place: str) -> Mapping[str, int]:
+def failure_counts(value: object, place: str) -> object:
     if value == 0 and not isinstance(value, bool):
         return FrozenMap()
     if not isinstance(value, Mapping):
         remedy = "Name the parameter that failed, as in failures = { thrust = 1 }."
         raise InputError(f"{shown(value)} is not a table", remedy, place)
-    counts = checks.table(value, place)
-    return FrozenMap((name, checks.count(counts[name], f"{place}.{name}")) for name in counts)
+    return one_or_each(checks.count)(value, place)
 
 
 def verifiers(value: object, place: str) -> tuple[str, ...]:

@@ -12,9 +12,9 @@ from surebound._model import checks
 from surebound._model.claim import Guarantee
 from surebound._model.result import Plottable, Record, Result, without_absent
 from surebound._planning.cautions import floor_warning
+from surebound._planning.demonstration import Demonstration
 from surebound._planning.fixed import Exposure, Runs, Trials, two_risk_plan
-from surebound._planning.question import Question
-from surebound._planning.sequential import Lines, SequentialTest, sequential_test
+from surebound._planning.wald import Lines, SequentialTest, sequential_test
 from surebound._proof.rounding import within
 
 # How many times less often the items in the table of chances fail than the required one.
@@ -141,114 +141,99 @@ def size(
         >>> size(0.9, 0.95, failures=1).trials
         46
     """
-    question = Question(
-        reliability=reliability,
-        confidence=confidence,
-        failures=failures,
-        floor=floor,
-        good_reliability=good_reliability,
-        producer_risk=producer_risk,
-        shape=shape,
-        lifetimes=lifetimes,
-        units=units,
-        mission_time=mission_time,
-        mtbf=mtbf,
-        good_mtbf=good_mtbf,
-        sequential=sequential,
-        acceleration=acceleration,
-    )
-    return _sequential(question) if question.sequential else _fixed(question)
+    asked = Demonstration(**locals())  # So far, the only local names are the arguments.
+    return _sequential(asked) if asked.sequential else _fixed(asked)
 
 
-def _fixed(question: Question) -> Sizing:
-    kind, shown, good = question.kind, question.shown_hazard, question.good_hazard
-    failures = question.failures or 0
+def _fixed(asked: Demonstration) -> Sizing:
+    kind, shown, good = asked.kind, asked.shown_hazard, asked.good_hazard
+    failures = asked.failures or 0
     if math.isinf(shown):
         amount, failures = 0.0, 0
-    elif good is not None and question.failures is None:
-        amount, failures = two_risk_plan(kind, shown, question.alpha, good, question.beta)
+    elif good is not None and asked.failures is None:
+        amount, failures = two_risk_plan(kind, shown, asked.alpha, good, asked.beta)
     else:
-        amount = kind.least_size(failures, shown, question.alpha)
+        amount = kind.least_size(failures, shown, asked.alpha)
 
     def chance(value: float) -> Chance:
-        return Chance(value=value, passing=kind.passing(amount, failures, question.hazard(value)))
+        return Chance(value=value, passing=kind.passing(amount, failures, asked.hazard(value)))
 
-    return _sizing(question, amount, failures, chance)
+    return _sizing(asked, amount, failures, chance)
 
 
-def _sequential(question: Question) -> Sizing:
-    kind, good = question.kind, question.good_hazard
+def _sequential(asked: Demonstration) -> Sizing:
+    kind, good = asked.kind, asked.good_hazard
     assert good is not None
     assert not isinstance(kind, Runs)
-    test = sequential_test(kind, question.shown_hazard, question.alpha, good, question.beta)
+    test = sequential_test(kind, asked.shown_hazard, asked.alpha, good, asked.beta)
 
     def chance(value: float) -> Chance:
-        passing, average = test.outcome(question.hazard(value))
+        passing, average = test.outcome(asked.hazard(value))
         return Chance(value=value, passing=passing, average_size=average)
 
-    return _sizing(question, float(test.accept[-1]), len(test.accept) - 1, chance, test)
+    return _sizing(asked, float(test.accept[-1]), len(test.accept) - 1, chance, test)
 
 
 def _sizing(
-    question: Question,
+    asked: Demonstration,
     amount: float,
     failures: int,
     chance: Callable[[float], Chance],
     test: SequentialTest | None = None,
 ) -> Sizing:
-    kind = question.kind
+    kind = asked.kind
     trials = None if isinstance(kind, Exposure) else int(amount)
     if isinstance(kind, Runs):
         trials = kind.units if amount else 0
-    consumer_risk = chance(question.required).passing
-    producer_risk = None if question.good is None else 1 - chance(question.good).passing
-    units = question.units if trials is None else None
+    consumer_risk = chance(asked.required).passing
+    producer_risk = None if asked.good is None else 1 - chance(asked.good).passing
+    units = asked.units if trials is None else None
     return Sizing(
         trials=trials,
         exposure=amount if trials is None else None,
         units=units,
         duration=amount / units if units else None,
         failures=failures,
-        lifetimes=amount if isinstance(kind, Runs) else question.lifetimes,
+        lifetimes=amount if isinstance(kind, Runs) else asked.lifetimes,
         consumer_risk=consumer_risk,
         producer_risk=producer_risk,
-        guarantee="assumed" if question.floor else "proved",
-        chances=tuple(map(chance, _table_values(question))),
+        guarantee="assumed" if asked.floor else "proved",
+        chances=tuple(map(chance, _table_values(asked))),
         decisions=() if test is None else _decisions(test),
-        reliability=question.reliability,
-        mtbf=question.mtbf,
-        confidence=question.confidence,
-        mission_time=question.mission_time,
-        good_reliability=question.good if question.mtbf is None else None,
-        good_mtbf=None if question.mtbf is None else question.good,
-        shape=question.shape,
-        floor=question.floor,
-        acceleration=question.acceleration,
-        warnings=_warnings(question, consumer_risk, producer_risk),
-        _curve=tuple(map(chance, _curve_values(question, chance))),
+        reliability=asked.reliability,
+        mtbf=asked.mtbf,
+        confidence=asked.confidence,
+        mission_time=asked.mission_time,
+        good_reliability=asked.good if asked.mtbf is None else None,
+        good_mtbf=None if asked.mtbf is None else asked.good,
+        shape=asked.shape,
+        floor=asked.floor,
+        acceleration=asked.acceleration,
+        warnings=_warnings(asked, consumer_risk, producer_risk),
+        _curve=tuple(map(chance, _curve_values(asked, chance))),
         _lines=None if test is None else test.lines,
     )
 
 
-def _table_values(question: Question) -> list[float]:
-    required = Decimal(repr(question.required))
-    if question.mtbf is None:
+def _table_values(asked: Demonstration) -> list[float]:
+    required = Decimal(repr(asked.required))
+    if asked.mtbf is None:
         values = {float(1 - (1 - required) / times) for times in _BETTER} - {1.0}
     else:
         values = {float(required * times) for times in _BETTER_MTBF}
-    return sorted({*values, question.good or question.required})
+    return sorted({*values, asked.good or asked.required})
 
 
-def _curve_values(question: Question, chance: Callable[[float], Chance]) -> list[float]:
+def _curve_values(asked: Demonstration, chance: Callable[[float], Chance]) -> list[float]:
     """Values from a little worse than required to where the test is all but sure to pass."""
-    required = question.required
+    required = asked.required
 
     def better(times: float) -> float:
-        if question.mtbf is None:
+        if asked.mtbf is None:
             return min(math.exp(-checks.hazard_of(required) / times), math.nextafter(1, 0))
         return required * times
 
-    farthest = 100.0 if question.mtbf is None else 20.0
+    farthest = 100.0 if asked.mtbf is None else 20.0
     spans = np.geomspace(1.02, farthest, 24)
     span = next((s for s in spans if chance(better(s)).passing > 0.995), farthest)
     values = {better(float(times)) for times in np.geomspace(max(span**-0.5, 0.5), span, 80)}
@@ -262,24 +247,26 @@ def _decisions(test: SequentialTest) -> tuple[Decision, ...]:
         Decision(
             failures=failures,
             accept_at=number(test.accept[failures]) if failures < len(test.accept) else None,
-            reject_until=number(until) if until > 0 and until >= whole * failures else None,
+            reject_until=number(until)
+            if until > 0 and until >= (failures if whole else 0)
+            else None,
         )
         for failures, until in enumerate(test.reject)
     )
 
 
-def _warnings(question: Question, consumer: float, producer: float | None) -> tuple[str, ...]:
+def _warnings(asked: Demonstration, consumer: float, producer: float | None) -> tuple[str, ...]:
     warnings = []
-    if question.floor:
-        warnings.append(floor_warning(question.floor, question.required, consumer))
+    if asked.floor:
+        warnings.append(floor_warning(asked.floor, asked.required, consumer))
     if producer is not None and producer > 0.5:
         warnings.append(
             "The good item fails this test more often than it passes. Allow more failures, or "
             "give a producer's risk and let the plan choose them."
         )
-    elif producer is not None and question.sequential and not within(producer, question.beta):
+    elif producer is not None and asked.sequential and not within(producer, asked.beta):
         warnings.append(
-            f"The true producer's risk is a little above the {question.beta} asked for: Wald's "
+            f"The true producer's risk is a little above the {asked.beta} asked for: Wald's "
             "lines are approximate, and the cut-off holds the consumer's risk first."
         )
     return tuple(warnings)

@@ -34,11 +34,6 @@ class Solution:
     lower_bound: float
     optimal: bool
 
-    @property
-    def infeasible(self) -> bool:
-        """Whether no point exists, as opposed to none being found in time."""
-        return self.lower_bound == math.inf
-
 
 def solve(
     costs: ArrayLike,

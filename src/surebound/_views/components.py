@@ -43,11 +43,8 @@ def posterior_tables(result: Assessment) -> list[str | Table]:
     ]
     rows = [posterior_row(name, part) for name, part in parts if isinstance(part, Distribution)]
     headings = ("posterior of", "mean", "sd", "lower bound", "fitted beta", "equivalent tests")
-    more = (
-        f"{len(blocks) - len(kept):,} more blocks are in the JSON."
-        if len(kept) < len(blocks)
-        else ""
-    )
+    left_out = len(blocks) - len(kept)
+    more = f"{left_out:,} more blocks are in the JSON." if left_out else ""
     return [Table(headings, rows, "lrrrll"), rest, more]
 
 
@@ -84,9 +81,8 @@ def _folded(result: Assessment) -> tuple[Mapping[str, ComponentResult], str]:
     names = list(dict.fromkeys([*limiting, *weakest]))[:_ROWS_WHEN_FOLDED]
     which = "those that hold the bound down, then the weakest" if limiting else "the weakest"
     rest = f"These are {len(names)} of {len(components):,} components: {which}. "
-    return {name: components[name] for name in names}, rest + Notice(
-        "{} lists all.", Setting("json")
-    )
+    rest += Notice("{} lists all.", Setting("json"))
+    return {name: components[name] for name in names}, rest
 
 
 def component_row(name: str, component: ComponentResult) -> tuple[str, ...]:

@@ -37,17 +37,14 @@ _VIEWS = {
 
 def shown(subject: object, form: str) -> Any:
     """The subject as a "summary", a "figure", "tables" or "html"."""
-    view = next(_VIEWS[kind.__name__] for kind in type(subject).__mro__ if _has_view(kind))
+    ours = (kind for kind in type(subject).__mro__ if kind.__module__.startswith("surebound."))
+    view = next(_VIEWS[kind.__name__] for kind in ours if kind.__name__ in _VIEWS)
     return _function(getattr(view, form))(subject)
 
 
 def save(result: object, path: str | PathLike[str]) -> None:
     """Write the result's tables to a file."""
-    _function("export.save")(result, shown(result, "tables"), path)
-
-
-def _has_view(kind: type) -> bool:
-    return kind.__name__ in _VIEWS and kind.__module__.startswith("surebound.")
+    _function("export.save")(result, path)
 
 
 def _function(name: str) -> Callable[..., Any]:

@@ -13,6 +13,7 @@ from typing import TYPE_CHECKING, Any
 from surebound._files.output import TABLE_KINDS, input_paths, kind_of, write_whole
 from surebound._model.programme import logged_runs
 from surebound._model.result import Tabular
+from surebound._views.dispatch import shown
 from surebound._views.flags import FLAGS
 from surebound._views.summary import printable
 
@@ -30,14 +31,15 @@ _FORMULA_STARTS = ("=", "+", "-", "@")
 _WIDEST_COLUMN = 60
 
 
-def save(result: Tabular, tables: Tables, path: str | PathLike[str]) -> None:
+def save(result: Tabular, path: str | PathLike[str]) -> None:
     """What `Tabular.save` does."""
-    data = table_file(result, tables, kind_of(path, TABLE_KINDS))
+    data = table_file(result, kind_of(path, TABLE_KINDS))
     write_whole(path, data, inputs=input_paths(result._sources, path))
 
 
-def table_file(result: Tabular, tables: Tables, kind: str) -> bytes:
+def table_file(result: Tabular, kind: str) -> bytes:
     """A CSV file of the main table, or a workbook that has the others too."""
+    tables: Tables = shown(result, "tables")
     if kind == "csv":
         return _csv(next(iter(tables.values())))
     return _workbook({**tables, "summary": _summary(result)})
@@ -59,13 +61,8 @@ def of_assessment(result: Assessment) -> Tables:
         {"component": name, **_component(c), **measures.get(name, {}), **system}
         for name, c in result.components.items()
     ]
-    columns = (
-        side,
-        *["upper_bound"] * bool(result._upper),
-        "unreliability_bound",
-        "guarantee",
-        "met",
-    )
+    sides = [side, "upper_bound"] if result._upper else [side]
+    columns = [*sides, "unreliability_bound", "guarantee", "met"]
     methods = [
         {"method": name, **{column: getattr(answer, column) for column in columns}}
         for name, answer in (result.methods or {}).items()
@@ -106,11 +103,9 @@ def of_plan(plan: Plan) -> Tables:
             "even_split": even,
         }
 
-    even = plan.even_split
+    even = plan.even_split.additional if plan.even_split else None
     rows = [
-        row(
-            name, line, plan.additional.get(name, 0), even.additional.get(name, 0) if even else None
-        )
+        row(name, line, plan.additional.get(name, 0), None if even is None else even.get(name, 0))
         for name, line in plan._lines.items()
     ]
     if plan.system_trials or not rows:
@@ -230,9 +225,8 @@ def _sheet(book: Any, name: str, grid: list[list[Cell]]) -> None:
             elif isinstance(cell, bool):
                 sheet.write_boolean(row, column, cell, number)
             elif cell is not None:
-                sheet.write_number(
-                    row, column, _AllDigits(cell) if isinstance(cell, float) else cell, number
-                )
+                value = _AllDigits(cell) if isinstance(cell, float) else cell
+                sheet.write_number(row, column, value, number)
     sheet.freeze_panes(1, 1)
 
 

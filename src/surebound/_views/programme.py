@@ -51,7 +51,7 @@ def headline(plan: ProgrammePlan) -> str:
 
 
 def money(plan: ProgrammePlan) -> Iterator[str]:
-    yield from (_against_cheapest if plan.minimise == "cost" else _against_shortest)(plan)
+    yield from _against_the_best(plan)
     whole = plain(plan.spent + plan.cost)
     if plan._programme.log:
         yield f"The log has cost {plain(plan.spent)}, which makes {whole} in all."
@@ -75,28 +75,21 @@ def money(plan: ProgrammePlan) -> Iterator[str]:
         yield f"The total duration is {plain(duration)}{allowed}."
 
 
-def _against_cheapest(plan: ProgrammePlan) -> Iterator[str]:
-    floor, best = plan.cost_lower_bound, plan.optimum
-    if best and plan.optimal:
-        yield "No plan costs less."
-    elif best:
-        name = "The optimum" if best.cost <= floor else "The best plan found"
-        saving = f", and saves {plain(best.saving)}" if best.saving > 0 else ""
-        yield f"{name} costs {plain(best.cost)}{saving}."
-    if plan.gap and (best.cost if best else plan.cost) > floor:
-        yield f"No plan costs less than {plain(floor)}, a gap of {up(100 * plan.gap, 2)}%."
-
-
-def _against_shortest(plan: ProgrammePlan) -> Iterator[str]:
-    floor, best = plan.duration_lower_bound or 0.0, plan.optimum
+def _against_the_best(plan: ProgrammePlan) -> Iterator[str]:
+    by_cost, best = plan.minimise == "cost", plan.optimum
+    verb = "costs" if by_cost else "takes"
+    floor = plan.cost_lower_bound if by_cost else plan.duration_lower_bound or 0.0
+    least = getattr(best or plan, plan.minimise)
     if best and plan.optimal:
         cheaper = f", but one as short costs {plain(best.cost)}" if best.saving > 0 else ""
-        yield f"No plan takes less{cheaper}."
+        yield f"No plan {verb} less{'' if by_cost else cheaper}."
     elif best:
-        name = "The optimum" if best.duration <= floor else "The best plan found"
-        yield f"{name} takes {plain(best.duration)} and costs {plain(best.cost)}."
-    if plan.gap and (best.duration if best else plan.duration) > floor:
-        yield f"No plan takes less than {plain(floor)}, a gap of {up(100 * plan.gap, 2)}%."
+        name = "The optimum" if least <= floor else "The best plan found"
+        saving = f", and saves {plain(best.saving)}" if best.saving > 0 else ""
+        money = saving if by_cost else f" and costs {plain(best.cost)}"
+        yield f"{name} {verb} {plain(least)}{money}."
+    if plan.gap and least > floor:
+        yield f"No plan {verb} less than {plain(floor)}, a gap of {up(100 * plan.gap, 2)}%."
 
 
 def runs_table(plan: ProgrammePlan) -> Table:

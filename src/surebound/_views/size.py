@@ -56,11 +56,10 @@ def _claim(sizing: Sizing) -> str:
     if sizing.shape is not None:
         return f"{claim}, if the Weibull shape is {numbers.plain(sizing.shape)}{sped}."
     if sizing.exposure is not None:
-        replaced = " A unit that fails must be repaired or replaced, and its run finished."
-        return (
-            f"{claim}, if the failure rate is constant{sped}. Exposure is the running time of all "
-            f"units together.{replaced * bool(sizing.units and sizing.failures)}"
-        )
+        claim += f", if the failure rate is constant{sped}. "
+        claim += "Exposure is the running time of all units together"
+        if sizing.units and sizing.failures:
+            claim += ". A unit that fails must be repaired or replaced, and its run finished"
     return f"{claim}."
 
 

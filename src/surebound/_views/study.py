@@ -71,8 +71,8 @@ def tree_summary(study: Study) -> list[str | Table]:
     ]
     if top.children:
         rows = [_input_row(study, child) for child in top.children[:_MOST_INPUTS]]
-        more = len(top.children) - len(rows)
-        rows += [(f"and {more:,} more", "")] * bool(more)
+        if more := len(top.children) - len(rows):
+            rows.append((f"and {more:,} more", ""))
         parts.append(Table((f"inputs of {top.name} ({_gate_kind(top)})", "what it is"), rows, "ll"))
     return parts
 

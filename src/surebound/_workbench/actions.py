@@ -277,7 +277,9 @@ class _Actions:
 
     def do_tree_file(self, name: str) -> None:
         names = [other for other in self._reading.trees if other != name]
-        if not (names := names + [name] * bool(self._text)):
+        if self._text:
+            names.append(name)
+        if not names:
             raise InputError("a model needs one file at the least", "Tick another first.")
         with self._document() as document:
             opening.name_trees(document, self._draft.name, names)

@@ -73,7 +73,8 @@ def tree_files(session: Session) -> list[str]:
     found = []
     for name in session.reading.trees if session.reading else ():
         with suppress(InputError):
-            found += [name] * (_kind(session, name) == "tree")
+            if _kind(session, name) == "tree":
+                found.append(name)
     return found
 
 
@@ -94,8 +95,7 @@ def open_file(session: Session, *names: str, attach: bool = False) -> None:
     """Open a study, or begin one on a table and trees. With `attach`, those join the open one."""
     kinds: dict[str, list[str]] = {"study": [], "table": [], "tree": []}
     for name in names:
-        held = next((d for d in session.drafts if d.name == name and d.unsaved), None)
-        if held:
+        if held := next((d for d in session.drafts if d.name == name and d.unsaved), None):
             session.show(held)
             return
         kinds[_kind(session, name)].append(name)
@@ -117,8 +117,8 @@ def open_file(session: Session, *names: str, attach: bool = False) -> None:
 
 
 def _new(session: Session, name: str, text: str) -> Draft:
-    taken = [draft.name for draft in session.drafts if draft.past]
     session.drafts = [draft for draft in session.drafts if draft.past]
+    taken = [draft.name for draft in session.drafts]
     return Draft(session.root, free_name(session.root, name, taken), text)
 
 

@@ -40,6 +40,10 @@ class Reading:
     events: Mapping[str, Component] = field(default_factory=dict)
 
     @property
+    def study(self) -> Study | None:
+        return self.subject if isinstance(self.subject, Study) else None
+
+    @property
     def components(self) -> list[str]:
         """In an order that an edit does not change."""
         stated = self.document.table("components") if self.document else {}
@@ -63,8 +67,8 @@ def read(root: Path, draft: Draft, last: Reading | None) -> Reading:
     table = document.get("tests", "file") or document.get("tests")
     reading.table = next(iter(_paths(draft, table)), "")
     reading.trees = _paths(draft, document.get("system", "fault_tree"))
-    if reading.trees and isinstance(reading.subject, Study):
-        reading.events = reading.subject.components
+    if reading.trees and reading.study:
+        reading.events = reading.study.components
     elif reading.trees and last:
         reading.events = last.events
     if reading.errors and not (reading.table and not reading.results):
@@ -86,5 +90,5 @@ def _component_errors(document: Document, reading: Reading) -> list[InputError]:
         try:
             read_components({name: keys}, results and replace(results, tallies=own))
         except InputError as error:
-            errors += [error] * (error.place != reading.errors[0].place)
-    return errors
+            errors.append(error)
+    return [error for error in errors if error.place != reading.errors[0].place]

@@ -86,7 +86,7 @@ class Session:
             options = {key: value_of(text, key) for key, text in typed.items() if text.strip()}
             helper = None
             if name == "verdict" and isinstance(subject, Study):
-                delay = _PATIENCE * (len(subject.components) <= _SMALL_STUDY)
+                delay = _PATIENCE if len(subject.components) <= _SMALL_STUDY else 0
                 helper = self._workers.start("first_bounds", subject, options, delay=delay)
             self.jobs[name] = self._workers.start(name, subject, options, helper=helper)
         return self.jobs.get(name)

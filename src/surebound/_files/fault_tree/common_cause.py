@@ -10,7 +10,7 @@ from itertools import combinations
 from typing import NamedTuple
 
 from surebound._files.fault_tree.definitions import Group, Model
-from surebound._files.fault_tree.document import Element
+from surebound._files.fault_tree.document import SMALLER, Element
 from surebound._files.fault_tree.expressions import TIMED, Value
 from surebound._files.fault_tree.probabilities import Probabilities
 from surebound._model.assembly import MAX_NODES
@@ -80,7 +80,7 @@ def causes(model: Model, probabilities: Probabilities) -> dict[str, Cause]:
             found[name] = cause
         if len(found) > MAX_NODES:
             problem = f"the common-cause groups make more than {MAX_NODES:,} events"
-            raise group.element.error(problem, "Export only the tree that you want to assess.")
+            raise group.element.error(problem, SMALLER)
     return found
 
 
@@ -159,9 +159,8 @@ def _by_level(group: Group, kind: str, factors: list[Element]) -> dict[int, Elem
 
 
 def _check_sum(group: Group, kind: str, total: float) -> None:
-    if (kind == "phi-factor" and abs(total - 1) > _PHI_SLACK) or (
-        kind == "alpha-factor" and not total
-    ):
+    is_off = abs(total - 1) > _PHI_SLACK
+    if (kind == "phi-factor" and is_off) or (kind == "alpha-factor" and not total):
         problem = f"the factors of {shown(group.name)} add up to {total:.6g}"
         raise group.element.error(problem, "Make them add up to 1.")
 

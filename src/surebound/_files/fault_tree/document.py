@@ -18,6 +18,7 @@ _DECLARATION = re.compile(r"\s*<\?xml\s[^>]*\?>")
 _ENCODING = re.compile(rb"\s*<\?xml\s[^>]*?encoding\s*=\s*[\"']([\w.-]{1,40})[\"']")
 # In a standalone document an unknown entity is an error. In any other, expat drops it silently.
 _STANDALONE = '<?xml version="1.0" standalone="yes"?>'
+SMALLER = "Export only the tree that you want to assess."
 HOW_TO_LIST = Notice("in one list, or as fault_tree = [...] in a study.", kind="several files")
 _REMARKS = ("label", "attributes")
 
@@ -104,8 +105,7 @@ class Parser:
         element = Element(tag, attributes, [], self._file, self._expat.CurrentLineNumber)
         self._elements += 1
         if self._elements > MAX_ELEMENTS:
-            problem = f"the model has more than {MAX_ELEMENTS:,} XML elements"
-            raise element.error(problem, "Export only the tree that you want to assess.")
+            raise element.error(f"the model has more than {MAX_ELEMENTS:,} XML elements", SMALLER)
         if len(self._open) == 1 and tag not in ("opsa-mef", "open-psa"):
             problem = f"this is not an Open-PSA model: it starts with {shown(tag)}"
             raise element.error(problem, "Export the tree as Open-PSA XML, inside <opsa-mef>.")

@@ -9,7 +9,7 @@ from collections.abc import Mapping
 
 from surebound._files.fault_tree.common_cause import Cause
 from surebound._files.fault_tree.definitions import Definition, Model, Scope
-from surebound._files.fault_tree.document import HOW_TO_LIST, Element
+from surebound._files.fault_tree.document import HOW_TO_LIST, SMALLER, Element
 from surebound._files.fault_tree.vocabulary import CONNECTIVES, EVENT_KINDS, REFERENCES
 from surebound._files.fault_tree.walk import Steps, Walk
 from surebound._model.assembly import MAX_NODES
@@ -65,8 +65,7 @@ class Formulas:
                 inputs.append(self._leaf(event))
         node = self._named(gate, inputs[0], first_new) if gate else self._join(element, inputs)
         if len(self.nodes) > MAX_NODES:
-            problem = f"the model has more than {MAX_NODES:,} events and gates"
-            raise element.error(problem, "Export only the tree that you want to assess.")
+            raise element.error(f"the model has more than {MAX_NODES:,} events and gates", SMALLER)
         return node
 
     def _event(self, reference: Element, scope: Scope) -> Definition:

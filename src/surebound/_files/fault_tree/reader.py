@@ -7,7 +7,7 @@ from os import PathLike
 
 from surebound._files.fault_tree.common_cause import Cause, causes
 from surebound._files.fault_tree.definitions import Model
-from surebound._files.fault_tree.document import HOW_TO_LIST, Parser
+from surebound._files.fault_tree.document import HOW_TO_LIST, SMALLER, Parser
 from surebound._files.fault_tree.expressions import (
     DEVIATE,
     DOUBTFUL_LOGNORMAL,
@@ -142,8 +142,7 @@ def _read(paths: Sequence[StrPath]) -> tuple[Model, tuple[Source, ...]]:
         if (real := os.path.realpath(source.path)) in sources:
             raise InputError("is listed twice", "List each file once.", file=source.path)
         if size > MAX_MEGABYTES * 1_000_000:
-            remedy = "Export only the tree that you want to assess."
-            raise InputError(f"takes the model over {MAX_MEGABYTES} MB", remedy, file=source.path)
+            raise InputError(f"takes the model over {MAX_MEGABYTES} MB", SMALLER, file=source.path)
         roots.append(parser.parse(data, source.path))
         sources[real] = source
     return Model(roots), tuple(sources.values())

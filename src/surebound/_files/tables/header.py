@@ -143,10 +143,10 @@ def missing_column(header: Header, role: str, what: str) -> InputError:
     return InputError(f"no column among {seen} is known to hold {what}", which_column(role), place)
 
 
-def which_column(role: str, column: str = "a column") -> Notice:
+def which_column(role: str, request: str = "") -> Notice:
     """The remedy for a role that no column has."""
-    template = "Head {} {subject}, or say which it is: {}."
-    return Notice(template, column, column_for(role), kind="which column", subject=role)
+    request = request or f"Head a column {role}, or say which it is"
+    return Notice("{}: {}.", request, column_for(role), kind="which column")
 
 
 def other_column(what: str, role: str) -> Notice:

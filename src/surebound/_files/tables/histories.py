@@ -6,9 +6,10 @@ from itertools import accumulate, compress, pairwise
 from operator import le, lt
 from typing import TypeVar, cast
 
+from surebound._files.tables.header import which_column
 from surebound._files.tables.settings import CLOCK, EITHER, GAPS, TOTALS
 from surebound._files.tables.sheet import text_of
-from surebound._files.tables.table import Table
+from surebound._files.tables.table import DataTable
 from surebound._files.tables.times import Times
 from surebound._files.tables.units import Group, grouped, run_one_way, unit_rows
 from surebound._files.tables.vocabulary import FAIL, STARTED
@@ -30,7 +31,7 @@ class Histories:
     """
 
     def __init__(
-        self, table: Table, names: list[str], reader: Times, times: list[float | None]
+        self, table: DataTable, names: list[str], reader: Times, times: list[float | None]
     ) -> None:
         self._table = table
         self._names = names
@@ -151,7 +152,7 @@ class Histories:
             starts = {row: times[row] or 0.0 for row, o in enumerate(outcomes) if o == STARTED}
             if not self.units:
                 problem = "this row starts the watch on a unit, but no unit has another row"
-                remedy = Notice("Say which column names the units: {}.", column_for("unit"))
+                remedy = which_column("unit", "Say which column names the units")
                 raise table.error(min(starts), table["exposure"], problem, remedy)
         if "start" not in table:
             return starts
@@ -227,7 +228,9 @@ class Histories:
         return f"{table['unit'].heading.text} {shown(min(cells))}"
 
 
-def falling_total(table: Table, row: int, role: str, earlier: float, total: float) -> InputError:
+def falling_total(
+    table: DataTable, row: int, role: str, earlier: float, total: float
+) -> InputError:
     """The error for a running total that is less than the one before it."""
     problem = f"a running total cannot fall, as from {earlier:g} to {total:g}"
     remedy = Notice("Put the rows in order. If each stands alone, {give} {}.", GAPS)
@@ -241,7 +244,7 @@ def _holds(
     return all(order(values[a] or 0, values[b] or 0) for a, b in pairwise(rows))
 
 
-def _stated_reading(table: Table) -> str | None:
+def _stated_reading(table: DataTable) -> str | None:
     """What the headings say of how the rows relate."""
     if any(column.heading.is_cumulative for column in table.candidates("failures")):
         return "totals"

@@ -5,7 +5,7 @@ from itertools import pairwise
 from typing import NamedTuple
 
 from surebound._files.tables.settings import CLOCK, GAPS, TOTALS
-from surebound._files.tables.table import Column, Table
+from surebound._files.tables.table import Column, DataTable
 from surebound._files.tables.times import Times
 from surebound._files.tables.units import Group, grouped, unit_rows
 from surebound._files.tables.vocabulary import AT_RISK, FOUND
@@ -26,7 +26,7 @@ class Inspection(NamedTuple):
 
 
 def unit_times(
-    table: Table, names: list[str], found: list[Inspection]
+    table: DataTable, names: list[str], found: list[Inspection]
 ) -> Iterator[tuple[str, Runs, int, bool]]:
     """The name, running times and failures of each set of units, and whether it entered late.
 
@@ -82,7 +82,7 @@ def unit_times(
 
 
 def keep_found(
-    table: Table,
+    table: DataTable,
     names: list[str],
     times: Times,
     rows: tuple[Sequence[str], Sequence[int | None], Sequence[float | None]],
@@ -115,7 +115,7 @@ def keep_found(
 
 
 def _keep_ages(
-    table: Table, name: str, series: list[Inspection], *, from_new: bool = False
+    table: DataTable, name: str, series: list[Inspection], *, from_new: bool = False
 ) -> None:
     """Keep what a fit needs of one set of units: those that passed a row lived to its end."""
     watches, working = table.watches[name], series[0].inspected

@@ -9,7 +9,7 @@ from surebound._files.tables.numbers import is_calendar, is_date
 from surebound._files.tables.outcomes import outcome_word
 from surebound._files.tables.settings import EITHER, GAPS
 from surebound._files.tables.sheet import SAMPLE_ROWS, Cell, text_of
-from surebound._files.tables.table import Column, Table
+from surebound._files.tables.table import Column, DataTable
 from surebound._files.tables.times import Times
 from surebound._files.tables.units import grouped
 from surebound._files.tables.vocabulary import (
@@ -28,7 +28,7 @@ from surebound._model.study import listed
 _NUMERIC = re.compile(r"[-+<>~ ]*[.,]?\d")  # With any unit or remark after it.
 
 
-def check_leftovers(table: Table, names: list[str], times: Times, *, is_log: bool) -> None:
+def check_leftovers(table: DataTable, names: list[str], times: Times, *, is_log: bool) -> None:
     """Warn of columns of numbers, failures, components or units that were left out."""
     numeric, dated = [], []
     is_pooled = table.header.key not in (*table.header.roles, *table.settings.columns)
@@ -91,7 +91,7 @@ def check_leftovers(table: Table, names: list[str], times: Times, *, is_log: boo
         )
 
 
-def _check_trials(table: Table) -> None:
+def _check_trials(table: DataTable) -> None:
     """Hours taken for trials give a reliability for one hour, which looks like a mission's."""
     for column in table.candidates("trials"):
         heading = column.heading
@@ -125,7 +125,7 @@ def _numbers_the_rows(cells: list[Cell]) -> bool:
     )
 
 
-def _may_name_units(table: Table, column: Column, names: list[str], times: Times) -> bool:
+def _may_name_units(table: DataTable, column: Column, names: list[str], times: Times) -> bool:
     """Whether the times rise within each of its values, though not down the whole table."""
     if "exposure" not in table or table.settings.times or "unit" in table or "inspected" in table:
         return False
@@ -139,7 +139,7 @@ def _may_name_units(table: Table, column: Column, names: list[str], times: Times
     return len(within) > 2 and all(within) and not all(steps(grouped(names[: len(keys)])))
 
 
-def _check_pooled(table: Table, column: Column, cells: list[Cell], is_log: bool) -> None:
+def _check_pooled(table: DataTable, column: Column, cells: list[Cell], is_log: bool) -> None:
     """To pool different components would credit each with the others' tests."""
     template = "If it does, {give} {}. If all rows are of one item, {give} {}."
     error = table.unclear(column, "may name components", template, "component", "component")

@@ -4,7 +4,7 @@ from collections import Counter, defaultdict
 from collections.abc import Hashable, Iterable, Iterator, Mapping
 from typing import Any
 
-from surebound._files.tables.table import Table
+from surebound._files.tables.table import DataTable
 from surebound._files.tables.tally import Adder, Tally
 from surebound._files.tables.units import grouped, identities
 from surebound._files.tables.vocabulary import ARTICLE_WORDS, UNIT_NOUNS
@@ -12,7 +12,7 @@ from surebound._model.log import Ages, Groups, Log, Order
 
 
 def logs(
-    table: Table, names: list[str], tallies: Mapping[str, Tally], adder: Adder, *, by_unit: bool
+    table: DataTable, names: list[str], tallies: Mapping[str, Tally], adder: Adder, *, by_unit: bool
 ) -> dict[str, Log]:
     """Each component's log. `by_unit` says that a row is of units or trials, and is no total."""
     divisions: dict[str, dict[str, Groups]] = defaultdict(dict)
@@ -51,7 +51,7 @@ def logs(
     return found
 
 
-def _are_articles(table: Table, units: Groups, rows: int) -> bool:
+def _are_articles(table: DataTable, units: Groups, rows: int) -> bool:
     """Whether the units are articles, and neither the design's name nor the rows' numbers."""
     heading, count = table["article" if "article" in table else "unit"].heading, len(units.sizes)
     if heading.chosen or not ARTICLE_WORDS.isdisjoint(heading.tokens):
@@ -60,7 +60,7 @@ def _are_articles(table: Table, units: Groups, rows: int) -> bool:
 
 
 def _divisions(
-    table: Table,
+    table: DataTable,
     names: list[str],
     adder: Adder,
     amounts: tuple[list[float], list[int]],

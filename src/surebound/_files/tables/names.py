@@ -10,14 +10,14 @@ from surebound._files.tables.header import RESULTS, Header, missing_column
 from surebound._files.tables.numbers import check_has_value
 from surebound._files.tables.rows import summed_group
 from surebound._files.tables.sheet import Cell, text_of
-from surebound._files.tables.table import Table
+from surebound._files.tables.table import DataTable
 from surebound._files.tables.vocabulary import OUTCOMES, folded
 from surebound._model.errors import InputError, shown
 from surebound._model.notice import Notice, no_column
 from surebound._model.study import listed
 
 
-def read_names(table: Table, known: Iterable[str]) -> list[str]:
+def read_names(table: DataTable, known: Iterable[str]) -> list[str]:
     """Each row's name. Spellings that differ only in case, Unicode form or spaces are one name."""
     spellings: dict[str, list[str]] = defaultdict(list)
     for name in dict.fromkeys(known):
@@ -46,7 +46,7 @@ def read_names(table: Table, known: Iterable[str]) -> list[str]:
     return table.read(table[table.header.key], spelt)
 
 
-def _check_is_no_outcome(table: Table, name: str) -> None:
+def _check_is_no_outcome(table: DataTable, name: str) -> None:
     """A component called "censored" is the sign of a wrong column. A suspension is a real one."""
     if len(name) <= 2 or folded(name) not in OUTCOMES or folded(name) == "suspension":
         return
@@ -86,7 +86,7 @@ def lookalike_warnings(names: Iterable[str], known: Collection[str]) -> list[str
     ]
 
 
-def subtotal_rows(table: Table, known: Iterable[str]) -> set[int]:
+def subtotal_rows(table: DataTable, known: Iterable[str]) -> set[int]:
     """The rows that a spreadsheet adds below each group, with names like "pump Total"."""
     cells = table.names
     names = {cell: folded(text_of(cell)) for cell in set(cells)}

@@ -4,7 +4,7 @@ import re
 from functools import cached_property
 
 from surebound._files.tables.sheet import ERROR, UNCALCULATED, Cell, text_of
-from surebound._files.tables.table import Table
+from surebound._files.tables.table import DataTable
 from surebound._files.tables.vocabulary import COUNTS, TIME_UNITS, folded
 from surebound._model import checks
 from surebound._model.errors import InputError, shown
@@ -44,7 +44,7 @@ class Numbers:
         notes: What was made of a number that could be read in two ways.
     """
 
-    def __init__(self, table: Table) -> None:
+    def __init__(self, table: DataTable) -> None:
         self._table = table
         self._stated = table.settings.decimal
         self.notes: list[str] = []

@@ -6,7 +6,7 @@ from collections.abc import Mapping
 from surebound._files.tables.heading import Heading
 from surebound._files.tables.numbers import check_has_value
 from surebound._files.tables.sheet import SAMPLE_ROWS, Cell, text_of
-from surebound._files.tables.table import Column, Table, blank
+from surebound._files.tables.table import Column, DataTable, blank
 from surebound._files.tables.vocabulary import (
     EVENTS,
     FAIL,
@@ -33,7 +33,7 @@ def outcome_word(cell: Cell) -> str:
     return re.sub(r"^([01])[.,]0+$", r"\1", word)
 
 
-def read_outcomes(table: Table, role: str) -> list[str]:
+def read_outcomes(table: DataTable, role: str) -> list[str]:
     """PASS, FAIL, RUNNING, FOUND or STARTED for each row, from the column in this role."""
     column = table[role]
     heading = column.heading
@@ -49,7 +49,7 @@ def read_outcomes(table: Table, role: str) -> list[str]:
     return table.read(column, lambda cell: _outcome(cell, yes, given))
 
 
-def is_in_words(table: Table, column: Column) -> bool:
+def is_in_words(table: DataTable, column: Column) -> bool:
     """Whether a column headed like a count holds outcomes in words."""
     words = {outcome_word(cell) for cell in set(column.cells[:SAMPLE_ROWS])}
     known = {*OUTCOMES, *YES, *NO, *table.settings.outcomes} - {"0", "1"}

@@ -16,7 +16,7 @@ from surebound._files.tables.names import item_name, lookalike_warnings, read_na
 from surebound._files.tables.settings import Settings
 from surebound._files.tables.shapes import outcome_role
 from surebound._files.tables.sheet import text_of
-from surebound._files.tables.table import Table
+from surebound._files.tables.table import DataTable
 from surebound._files.tables.tally import Adder, Tally
 from surebound._model.errors import InputError, counted, located, shown
 from surebound._model.log import Log
@@ -75,7 +75,7 @@ def _read(
     name = PurePath(source.path).name
     with located(file=source.path), _no_collection():
         header, remarks = find_header(data, source.path, key, settings, known)
-        table = Table(header, settings)
+        table = DataTable(header, settings)
         left_out = drop_totals(table, known)
         if key == "stage":
             for unused in _NOT_FOR_STAGES:
@@ -130,7 +130,7 @@ def _no_collection() -> Iterator[None]:
             gc.enable()
 
 
-def drop_totals(table: Table, known: Collection[str], most: int = 20) -> list[str]:
+def drop_totals(table: DataTable, known: Collection[str], most: int = 20) -> list[str]:
     """Leave out the rows that add up others. Returns notes that list `most` rows not read."""
     subtotals = subtotal_rows(table, known)
     totals = [number for number, _ in table.rows.totals] + [table.numbers[r] for r in subtotals]
@@ -147,7 +147,7 @@ def _listing(what: str, items: Sequence[object], most: int = 20) -> list[str]:
     return [f"{what}: {listed(list(map(str, items)), most)}."] if items else []
 
 
-def check_one_component(table: Table) -> None:
+def check_one_component(table: DataTable) -> None:
     """Refuse stages of development that are of several components."""
     for column in table.candidates("component"):
         if len(set(map(text_of, set(column.cells))) - {""}) > 1:
@@ -156,7 +156,7 @@ def check_one_component(table: Table) -> None:
             raise table.heading_error(column, "the stages are of several components", remedy)
 
 
-def _empty_tallies(table: Table, names: list[str]) -> dict[str, Tally]:
+def _empty_tallies(table: DataTable, names: list[str]) -> dict[str, Tally]:
     if table.header.key not in table:
         return {names[0]: Tally(table.header.sheet.place(table.numbers[0]))}
     heading = table[table.header.key].heading
@@ -167,7 +167,7 @@ def _empty_tallies(table: Table, names: list[str]) -> dict[str, Tally]:
     }
 
 
-def _check_no_hidden_totals(table: Table, names: list[str]) -> None:
+def _check_no_hidden_totals(table: DataTable, names: list[str]) -> None:
     """A subtotal under its component's own name would count every trial twice."""
     marked = table.rows.maybe_totals
     rows = Counter(names) if marked else {}
@@ -178,7 +178,7 @@ def _check_no_hidden_totals(table: Table, names: list[str]) -> None:
             raise InputError(problem, remedy, table.header.sheet.place(number))
 
 
-def _account(name: str, table: Table, tallies: Mapping[str, Tally], by_unit: bool) -> str:
+def _account(name: str, table: DataTable, tallies: Mapping[str, Tally], by_unit: bool) -> str:
     every = tallies.values()
     trials, timed = sum(tally.trials for tally in every), any(tally.runs for tally in every)
     facts = [counted(len(table.numbers), "row"), counted(len(tallies), table.header.key)]
@@ -193,7 +193,7 @@ def _account(name: str, table: Table, tallies: Mapping[str, Tally], by_unit: boo
     return f"Read {name}{f', sheet {shown(sheet)}' if sheet else ''}: {', '.join(facts)}."
 
 
-def _guesses(table: Table) -> list[str]:
+def _guesses(table: DataTable) -> list[str]:
     """A note of the columns whose headings did not say what they were taken for."""
     taken = [
         f"{shown(column.heading.text)} as the {role}"
@@ -205,7 +205,7 @@ def _guesses(table: Table) -> list[str]:
 
 
 def _total_warnings(
-    name: str, table: Table, tallies: Mapping[str, Tally], adder: Adder
+    name: str, table: DataTable, tallies: Mapping[str, Tally], adder: Adder
 ) -> tuple[str, ...]:
     """A total may have no label, or differ from the other rows because some were lost."""
     warnings = []

@@ -6,7 +6,7 @@ from surebound._files.tables.header import other_column, which_column
 from surebound._files.tables.numbers import is_date
 from surebound._files.tables.outcomes import is_in_words, outcome_word
 from surebound._files.tables.sheet import Cell, text_of
-from surebound._files.tables.table import Column, Table
+from surebound._files.tables.table import Column, DataTable
 from surebound._files.tables.times import names_units
 from surebound._files.tables.vocabulary import (
     FALLBACKS,
@@ -23,7 +23,7 @@ from surebound._model.errors import InputError, shown
 from surebound._model.notice import Notice, no_column
 
 
-def outcome_role(table: Table) -> str | None:
+def outcome_role(table: DataTable) -> str | None:
     """The role of the column with each row's outcome. None where rows hold counts."""
     _set_aside_lookalikes(table)
     counted = [role for role in ("failures", "successes") if role in table]
@@ -52,7 +52,7 @@ def outcome_role(table: Table) -> str | None:
     return role
 
 
-def _set_aside_lookalikes(table: Table) -> None:
+def _set_aside_lookalikes(table: DataTable) -> None:
     """A "time" may be the time of day, and "units" may be those of time."""
     headings = (column.heading.word for column in table.candidates("failures"))
     needs_time = not any(role in table for role in ("trials", "successes", "outcome"))
@@ -69,7 +69,7 @@ def _is_clock(column: Column) -> bool:
     return is_open and all(is_date(cell) for cell in column.cells if cell != "")
 
 
-def _holds_outcomes(table: Table, column: Column) -> bool:
+def _holds_outcomes(table: DataTable, column: Column) -> bool:
     """Whether a column such as "failed" says yes or no, rather than how many."""
     if is_in_words(table, column):
         return True
@@ -92,7 +92,7 @@ def _holds_outcomes(table: Table, column: Column) -> bool:
     return len(set(names)) < len(names) or not (table.ignored() or "exposure" in table)
 
 
-def _check_log(table: Table, outcomes: Column) -> None:
+def _check_log(table: DataTable, outcomes: Column) -> None:
     if "exposure" in table:
         column = table["exposure"]
         heading = column.heading
@@ -122,7 +122,7 @@ def _check_log(table: Table, outcomes: Column) -> None:
             _check_multiplier(table, role)
 
 
-def _check_multiplier(table: Table, role: str) -> None:
+def _check_multiplier(table: DataTable, role: str) -> None:
     """A load or a row's number, if taken for a count or a time, would multiply the evidence."""
     column = table[role]
     heading = column.heading
@@ -136,7 +136,7 @@ def _check_multiplier(table: Table, role: str) -> None:
     raise table.unclear(column, doubt, remedy, role, heading.meaning or role)
 
 
-def _numbers_the_rows(table: Table, column: Column) -> bool:
+def _numbers_the_rows(table: DataTable, column: Column) -> bool:
     """Whether it runs 1, 2, 3, 4 and on, down the table or within each name."""
     rows: Counter[Cell] = Counter()
     for row, (name, cell) in enumerate(zip(table.names, column.cells, strict=True)):
@@ -146,7 +146,7 @@ def _numbers_the_rows(table: Table, column: Column) -> bool:
     return len(set(column.cells)) >= 4
 
 
-def _check_totals(table: Table, counted: list[str]) -> None:
+def _check_totals(table: DataTable, counted: list[str]) -> None:
     if "trials" not in table and len(counted) < 2:
         if "exposure" not in table or counted != ["failures"]:
             raise _no_trials(table, counted[0])
@@ -162,7 +162,7 @@ def _check_totals(table: Table, counted: list[str]) -> None:
             raise table.heading_error(table["count"], problem, remedy)
 
 
-def _no_trials(table: Table, role: str) -> InputError:
+def _no_trials(table: DataTable, role: str) -> InputError:
     """The error for a count of failures or successes with nothing to set it against."""
     column = table[role]
     remedy = which_column("trials")

@@ -41,7 +41,7 @@ class Column:
         return column_for(role, self.heading.text)
 
 
-class Table:
+class DataTable:
     """The columns that may play each role. Rows of results are counted from 0.
 
     Attributes:

@@ -12,7 +12,7 @@ from surebound._files.tables.histories import Histories
 from surebound._files.tables.inspections import Inspection, keep_found, unit_times
 from surebound._files.tables.numbers import Numbers
 from surebound._files.tables.outcomes import outcome_word, read_outcomes
-from surebound._files.tables.table import Table, blank
+from surebound._files.tables.table import DataTable, blank
 from surebound._files.tables.times import Times
 from surebound._files.tables.units import Group
 from surebound._files.tables.vocabulary import FAIL, FOUND, OUTCOMES, PASS
@@ -64,7 +64,7 @@ class Adder:
         has_clocks: Whether some rows of totals were read as a clock.
     """
 
-    def __init__(self, table: Table, names: list[str], tallies: Mapping[str, Tally]) -> None:
+    def __init__(self, table: DataTable, names: list[str], tallies: Mapping[str, Tally]) -> None:
         self.numbers = Numbers(table)
         self.times = Times(table, self.numbers)
         self.amounts: Callable[[], tuple[list[float], list[int]]] = lambda: ([], [])

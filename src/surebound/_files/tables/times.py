@@ -2,7 +2,7 @@
 
 from surebound._files.tables.numbers import Numbers, split_unit
 from surebound._files.tables.sheet import SAMPLE_ROWS, Cell, text_of
-from surebound._files.tables.table import Column, Table
+from surebound._files.tables.table import Column, DataTable
 from surebound._files.tables.vocabulary import QUANTITY_WORDS, TIME_KINDS, TIME_UNITS, folded
 from surebound._model.errors import InputError, shown
 
@@ -16,7 +16,7 @@ class Times:
         unit: The unit that its headings or cells name, if any does.
     """
 
-    def __init__(self, table: Table, numbers: Numbers) -> None:
+    def __init__(self, table: DataTable, numbers: Numbers) -> None:
         self._table = table
         self._numbers = numbers
         self.unit: str | None = None

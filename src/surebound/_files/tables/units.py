@@ -7,7 +7,7 @@ from typing import Any
 
 from surebound._files.tables.numbers import check_has_value
 from surebound._files.tables.sheet import ERROR, UNCALCULATED, text_of
-from surebound._files.tables.table import Column, Table
+from surebound._files.tables.table import Column, DataTable
 from surebound._files.tables.vocabulary import ID_WORDS, UNIT_NOUNS
 from surebound._model.errors import shown
 from surebound._model.notice import Notice
@@ -23,7 +23,7 @@ def grouped(keys: Iterable[Hashable]) -> list[Group]:
     return list(groups.values())
 
 
-def unit_rows(table: Table, names: list[str], times: Sequence[float | None]) -> list[Group]:
+def unit_rows(table: DataTable, names: list[str], times: Sequence[float | None]) -> list[Group]:
     """The rows of each unit, if any has several. It settles which column names the units."""
     repeating: dict[Column, list[Group]] = {}
     for column in table.candidates("unit"):
@@ -61,7 +61,7 @@ def run_one_way(series: Sequence[Sequence[float]]) -> bool:
     return not min(steps) or 3 * min(steps) < max(steps)
 
 
-def identities(table: Table, column: Column, names: list[str]) -> Sequence[Hashable]:
+def identities(table: DataTable, column: Column, names: list[str]) -> Sequence[Hashable]:
     """Each row's unit, whatever its case. A blank is the unit above, as under a merged cell."""
     cells = set(column.cells)
     if not cells.isdisjoint((ERROR, UNCALCULATED)):

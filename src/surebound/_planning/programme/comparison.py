@@ -7,7 +7,7 @@ from surebound._model.notice import Notice, Setting
 from surebound._model.programme import Programme
 from surebound._model.progress import Deadline
 from surebound._planning.programme.obstacles import out_of_reach
-from surebound._planning.programme.problem import RULES, Problem
+from surebound._planning.programme.problem import RULES, TestMix
 from surebound._planning.programme.search import Found, best_plan
 
 _NOTABLE = 1.25  # The least ratio of the two optima that is worth a remark.
@@ -18,7 +18,7 @@ _NATURE = {
 }
 
 
-def disagreement(programme: Programme, problem: Problem, own: Found, deadline: Deadline) -> str:
+def disagreement(programme: Programme, problem: TestMix, own: Found, deadline: Deadline) -> str:
     """A remark on the other rule. Empty unless the two are proved to disagree."""
     name = next(name for name, rule in RULES.items() if rule is not problem.rule)
     rival = replace(problem, rule=RULES[name])
@@ -41,7 +41,7 @@ def disagreement(programme: Programme, problem: Problem, own: Found, deadline: D
     return Notice(template, Setting("rule", name), outcome, _NATURE[name])
 
 
-def _best(problem: Problem, found: Found) -> float:
+def _best(problem: TestMix, found: Found) -> float:
     return math.inf if found.runs is None else float(problem.value(found.runs))
 
 
@@ -49,7 +49,7 @@ def _far_above(high: float, low: float) -> bool:
     return high > low and high >= _NOTABLE * low
 
 
-def _outcome(problem: Problem, floor: float, least: float, *, further: bool) -> str:
+def _outcome(problem: TestMix, floor: float, least: float, *, further: bool) -> str:
     if floor == math.inf:
         return "there is no plan"
     amount = f"{floor:,.15g}"

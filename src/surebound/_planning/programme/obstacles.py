@@ -9,7 +9,7 @@ from surebound._model.programme import Programme, logged_runs
 from surebound._model.progress import Deadline
 from surebound._model.study import listed
 from surebound._planning.programme import significance
-from surebound._planning.programme.problem import Problem, exact, money_spent, time_spent
+from surebound._planning.programme.problem import TestMix, exact, money_spent, time_spent
 from surebound._planning.programme.repair import MAX_RUNS
 from surebound._planning.programme.search import best_plan
 from surebound._planning.programme.standing import Runs, Standing
@@ -18,7 +18,7 @@ _EXPLAINING_SECONDS = 5.0
 _DURATION = "requirement.max_duration"
 
 
-def out_of_reach(programme: Programme, problem: Problem) -> InputError | None:
+def out_of_reach(programme: Programme, problem: TestMix) -> InputError | None:
     """Why the first such parameter cannot pass, however long the programme may take."""
     failing = problem.failing([min(most, MAX_RUNS) for most in problem.most])
     if not failing:
@@ -29,7 +29,7 @@ def out_of_reach(programme: Programme, problem: Problem) -> InputError | None:
     return error
 
 
-def _reason(programme: Programme, problem: Problem, standing: Standing) -> InputError:
+def _reason(programme: Programme, problem: TestMix, standing: Standing) -> InputError:
     names = list(programme.test_types)
     short = f"{standing.name} cannot reach {standing.reliability}"
     if not standing.pairs:
@@ -59,7 +59,7 @@ def _reason(programme: Programme, problem: Problem, standing: Standing) -> Input
     return InputError(f"{short} in {MAX_RUNS:,} runs of each type", remedy, "test_types")
 
 
-def _stranded(problem: Problem, standing: Standing) -> bool:
+def _stranded(problem: TestMix, standing: Standing) -> bool:
     """Whether a fix waits for a type that may not be run again."""
     return any(
         pair.before_fix is not None and not (pair.runs or problem.most[kind] or pair.verifiers)
@@ -67,7 +67,7 @@ def _stranded(problem: Problem, standing: Standing) -> bool:
     )
 
 
-def over_limit(programme: Programme, problem: Problem, deadline: Deadline) -> InputError:
+def over_limit(programme: Programme, problem: TestMix, deadline: Deadline) -> InputError:
     """For a programme that only max_duration or the budget makes impossible."""
     unlimited = replace(problem, cost_limit=None, minimise="cost")
     if problem.cost_limit is None:
@@ -84,7 +84,7 @@ def over_limit(programme: Programme, problem: Problem, deadline: Deadline) -> In
     return InputError(fault, f"Raise the budget{enough}.", "requirement.budget")
 
 
-def _out_of_time(programme: Programme, problem: Problem, deadline: Deadline) -> InputError:
+def _out_of_time(programme: Programme, problem: TestMix, deadline: Deadline) -> InputError:
     """What does not fit in max_duration."""
     limit, spent = f"{programme.max_duration:.15g}", float(time_spent(programme))
     if not problem.in_time(problem.fewest):
@@ -101,7 +101,7 @@ def _out_of_time(programme: Programme, problem: Problem, deadline: Deadline) -> 
     return InputError(fault, f"Raise max_duration{enough}.", _DURATION)
 
 
-def _conflict(problem: Problem, deadline: Deadline) -> list[Standing]:
+def _conflict(problem: TestMix, deadline: Deadline) -> list[Standing]:
     """Parameters that cannot all pass in time: as few as can be shown before the deadline."""
     if alone := problem.failing(problem.caps()):
         return alone
@@ -115,13 +115,13 @@ def _conflict(problem: Problem, deadline: Deadline) -> list[Standing]:
     return kept
 
 
-def _shortest(problem: Problem, deadline: Deadline) -> float:
+def _shortest(problem: TestMix, deadline: Deadline) -> float:
     """A floor under the further duration of any plan."""
     floor = best_plan(replace(problem, time_left=None, minimise="duration"), deadline).floor
     return floor if math.isfinite(floor) else 0.0
 
 
-def breaches(programme: Programme, problem: Problem, runs: Runs) -> Iterator[str]:
+def breaches(programme: Programme, problem: TestMix, runs: Runs) -> Iterator[str]:
     """Each limit that these further runs break."""
     for kind, name in enumerate(programme.test_types):
         if runs[kind] < problem.fewest[kind]:

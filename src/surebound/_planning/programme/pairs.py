@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from surebound._model.checks import complement
 from surebound._model.result import Record
 from surebound._planning.programme import significance
-from surebound._planning.programme.problem import Problem
+from surebound._planning.programme.problem import TestMix
 from surebound._planning.programme.standing import Pair, Runs
 from surebound._proof.distributions import binomial_hazard, lower_bound
 
@@ -38,7 +38,7 @@ class PairResult(Record):
     _doubted: bool
 
 
-def pair_results(problem: Problem, further: Runs) -> Iterator[PairResult]:
+def pair_results(problem: TestMix, further: Runs) -> Iterator[PairResult]:
     credits = problem.rule is significance
     for standing in problem.standings:
         for name, kind in standing.types.items():

@@ -14,7 +14,7 @@ from surebound._planning.programme import obstacles
 from surebound._planning.programme.comparison import disagreement
 from surebound._planning.programme.detection import consumer_risk
 from surebound._planning.programme.pairs import PairResult, pair_results
-from surebound._planning.programme.problem import Problem, exact, money_spent, pose, time_spent
+from surebound._planning.programme.problem import TestMix, exact, money_spent, pose, time_spent
 from surebound._planning.programme.result import Optimum, ProgrammePlan, Requirement, Variation
 from surebound._planning.programme.search import Found, best_plan
 from surebound._planning.programme.sensitivity import variations
@@ -86,7 +86,11 @@ class _Work:
 
 
 def _work_out(
-    programme: Programme, rule: str, problem: Problem, deadline: Deadline, sensitivity_time: float
+    programme: Programme,
+    rule: str,
+    problem: TestMix,
+    deadline: Deadline,
+    sensitivity_time: float,
 ) -> _Work:
     """The plan comes first, and leaves a little time for the rest even if it cannot finish."""
     report_progress("Finding the best plan")
@@ -118,7 +122,13 @@ def _work_out(
 
 
 def _answer(
-    programme: Programme, rule: str, problem: Problem, work: _Work, runs: Runs, *, evaluated: bool
+    programme: Programme,
+    rule: str,
+    problem: TestMix,
+    work: _Work,
+    runs: Runs,
+    *,
+    evaluated: bool,
 ) -> ProgrammePlan:
     names, none, judge = list(programme.test_types), [0] * len(runs), problem.rule
     cost, spent, value = problem.cost(runs), money_spent(programme), float(problem.value(runs))
@@ -173,7 +183,7 @@ def _answer(
     )
 
 
-def _requirements(problem: Problem, runs: Runs) -> dict[str, Requirement]:
+def _requirements(problem: TestMix, runs: Runs) -> dict[str, Requirement]:
     return {
         standing.name: Requirement(
             reliability=standing.reliability,
@@ -186,7 +196,7 @@ def _requirements(problem: Problem, runs: Runs) -> dict[str, Requirement]:
     }
 
 
-def _optimum(names: list[str], problem: Problem, best: Runs, own: Runs) -> Optimum:
+def _optimum(names: list[str], problem: TestMix, best: Runs, own: Runs) -> Optimum:
     return Optimum(
         additional=dict(zip(names, best, strict=True)),
         cost=float(problem.cost(best)),
@@ -195,7 +205,7 @@ def _optimum(names: list[str], problem: Problem, best: Runs, own: Runs) -> Optim
     )
 
 
-def _warnings(programme: Programme, problem: Problem, work: _Work) -> Iterator[str]:
+def _warnings(programme: Programme, problem: TestMix, work: _Work) -> Iterator[str]:
     yield from programme._origin.warnings
     yield from obstacles.log_overruns(programme)
     instant = [name for name, kind in programme.test_types.items() if not kind.duration]
@@ -228,9 +238,8 @@ def _refusal(programme: Programme, work: _Work) -> InputError:
         return InputError("the search stopped before it found a plan that fits", remedy)
     if programme.log:
         no_runs = Setting("evaluate", 0, next(iter(programme.test_types)))
-        work.obstacle.remedy += Notice(
-            " To see where the log stands, pass {}.", no_runs, kind="log alone"
-        )
+        advice = " To see where the log stands, pass {}."
+        work.obstacle.remedy += Notice(advice, no_runs, kind="log alone")
     return work.obstacle
 
 

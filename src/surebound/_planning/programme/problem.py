@@ -21,12 +21,14 @@ def exact(value: float) -> Decimal:
     return Decimal(repr(value))
 
 
-def total(rates: Iterable[Decimal], runs: Iterable[int]) -> Decimal:
-    return sum((rate * count for rate, count in zip(rates, runs, strict=True)), Decimal(0))
+def total(rates: Iterable[Decimal], runs: Runs, setups: Iterable[Decimal] = ()) -> Decimal:
+    """What the runs come to at these rates, with the set-up of each type that is run at all."""
+    once = sum((setup for setup, count in zip(setups, runs, strict=False) if count), Decimal(0))
+    return sum((rate * count for rate, count in zip(rates, runs, strict=True)), once)
 
 
 @dataclass(frozen=True)
-class Problem:
+class TestMix:
     """Each tuple but `standings` has one item for each type.
 
     Attributes:
@@ -70,7 +72,7 @@ class Problem:
         return [self.rule.row(standing) for standing in self.failing(self.fewest)]
 
     def cost(self, runs: Runs) -> Decimal:
-        return total(self.prices, runs) + total(self.setups, (count > 0 for count in runs))
+        return total(self.prices, runs, self.setups)
 
     def duration(self, runs: Runs) -> Decimal:
         return total(self.durations, runs)
@@ -92,7 +94,7 @@ class Problem:
     def failing(self, runs: Runs) -> list[Standing]:
         return [standing for standing in self.standings if not self.rule.passes(standing, runs)]
 
-    def confined(self, kind: int, fewest: int, most: int) -> "Problem":
+    def confined(self, kind: int, fewest: int, most: int) -> "TestMix":
         """The problem with other limits on one type's runs."""
         return replace(
             self,
@@ -122,7 +124,7 @@ class Problem:
         )
 
 
-def pose(programme: Programme, rule: str, minimise: str = "cost") -> Problem:
+def pose(programme: Programme, rule: str, minimise: str = "cost") -> TestMix:
     kinds = list(programme.test_types.values())
     logged = list(zip(kinds, logged_runs(programme).values(), strict=True))
     time_left = cost_limit = None
@@ -130,7 +132,7 @@ def pose(programme: Programme, rule: str, minimise: str = "cost") -> Problem:
         cost_limit = max(exact(programme.budget) - money_spent(programme), Decimal(0))
     if programme.max_duration is not None:
         time_left = max(exact(programme.max_duration) - time_spent(programme), Decimal(0))
-    return Problem(
+    return TestMix(
         rule=RULES[rule],
         standings=standings(programme),
         prices=tuple(exact(kind.cost) for kind in kinds),
@@ -148,11 +150,10 @@ def pose(programme: Programme, rule: str, minimise: str = "cost") -> Problem:
 
 
 def money_spent(programme: Programme) -> Decimal:
-    kinds, runs = programme.test_types.values(), logged_runs(programme).values()
-    setups = total((exact(kind.setup_cost) for kind in kinds), (count > 0 for count in runs))
-    return setups + total((exact(kind.cost) for kind in kinds), runs)
+    kinds, runs = programme.test_types.values(), list(logged_runs(programme).values())
+    return total((exact(k.cost) for k in kinds), runs, (exact(k.setup_cost) for k in kinds))
 
 
 def time_spent(programme: Programme) -> Decimal:
     durations = (exact(kind.duration) for kind in programme.test_types.values())
-    return total(durations, logged_runs(programme).values())
+    return total(durations, list(logged_runs(programme).values()))

@@ -14,7 +14,7 @@ from itertools import pairwise
 from scipy import sparse
 
 from surebound._model.progress import Deadline
-from surebound._planning.programme.problem import Problem
+from surebound._planning.programme.problem import TestMix
 from surebound._planning.programme.rule import Forfeit, Gain
 from surebound._planning.programme.standing import Runs
 from surebound._planning.solver import solve
@@ -56,7 +56,7 @@ class Grid:
     cuts: list[Cut] = field(default_factory=list)
 
     @classmethod
-    def coarse(cls, problem: Problem, runs: Runs | None) -> "Grid":
+    def coarse(cls, problem: TestMix, runs: Runs | None) -> "Grid":
         """Ranges that grow by a constant ratio to well past `runs`. The last goes on to the cap."""
         reach = 1000 + 8 * max(runs or [0])
         steps, step = {0, 1}, 1 if problem.rule.CURVED else _LONGEST_WHOLE
@@ -82,14 +82,13 @@ class Candidate:
 
     runs: Runs | None
     floor: float
-    finished: bool
     inexact: Sequence[int] = ()  # Types whose range was too long to count whole runs on.
 
 
 class Relaxation:
     """One integer programme, for these caps and this grid."""
 
-    def __init__(self, problem: Problem, caps: Runs, grid: Grid) -> None:
+    def __init__(self, problem: TestMix, caps: Runs, grid: Grid) -> None:
         self._problem = problem
         self._upper: list[float] = []
         self._whole: list[bool] = []
@@ -127,7 +126,7 @@ class Relaxation:
             deadline=deadline,
         )
         if solution.values is None:
-            return Candidate(None, solution.lower_bound, finished=False)
+            return Candidate(None, solution.lower_bound)
         x = solution.values.tolist()
         runs, inexact = [], []
         for kind, ranges in enumerate(self._ranges):
@@ -136,7 +135,7 @@ class Relaxation:
             runs.append(min(max(math.ceil(count - 1e-6), ranges[0].first), ranges[-1].last))
             if any(part.last - part.first > _LONGEST_WHOLE for part in used):
                 inexact.append(kind)
-        return Candidate(tuple(runs), solution.lower_bound, solution.optimal, inexact)
+        return Candidate(tuple(runs), solution.lower_bound, inexact)
 
     def counts_runs(self, kind: int) -> bool:
         """Whether the model can count up to the cap, as it cannot where a range is vast."""

@@ -3,13 +3,14 @@
 from bisect import bisect_left
 from collections.abc import Collection
 
-from surebound._planning.programme.problem import Problem
+from surebound._planning.least import least_count
+from surebound._planning.programme.problem import TestMix
 from surebound._planning.programme.standing import Runs, Standing
 
 MAX_RUNS = 10**9  # A requirement that this many runs of every type cannot show is refused.
 
 
-def repaired(problem: Problem, start: Runs) -> Runs | None:
+def repaired(problem: TestMix, start: Runs) -> Runs | None:
     """`start` with runs added until it passes, and spare ones taken out. None if that overruns."""
     caps = problem.caps()
     runs: Runs = start
@@ -26,7 +27,7 @@ def repaired(problem: Problem, start: Runs) -> Runs | None:
 
 
 def _topped_up(
-    problem: Problem, standing: Standing, runs: Runs, group: Collection[int], caps: Runs
+    problem: TestMix, standing: Standing, runs: Runs, group: Collection[int], caps: Runs
 ) -> Runs | None:
     """The runs with each type in the group raised by the least number that passes."""
 
@@ -39,22 +40,18 @@ def _topped_up(
     def passes(extra: int) -> bool:
         return problem.rule.passes(standing, raised(extra))
 
-    if not passes(MAX_RUNS):
-        return None
-    enough = 1
-    while not passes(enough):
-        enough *= 2
-    return raised(bisect_left(range(enough), True, lo=enough // 2, key=passes))
+    extra = least_count(passes, 1, MAX_RUNS) if passes(MAX_RUNS) else None
+    return None if extra is None else raised(extra)
 
 
-def _trimmed(problem: Problem, runs: Runs) -> Runs:
+def _trimmed(problem: TestMix, runs: Runs) -> Runs:
     fewer = list(runs)
     for kind in problem.dearest_first:
         fewer[kind] = _fewest_needed(problem, fewer, kind)
     return tuple(fewer)
 
 
-def _fewest_needed(problem: Problem, runs: Runs, kind: int) -> int:
+def _fewest_needed(problem: TestMix, runs: Runs, kind: int) -> int:
     measured = [standing for standing in problem.standings if kind in standing.pairs]
 
     def passes(count: int) -> bool:

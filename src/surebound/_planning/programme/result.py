@@ -57,7 +57,7 @@ class Variation(Record):
     cost_lower_bound: float | None = None
     duration: float | None = None
     duration_lower_bound: float | None = None
-    optimal: bool
+    optimal: bool = False
 
     @property
     def _range(self) -> tuple[float, float | None]:
@@ -68,7 +68,9 @@ class Variation(Record):
 
     def to_dict(self) -> dict[str, Any]:
         unused = "duration" if self.duration_lower_bound is None else "cost"
-        absent = {unused, f"{unused}_lower_bound", "applies_to" * (self.applies_to is None)}
+        absent = {unused, f"{unused}_lower_bound"}
+        if self.applies_to is None:
+            absent.add("applies_to")
         return {key: value for key, value in super().to_dict().items() if key not in absent}
 
 

@@ -5,9 +5,10 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from decimal import Decimal
 from fractions import Fraction
+from functools import cached_property
 
 from surebound._model.progress import Deadline
-from surebound._planning.programme.problem import Problem, total
+from surebound._planning.programme.problem import TestMix, total
 from surebound._planning.programme.relaxation import Candidate, Cut, Grid, Relaxation
 from surebound._planning.programme.repair import MAX_RUNS, repaired
 from surebound._planning.programme.standing import Runs
@@ -26,7 +27,7 @@ class Found:
 
 
 def best_plan(
-    problem: Problem, deadline: Deadline, *, start: Runs | None = None, prove: bool = True
+    problem: TestMix, deadline: Deadline, *, start: Runs | None = None, prove: bool = True
 ) -> Found:
     """An optimal plan, whichever comes first. Without `prove`, only the first sketch of one."""
     if not problem.affordable(problem.fewest) or problem.failing(problem.caps()):
@@ -44,12 +45,11 @@ class Search:
     """Minimises a total of rates and set-ups, keeping the best plan and the highest floor."""
 
     def __init__(
-        self, problem: Problem, rates: Sequence[Decimal], setups: Sequence[Decimal]
+        self, problem: TestMix, rates: Sequence[Decimal], setups: Sequence[Decimal]
     ) -> None:
         self._problem, self._rates, self._setups = problem, rates, setups
         self._step = common_step([*rates, *setups])
         self._floor = self._value(problem.fewest)
-        self._grid: Grid | None = None
         self.best: Runs | None = None
 
     @property
@@ -78,7 +78,7 @@ class Search:
     def focus(self, runs: Runs) -> None:
         if self._problem.rule.CURVED:
             for kind, count in enumerate(runs):
-                self._current_grid().refine(kind, count, _SINGLES)
+                self._grid.refine(kind, count, _SINGLES)
 
     def prove(self, deadline: Deadline) -> None:
         seen = set()
@@ -91,12 +91,12 @@ class Search:
             elif max(candidate.runs) > 1000 * MAX_RUNS:
                 return
             for kind in candidate.inexact:
-                self._current_grid().refine(kind, candidate.runs[kind], _SINGLES)
+                self._grid.refine(kind, candidate.runs[kind], _SINGLES)
             self._recheck(candidate.runs)
 
     def _recheck(self, runs: Runs) -> None:
         """Judge the solver's plan by the rule itself, and rule it out if it falls short."""
-        problem, grid = self._problem, self._current_grid()
+        problem, grid = self._problem, self._grid
         if not problem.affordable(runs):
             grid.rule_out(Cut(dict(enumerate(runs)), more=False))
             return
@@ -108,7 +108,7 @@ class Search:
         self.offer(repaired(problem, runs) if failing else runs)
 
     def _solve(self, deadline: Deadline, *, whole: bool) -> Candidate:
-        model = Relaxation(self._problem, self._caps(), self._current_grid())
+        model = Relaxation(self._problem, self._caps(), self._grid)
         candidate = model.minimise(self._rates, self._setups, deadline, whole=whole)
         if math.isfinite(candidate.floor):
             self._floor = max(self._floor, self._next_possible(candidate.floor, whole))
@@ -120,20 +120,16 @@ class Search:
         """No plan with more runs of a type than this can match the best so far."""
         if self.best is None:
             return self._problem.caps()
-        fewest = self._problem.fewest
-        spare = self._total(self.best) - self._total(fewest)
+        least = total(self._rates, self._problem.fewest, self._setups)
+        spare = total(self._rates, self.best, self._setups) - least
         return self._problem.capped(self._problem.caps(), self._rates, spare)
 
-    def _current_grid(self) -> Grid:
-        if self._grid is None:
-            self._grid = Grid.coarse(self._problem, self.best)
-        return self._grid
+    @cached_property
+    def _grid(self) -> Grid:
+        return Grid.coarse(self._problem, self.best)
 
     def _value(self, runs: Runs) -> float:
-        return float(self._total(runs))
-
-    def _total(self, runs: Runs) -> Decimal:
-        return total(self._rates, runs) + total(self._setups, (count > 0 for count in runs))
+        return float(total(self._rates, runs, self._setups))
 
     def _next_possible(self, floor: float, whole: bool) -> float:
         """A floor raised to the next total that a plan can have: 94.2 is 95 with whole prices."""

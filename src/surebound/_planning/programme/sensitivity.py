@@ -2,43 +2,20 @@
 
 import math
 from collections.abc import Iterator, Mapping
-from dataclasses import dataclass, replace
+from dataclasses import replace
 
 from surebound._model.programme import Parameter, Programme
 from surebound._model.progress import Deadline, report_progress
 from surebound._planning.programme.obstacles import out_of_reach
-from surebound._planning.programme.problem import Problem, exact, pose
+from surebound._planning.programme.problem import TestMix, exact, pose
 from surebound._planning.programme.result import Variation
 from surebound._planning.programme.search import Found, best_plan
 
 _STEP = exact(0.05)
 
 
-@dataclass(frozen=True)
-class _Change:
-    quantity: str
-    name: str
-    applies_to: str | None
-    stated: float
-    value: float
-
-    def applied(self, programme: Programme) -> Programme:
-        if self.quantity == "significance":
-            kind = programme.test_types[self.name]
-            kind = replace(kind, significance=self._in_place_of(kind.significance))
-            return replace(programme, test_types={**programme.test_types, self.name: kind})
-        own = programme.parameters.get(self.name, Parameter())
-        own = replace(own, ceiling=self._in_place_of(own.ceiling))
-        return replace(programme, parameters={**programme.parameters, self.name: own})
-
-    def _in_place_of(self, old: float | Mapping[str, float] | None) -> float | Mapping[str, float]:
-        if isinstance(old, Mapping) and self.applies_to is not None:
-            return {**old, self.applies_to: self.value}
-        return self.value
-
-
 def variations(
-    programme: Programme, rule: str, problem: Problem, base: Found, deadline: Deadline
+    programme: Programme, rule: str, problem: TestMix, base: Found, deadline: Deadline
 ) -> list[Variation]:
     """Each change's optimum, or what is known of it by the deadline."""
     changes = list(_changes(programme, rule, problem))
@@ -49,21 +26,35 @@ def variations(
             if known[change].optimal or deadline.passed:
                 continue
             report_progress(f"Varying the judgements: {number} of {len(changes)}")
-            varied = change.applied(programme)
+            varied = _applied(change, programme)
             posed = pose(varied, rule, problem.minimise)
             known[change] = _improved(varied, posed, known[change], base, deadline, prove)
     return [_variation(change, problem, found) for change, found in known.items()]
 
 
-def _variation(change: _Change, problem: Problem, found: Found) -> Variation:
+def _applied(change: Variation, programme: Programme) -> Programme:
+    def in_place_of(old: float | Mapping[str, float] | None) -> float | Mapping[str, float]:
+        if isinstance(old, Mapping) and change.applies_to is not None:
+            return {**old, change.applies_to: change.value}
+        return change.value
+
+    if change.quantity == "significance":
+        kind = programme.test_types[change.name]
+        kind = replace(kind, significance=in_place_of(kind.significance))
+        return replace(programme, test_types={**programme.test_types, change.name: kind})
+    own = programme.parameters.get(change.name, Parameter())
+    own = replace(own, ceiling=in_place_of(own.ceiling))
+    return replace(programme, parameters={**programme.parameters, change.name: own})
+
+
+def _variation(change: Variation, problem: TestMix, found: Found) -> Variation:
     least = None if found.runs is None else float(problem.value(found.runs))
-    known = Variation(**vars(change), optimal=found.optimal)
     if problem.minimise == "cost":
-        return replace(known, cost=least, cost_lower_bound=found.floor)
-    return replace(known, duration=least, duration_lower_bound=found.floor)
+        return replace(change, cost=least, cost_lower_bound=found.floor, optimal=found.optimal)
+    return replace(change, duration=least, duration_lower_bound=found.floor, optimal=found.optimal)
 
 
-def _changes(programme: Programme, rule: str, problem: Problem) -> Iterator[_Change]:
+def _changes(programme: Programme, rule: str, problem: TestMix) -> Iterator[Variation]:
     # A ceiling plays a part only after a fix, and only under the significance rule.
     for standing in problem.standings if rule == "significance" else ():
         each = isinstance(programme.parameters.get(standing.name, Parameter()).ceiling, Mapping)
@@ -83,14 +74,16 @@ def _changes(programme: Programme, rule: str, problem: Problem) -> Iterator[_Cha
 
 def _either_side(
     quantity: str, name: str, key: str | None, stated: float, room: float
-) -> Iterator[_Change]:
+) -> Iterator[Variation]:
     step = min(_STEP, exact(room) / 2)
     for value in (float(exact(stated) - step), min(float(exact(stated) + step), 1.0)):
         if value not in (0, stated):
-            yield _Change(quantity, name, key, stated, value)
+            yield Variation(
+                quantity=quantity, name=name, applies_to=key, stated=stated, value=value
+            )
 
 
-def _implied(change: _Change, problem: Problem, base: Found) -> Found:
+def _implied(change: Variation, problem: TestMix, base: Found) -> Found:
     """What is known with no work, since a higher value never lowers a bound."""
     if change.value < change.stated:
         return Found(None, base.floor)
@@ -100,7 +93,7 @@ def _implied(change: _Change, problem: Problem, base: Found) -> Found:
 
 def _improved(
     programme: Programme,
-    problem: Problem,
+    problem: TestMix,
     known: Found,
     base: Found,
     deadline: Deadline,

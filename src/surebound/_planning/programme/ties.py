@@ -11,7 +11,7 @@ from decimal import Decimal
 from fractions import Fraction
 
 from surebound._model.progress import Deadline
-from surebound._planning.programme.problem import Problem, total
+from surebound._planning.programme.problem import TestMix, total
 from surebound._planning.programme.relaxation import Grid, Relaxation
 from surebound._planning.programme.search import Found, Search, best_plan, common_step
 from surebound._planning.programme.standing import Runs
@@ -24,7 +24,7 @@ _LARGEST_GROUP = 10**5  # Combinations of runs that one solve settles.
 class _Group:
     """The next types to settle. `size` exceeds any difference in their weighted runs."""
 
-    problem: Problem
+    problem: TestMix
     weights: tuple[Decimal, ...]
     size: int
 
@@ -39,7 +39,7 @@ class Choice:
     ties_broken: bool
 
 
-def first_best(problem: Problem, deadline: Deadline) -> Choice:
+def first_best(problem: TestMix, deadline: Deadline) -> Choice:
     """The cheapest plan or, where the duration is minimised, the cheapest of the shortest."""
     if problem.minimise == "cost":
         found, ties_broken = _first_cheapest(problem, deadline)
@@ -55,7 +55,7 @@ def first_best(problem: Problem, deadline: Deadline) -> Choice:
 
 
 def _first_cheapest(
-    problem: Problem, deadline: Deadline, start: Runs | None = None
+    problem: TestMix, deadline: Deadline, start: Runs | None = None
 ) -> tuple[Found, bool]:
     found = best_plan(problem, deadline, start=start, prove=False)
     if found.runs is None:
@@ -73,8 +73,8 @@ def _first_cheapest(
 
 
 def _settle_cost(
-    problem: Problem, found: Found, runs: Runs, deadline: Deadline
-) -> tuple[Found, Problem | None]:
+    problem: TestMix, found: Found, runs: Runs, deadline: Deadline
+) -> tuple[Found, TestMix | None]:
     """Find the least cost, and settle as many types as there are digits to spare for."""
     step = common_step([*problem.prices, *problem.setups])
     room = int(_LARGEST_OBJECTIVE * step / Fraction(problem.cost(runs)))
@@ -94,8 +94,8 @@ def _settle_cost(
 
 
 def _settle_runs(
-    problem: Problem, found: Found, runs: Runs, deadline: Deadline
-) -> tuple[Found, Problem | None]:
+    problem: TestMix, found: Found, runs: Runs, deadline: Deadline
+) -> tuple[Found, TestMix | None]:
     """Settle more types. Every plan left costs the same, but the cost still guides the solver."""
     group = _next_group(problem, runs, _LARGEST_GROUP, deadline, cost_known=True)
     scale = Fraction(10) ** (7 - problem.cost(runs).adjusted())
@@ -104,8 +104,8 @@ def _settle_runs(
 
 
 def _solve(
-    problem: Problem, group: _Group, scale: Fraction, runs: Runs, deadline: Deadline
-) -> tuple[Found, Problem | None]:
+    problem: TestMix, group: _Group, scale: Fraction, runs: Runs, deadline: Deadline
+) -> tuple[Found, TestMix | None]:
     """The best plan and, if it is proved best, the problem with the group's runs fixed at it."""
 
     def scaled(amount: Decimal) -> Decimal:
@@ -127,7 +127,7 @@ def _solve(
 
 
 def _next_group(
-    problem: Problem, runs: Runs, room: int, deadline: Deadline, *, cost_known: bool = False
+    problem: TestMix, runs: Runs, room: int, deadline: Deadline, *, cost_known: bool = False
 ) -> _Group:
     """The dearest open types whose combinations of runs number at most `room`.
 
@@ -148,7 +148,7 @@ def _next_group(
     return _Group(problem, tuple(map(Decimal, weights)), size)
 
 
-def _narrowed(problem: Problem, runs: Runs, kind: int, deadline: Deadline) -> Problem:
+def _narrowed(problem: TestMix, runs: Runs, kind: int, deadline: Deadline) -> TestMix:
     """One type confined to the runs that a linear programme allows within the cost limit."""
     caps = problem.caps()
     model = Relaxation(problem, caps, Grid.coarse(problem, runs))
@@ -156,7 +156,7 @@ def _narrowed(problem: Problem, runs: Runs, kind: int, deadline: Deadline) -> Pr
     fewest, most = problem.fewest[kind], caps[kind]
 
     def least(sign: int) -> float:
-        rates = [Decimal(sign * (j == kind)) for j in problem.types]
+        rates = [Decimal(sign if j == kind else 0) for j in problem.types]
         floor = model.minimise(rates, nothing, deadline, whole=False).floor
         # The margin is far beyond the solver's tolerance.
         return floor - 0.01 - 1e-5 * abs(floor) if math.isfinite(floor) else -caps[kind]

@@ -11,7 +11,6 @@ from surebound._views.diagram.shapes import FRAME, LEAST_BOX, Shape
 from surebound._views.evidence import evidence_lines
 
 _LEAST_ROOM = LEAST_BOX + 16
-_STANDBY = "standby"
 
 
 class Layout:
@@ -28,42 +27,37 @@ class Layout:
         if not part.inside:
             return self._folded(part, room)
         title = ", ".join(filter(None, [part.node.name, *self._tags(part)]))
-        inner = self._opened(part, room - 2 * FRAME * bool(title or part.node.links))
+        is_framed = title or part.node.links
+        inner = self._opened(part, room - 2 * FRAME if is_framed else room)
         if inner is None:
             return self._folded(part, room)
-        return shapes.framed(inner, title) if title or part.node.links else inner
+        return shapes.framed(inner, title) if is_framed else inner
 
     def _opened(self, part: Part, room: float) -> Shape | None:
         kind, node = joining(part.node), part.node
         if kind == "network":
             return self._network(part, room)
-        if kind == "standby":
-            return self._standby(part, room)
+        members, switch = part.inside, None
         needed = f"{node.k:,} of {len(node.children):,}" if node.k != 1 else ""
+        if kind == "standby":
+            needed = "standby"
+            if len(node.children) > node.k:
+                *members, switch = members
         each = room - (2 * FRAME if kind == "series" else shapes.voter_width(needed))
         if each < _LEAST_ROOM:
             return None
-        inputs = [self.shape(inner, each) for inner in part.inside]
+        inputs = [self.shape(member, each) for member in members]
         if kind == "series":
             return shapes.series(inputs, room)
-        self.marks.update(["vote"] * bool(needed))
-        return shapes.parallel(inputs, needed)
-
-    def _standby(self, part: Part, room: float) -> Shape | None:
-        members, switch = part.inside, None
-        room -= shapes.voter_width(_STANDBY)
-        if len(part.node.children) > part.node.k:
-            *members, switch = members
-        if room < _LEAST_ROOM:
-            return None
-        self.marks.add("standby")
-        shape = shapes.parallel([self.shape(member, room) for member in members], _STANDBY)
+        if needed:
+            self.marks.add(kind)
+        shape = shapes.parallel(inputs, needed)
         if switch is None:
             return shape
         self.marks.add("switch")
         name = switch.node.name
         details = ["switch", *evidence_lines(self._components[name]), *self._tags(switch)]
-        return shapes.driven(shape, self._box(switch, name, details, room))
+        return shapes.driven(shape, self._box(switch, name, details, each))
 
     def _network(self, part: Part, room: float) -> Shape | None:
         links, directed = part.node.links, part.node.directed
@@ -87,9 +81,10 @@ class Layout:
             name, details = f"{part.times:,} more copies", [f"of {node.name or 'the above'}"]
         elif part.role == "rest":
             self.marks.add("folded")
-            series = joining(node) == "series"
             name = f"{part.times:,} more"
-            details = ["in series" if series else "branches", *[units] * (part.units != part.times)]
+            details = ["in series" if joining(node) == "series" else "branches"]
+            if part.units != part.times:
+                details.append(units)
         else:
             self.marks.add("folded")
             name, *details = filter(None, [node.name, _gate_words(node), units, *self._tags(part)])
@@ -98,19 +93,21 @@ class Layout:
     def _box(
         self, part: Part, name: str, details: list[str], room: float, stacked: bool = False
     ) -> Shape:
-        self.marks.update(["limiting"] * part.limiting)
+        if part.limiting:
+            self.marks.add("limiting")
         return shapes.box(
             name, details, room, limiting=part.limiting, shared=part.shared, stacked=stacked
         )
 
     def _tags(self, part: Part) -> list[str]:
-        tags = ["shared"] * part.shared
+        tags = ["shared"] if part.shared else []
         self.marks.update(tags)
         if part.times > 1:
             tags.append(f"× {part.times:,} in series")
         elif part.node.copy:
             tags.append(f"copy {part.number}" if part.number else "a copy")
-        self.marks.update(["copy"] * part.node.copy)
+        if part.node.copy:
+            self.marks.add("copy")
         if beta := part.node.common_cause:
             self.marks.add("common")
             tags.append(f"β = {numbers.plain(beta)}")

@@ -72,7 +72,7 @@ def itemised(links: Sequence[Link], shapes: Sequence[Shape], directed: bool, roo
         ):
             svg += wire(edge, level, ("H", point)) + dot(point, level)
             svg += label(point, level - 8, _short(name, END - 6))
-        svg += shape.at(x, y) + arrow(x - 5, y + shape.entry, 1) * directed
+        svg += shape.at(x, y) + (arrow(x - 5, y + shape.entry, 1) if directed else "")
     height = levels[-1] - 8
     return Shape(across * cell, height, height / 2, height / 2, svg)
 

@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 from itertools import groupby
 from typing import Literal
 
-from surebound._model.logic import Logic, Node
+from surebound._model.logic import Logic, Node, reached
 
 MOST_BOXES = 36
 _MOST_INPUTS = {"series": 24, "network": 24, "vote": 6, "standby": 6}
@@ -156,9 +156,5 @@ class _Graph:
         return [self.part(first, number=1), others]
 
     def _units(self, tops: list[int]) -> int:
-        reached, stack = set(tops), list(tops)
-        while stack:
-            new = set(self._nodes[stack.pop()].children) - reached
-            reached |= new
-            stack += new
-        return sum(self._nodes[index].kind == "unit" for index in reached)
+        below = reached(tops, lambda index: self._nodes[index].children)
+        return sum(self._nodes[index].kind == "unit" for index in below)

@@ -68,17 +68,19 @@ def box(
     stacked: bool = False,
 ) -> Shape:
     """A unit, or with `stacked` several that are folded into one box."""
-    behind = 4 * stacked
+    behind = 4 if stacked else 0
     most = max(min(room - behind, MOST_BOX), LEAST_BOX) - 2 * _PADDING
     rows = [(line, INK, True) for line in lines(name, most, NAME_SIZE, bold=True)]
     rows += [(line, MUTED, False) for text in details for line in lines(text, most, SMALL_SIZE)]
-    rows += [(LIMITING, ALERT, False)] * limiting
+    if limiting:
+        rows.append((LIMITING, ALERT, False))
     widths = (text_width(line, NAME_SIZE if bold else SMALL_SIZE, bold) for line, _, bold in rows)
     width = round(max([LEAST_BOX - 2 * _PADDING, *widths])) + 2 * _PADDING
     height = LINE * len(rows) + 12
     fill, stroke, thickness = ("#fff3e6", ALERT, 2.4) if limiting else ("#fff", INK, 1.1)
     style = f'rx="4" fill="{fill}" stroke="{stroke}" stroke-width="{thickness}"'
-    style += ' stroke-dasharray="5 3"' * shared
+    if shared:
+        style += ' stroke-dasharray="5 3"'
     svg = f"<title>{escape(printable(name))}</title>"
     for offset in (behind, 0) if stacked else (0,):
         svg += f'<rect x="{offset}" y="{offset}" width="{width}" height="{height}" {style}/>'
@@ -127,8 +129,8 @@ def series(shapes: Sequence[Shape], room: float) -> Shape:
 
 def voter_width(needed: str) -> float:
     """The room that `parallel` takes besides its branches."""
-    pill = max(_VOTER, round(text_width(needed, SMALL_SIZE)) + 12) if needed else 0
-    return 2 * 12 + pill + 6 * bool(needed)
+    pill = max(_VOTER, round(text_width(needed, SMALL_SIZE)) + 12)
+    return 2 * 12 + (pill + 6 if needed else 0)
 
 
 def parallel(shapes: Sequence[Shape], needed: str = "") -> Shape:

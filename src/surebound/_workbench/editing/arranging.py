@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 from surebound._model.errors import InputError, shown
+from surebound._model.logic import reached
 from surebound._workbench.editing.structure import SYSTEM, Item, Structure, check_is_new
 
 
@@ -17,11 +18,8 @@ def join(
     inputs = [item.clone() for item in branches]
     for at, item in enumerate(branches if len(branches) > 1 else ()):
         # Copies in series are drawn as one box, so they become one branch and not several.
-        if (
-            (item.copies or 1) > 1
-            and (parent := structure.parent(item))
-            and parent.word == "series"
-        ):
+        parent = structure.parent(item) if (item.copies or 1) > 1 else None
+        if parent and parent.word == "series":
             inputs[at] = Item("series", [inputs[at]])
     joined = Item(gate, inputs, k, first.copies if is_gate else None)
     if joined.width == 1 and gate != "series":
@@ -156,14 +154,11 @@ def _whole(structure: Structure, item: Item, items: Sequence[Item]) -> Item:
 
 
 def _below(structure: Structure, item: Item) -> set[Item]:
-    found, waiting = set[Item](), [item]
-    while waiting:
-        outer = waiting.pop()
+    def inside(outer: Item) -> list[Item]:
         block = structure.trees.get(outer.word) if outer.word else None
-        new = set(outer.inputs or ([block] if block else [])) - found - {item}
-        found |= new
-        waiting += new
-    return found
+        return outer.inputs or ([block] if block else [])
+
+    return reached([item], inside) - {item}
 
 
 def _move(structure: Structure, first: Item, others: Sequence[Item], whole: Item) -> None:

@@ -123,19 +123,14 @@ class Document:
         if old not in self.table(section):
             return
         spelt, text = tomlkit.key(new).as_string(), self.text
-        for start, end in reversed(list(self._spans(old))):
-            if (
-                lookup(_parsed(self.text[:start] + spelt + self.text[end:]), (section, new))
-                is not None
-            ):
-                text = text[:start] + spelt + text[end:]
+        for match in reversed(list(_KEY.finditer(self.text))):
+            if old in (_parsed(f"{match[1]} = 0") or ()):
+                start, end = match.span(1)
+                respelt = _parsed(self.text[:start] + spelt + self.text[end:])
+                if lookup(respelt, (section, new)) is not None:
+                    text = text[:start] + spelt + text[end:]
         renamed = {new if name == old else name: keys for name, keys in self.table(section).items()}
         self._become(text, {**self.data, section: renamed})
-
-    def _spans(self, key: str) -> Iterator[tuple[int, int]]:
-        for match in _KEY.finditer(self.text):
-            if key in (_parsed(f"{match[1]} = 0") or ()):
-                yield match.span(1)
 
     def _become(self, text: str, expected: dict[str, Any]) -> None:
         data = _parsed(text)

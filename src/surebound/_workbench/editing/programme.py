@@ -28,7 +28,8 @@ def add_parameter(document: Document, name: str) -> None:
 def set_measured(document: Document, kind: str, name: str, measured: bool) -> None:
     """A parameter that no type measures stays required, so the reader will say so."""
     others = [n for n in listed_under(document, "test_types", kind, "parameters") if n != name]
-    document.set(("test_types", kind, "parameters"), [*others, *[name] * measured] or None)
+    names = [*others, name] if measured else others
+    document.set(("test_types", kind, "parameters"), names or None)
     if not measured:
         document.set(("test_types", kind, "significance", name), None)
     if name not in parameters(document):

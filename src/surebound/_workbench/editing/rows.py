@@ -25,12 +25,8 @@ _MOST_TIMES = 1000
 
 def tally_keys(tally: Tally) -> dict[str, object]:
     """What a table gives for one component, as a study would state it."""
-    size = (
-        {"trials": tally.trials}
-        if tally.trials or not tally.timed
-        else {"exposure": tally.exposure}
-    )
-    found = {**size, "failures": tally.failures, **tally.details}
+    measure = "trials" if tally.trials or not tally.timed else "exposure"
+    found = {measure: getattr(tally, measure), "failures": tally.failures, **tally.details}
     return {key: _plain(value) for key, value in found.items()}
 
 
@@ -69,7 +65,8 @@ class Rows:
                 self._take_over()
         for name, cells in rows.items():
             given = self._given(name)
-            changes += [((self._section, name), {})] * (name in new)
+            if name in new:
+                changes.append(((self._section, name), {}))
             changes += [((self._section, name, k), v) for k, v in cells.items() if k not in given]
         if new:
             self._state_item()
@@ -107,9 +104,8 @@ class Rows:
         for keys in link_keys(self._document):
             with suppress(InputError):
                 link = tree(str(self._document.get(*keys)), self.names)
-                changes += (
-                    [(keys, written(link) if link.inputs else new)] if link.rename(old, new) else []
-                )
+                if link.rename(old, new):
+                    changes.append((keys, written(link) if link.inputs else new))
         self._document.update(changes)
 
     def delete(self, name: str) -> None:

@@ -30,7 +30,9 @@ def answer(document: Document, setting: str, keys: Sequence[str], choice: str) -
     elif setting == "word":
         for outcome in ("pass", "fail"):
             kept = [word for word in words(document, outcome) if folded(word) != folded(keys[0])]
-            document.set(("tests", outcome), [*kept, *[keys[0]] * (choice == outcome)] or None)
+            if choice == outcome:
+                kept.append(keys[0])
+            document.set(("tests", outcome), kept or None)
     else:
         document.set(("tests", setting), choice or None)
         if setting == "sheet":  # Another sheet has other headings.

@@ -7,6 +7,7 @@ from unicodedata import normalize
 
 from surebound._model.errors import InputError, shown
 from surebound._model.expression import parse
+from surebound._model.logic import reached
 from surebound._workbench.editing.document import Document, Keys
 
 SYSTEM = ""  # The owner of the system's own expression. A block's is its name.
@@ -75,7 +76,7 @@ def written(item: Item, room: int = _LINE) -> str:
     if not item.inputs:
         return quoted(item.word) + copies
     parts = [
-        *[str(item.k)] * (item.word == "k_of_n"),
+        *([str(item.k)] if item.word == "k_of_n" else []),
         *(written(inner, room - 2) for inner in item.inputs),
         *([f"switch = {written(item.switch)}"] if item.switch else []),
     ]
@@ -179,13 +180,12 @@ class Structure:
 
     def is_copied(self, item: Item) -> bool:
         """Whether it stands within a group or a block of which there are copies."""
-        seen, waiting = set[Item](), [item]
-        while waiting:
-            gate, owner = self.parent(waiting[-1]), self.owner(waiting.pop())
-            outer = {gate} if gate else set(self.uses(owner) if owner else ())
-            waiting += outer - seen
-            seen |= outer
-        return any(outer.copies for outer in seen)
+        return any(outer.copies for outer in reached(self._around(item), self._around))
+
+    def _around(self, item: Item) -> list[Item]:
+        """Its gate or, for the whole of a block, each use of that block."""
+        gate, owner = self.parent(item), self.owner(item)
+        return [gate] if gate else self.uses(owner) if owner else []
 
     def replace(self, old: Item, new: Sequence[Item]) -> None:
         """Put items in one's place. A gate or a block that is left with nothing goes too."""

@@ -11,7 +11,6 @@ from surebound._files.components import read_components
 from surebound._model.errors import InputError
 from surebound._model.evidence import Component
 from surebound._model.logic import Logic
-from surebound._model.study import Study
 from surebound._views import numbers
 from surebound._views.diagram import Diagram, block_diagram, drawable, shapes
 from surebound._views.diagram.layout import Layout
@@ -34,8 +33,7 @@ _HANDLE = 22  # The height of a block's title, by which it is selected.
 def structure_view(
     form: Form, reading: Reading, limiting: Collection[str], room: int
 ) -> dict[str, Any]:
-    study = reading.subject if isinstance(reading.subject, Study) else None
-    structure, diagram, trouble = None, None, ""
+    study, structure, diagram, picture, trouble = reading.study, None, None, None, ""
     with suppress(InputError):  # The reader has said what is wrong with the expression.
         structure = Structure(form.document, reading.components)
     if structure and SYSTEM in structure.trees:
@@ -45,13 +43,10 @@ def structure_view(
             trouble = error.problem
     if diagram is None and study and drawable(study):
         picture = block_diagram(study, limiting, room)
-    else:
-        picture = None
-    used = (
-        {i.word for root in structure.trees.values() for i in root.named()} if structure else set()
-    )
-    used |= set(study._logic.components if study else ())
-    networks = form.document.table("networks")
+    used = set(study._logic.components if study else ())
+    if structure:
+        used.update(item.word for root in structure.trees.values() for item in root.named())
+    owners = SYSTEM, *form.document.table("blocks")
     return {
         "diagram": diagram,
         "picture": picture,
@@ -59,17 +54,8 @@ def structure_view(
         "units": reading.components,
         "parts_named": structure.names if structure else [],
         "unused": [name for name in reading.components if diagram and name not in used],
-        "expressions": [
-            _expression(form, owner, structure)
-            for owner in (SYSTEM, *form.document.table("blocks"))
-        ],
-        "networks": [
-            (
-                _links(form, name),
-                form.value(("networks", name, "directed"), "Directed", kind="check"),
-            )
-            for name in networks
-        ],
+        "expressions": [_expression(form, owner, structure) for owner in owners],
+        "networks": [_network(form, name) for name in form.document.table("networks")],
     }
 
 
@@ -84,15 +70,13 @@ def _expression(form: Form, owner: str, structure: Structure | None) -> Field:
     return form.field(control("expression", *keys), label, text, place_of(keys))
 
 
-def _links(form: Form, name: str) -> Field:
-    links = form.document.get("networks", name, "links")
-    rows = (
-        [link if isinstance(link, list) else [link] for link in links]
-        if isinstance(links, list)
-        else []
-    )
-    text = "\n".join(", ".join(map(str, row)) for row in rows)
-    return form.field(control("links", name), f"Network {name}", text, f"networks.{name}")
+def _network(form: Form, name: str) -> tuple[Field, Field]:
+    """The fields for its links, a link a line, and for whether they are directed."""
+    keys = "networks", name, "links"
+    links = (form.document.get(*keys, at) for at in form.document.indexes(*keys))
+    text = "\n".join(", ".join(map(str, k)) if isinstance(k, list) else str(k) for k in links)
+    editor = form.field(control("links", name), f"Network {name}", text, f"networks.{name}")
+    return editor, form.value(("networks", name, "directed"), "Directed", kind="check")
 
 
 class _Drawing:
@@ -100,7 +84,7 @@ class _Drawing:
         self, structure: Structure, reading: Reading, form: Form, limiting: Collection[str]
     ) -> None:
         self._trees = structure.trees
-        self._study = reading.subject if isinstance(reading.subject, Study) else None
+        self._study = reading.study
         self._limiting = limiting
         self._networks = form.document.table("networks")
         self._components: Mapping[str, Component] = self._study.components if self._study else {}
@@ -132,13 +116,15 @@ class _Drawing:
     ) -> Shape:
         address = f"{'.'.join(map(str, path))}:{owner}"
         tag = tag or (f"× {item.copies:,}" if item.copies else "")
-        self._marks.update(["copy"] * bool(tag))
+        tags = [tag] if tag else []
+        if tag:
+            self._marks.add("copy")
         if item.inputs:
-            inner = self._gate(item, path, owner, room - 2 * FRAME * bool(tag))
+            inner = self._gate(item, path, owner, room - 2 * FRAME if tag else room)
             return _handled(shapes.framed(inner, tag), address, f"group {tag}") if tag else inner
-        is_shared = self._places[item.word] > 1 and not tag
-        tags = [tag] if tag else ["shared"] * is_shared
-        self._marks.update(["shared"] * is_shared)
+        if self._places[item.word] > 1 and not tag:
+            tags.append("shared")
+            self._marks.add("shared")
         title = ", ".join([item.word, *tags])
         if item.word and item.word in self._trees:
             inner = self._shape(self._trees[item.word], (), item.word, room - 2 * FRAME)
@@ -157,16 +143,15 @@ class _Drawing:
         if self._study and (beta := self._study._logic.common_causes.get(name)):
             details.append(f"β = {numbers.plain(beta)}")
             self._marks.add("common")
-        self._marks.update(["limiting"] * limiting)
         stacked = any(tag.startswith("×") for tag in tags)
         box = shapes.box(name, details, room, shared="shared" in tags, stacked=stacked)
-        label = " ".join([f"{name}:", *details, *["(limiting)"] * limiting])
-        svg = (
-            _control(box.svg, address, label, box.width, box.height, limiting)
-            if address
-            else box.svg
-        )
-        return replace(box, svg=svg + _badge(box.width / 2, box.height) * limiting)
+        label, svg, badge = " ".join([f"{name}:", *details]), box.svg, ""
+        if limiting:
+            self._marks.add("limiting")
+            label, badge = f"{label} (limiting)", _badge(box.width / 2, box.height)
+        if address:
+            svg = _control(svg, address, label, box.width, box.height, limiting)
+        return replace(box, svg=svg + badge)
 
     def _gate(self, gate: Item, path: tuple[int, ...], owner: str, room: float) -> Shape:
         is_series = gate.word == "series"
@@ -195,8 +180,9 @@ def _control(
     svg: str, address: str, label: str, width: float, height: float, limiting: bool = False
 ) -> str:
     halo = f'x="-3" y="-3" width="{width + 6:g}" height="{height + 6:g}" rx="6"'
+    style = "unit limits" if limiting else "unit"
     return (
-        f'<g class="unit{" limits" * limiting}" role="checkbox" aria-checked="false" tabindex="0" '
+        f'<g class="{style}" role="checkbox" aria-checked="false" tabindex="0" '
         f'data-address="{escape(address)}" aria-label="{escape(label)}">'
         f'{svg}<rect class="halo" {halo}/></g>'
     )

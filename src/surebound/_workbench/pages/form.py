@@ -5,6 +5,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 
 from surebound._model.errors import InputError
+from surebound._model.notice import joined
 from surebound._model.programme import log_place
 from surebound._workbench.actions import control
 from surebound._workbench.editing.document import Document, Keys
@@ -85,10 +86,7 @@ class Form:
         """The errors at this place or within it."""
         taken = [e for e in self.errors if place and f"{e.place}.".startswith(f"{place}.")]
         self.errors = [error for error in self.errors if error not in taken]
-        inner = [error.place[len(place) + 1 :] for error in taken]
-        return [
-            f"{key}: {said(e)}" if key else said(e) for key, e in zip(inner, taken, strict=True)
-        ]
+        return [joined([error.place[len(place) + 1 :], said(error)], ": ") for error in taken]
 
 
 def place_of(keys: Keys) -> str:

@@ -32,9 +32,9 @@ def results(
     starts = range(0, len(names) or 1, _PAGE_ROWS)
     start = next((at for at in starts if str(at) == query.get("from")), 0)
     rows = [_component(form, reading, name, columns) for name in names[start : start + _PAGE_ROWS]]
-    for name, row in zip(names[start:], rows, strict=False):
-        row.bound = answer.bounds.get(name, "") if answer else ""
-        row.limiting = answer is not None and name in answer.limiting
+    if answer:
+        for row in rows:
+            row.bound, row.limiting = answer.bounds.get(row.name, ""), row.name in answer.limiting
     if not reading.trees and start == starts[-1]:
         rows.append(_new_row(form, "components", columns, "Add a component"))
     return {
@@ -98,11 +98,10 @@ def programme(form: Form) -> dict[str, Any]:
     rows = []
     for kind in kinds:
         unmeasured = form.take(place_of(("test_types", kind, "parameters")))
-        rows.append(
-            _row(form, "test_types", kind, columns, form.document.table("test_types", kind))
-        )
+        row = _row(form, "test_types", kind, columns, form.document.table("test_types", kind))
         if unmeasured:
-            rows[-1].errors.append(_UNMEASURED)
+            row.errors.append(_UNMEASURED)
+        rows.append(row)
     rows.append(_new_row(form, "test_types", columns, "Add a type of test"))
     return {
         "types": Grid("Types of test", ["Type of test", *columns.values()], rows, "types"),
@@ -116,15 +115,10 @@ def _matrix(form: Form, kinds: Sequence[str]) -> Grid:
     measures = {k: listed_under(form.document, "test_types", k, "parameters") for k in kinds}
     rows = []
     for name in parameters(form.document):
-        ticks = [
-            form.field(
-                control("parameter", name, kind),
-                f"{kind} measures {name}",
-                name in measures[kind],
-                kind="check",
-            )
-            for kind in kinds
-        ]
+        ticks = []
+        for kind in kinds:
+            tick, label = control("parameter", name, kind), f"{kind} measures {name}"
+            ticks.append(form.field(tick, label, name in measures[kind], kind="check"))
         values = [form.value(("parameters", name, k), f"{h} of {name}") for k, h in own.items()]
         cells = [Field("", name, name, kind="fixed"), *ticks, *values]
         rows.append(Row(cells, control("parameter", name), form.take(f"parameters.{name}")))
@@ -155,7 +149,5 @@ def log(form: Form) -> dict[str, Any]:
             form.value(("log", at, "verify_with"), f"Types that verify {entry}", "log"),
         ]
         rows.append(Row(cells, control("log", at), form.take(place_of(("log", at)))))
-    failed = [f"Failures of {name}" for name in names]
-    return {
-        "grid": Grid("Log", ["Type of test", "Runs", *failed, "Then fixed", "Verified by"], rows)
-    }
+    headings = ["Type of test", "Runs", *(f"Failures of {name}" for name in names)]
+    return {"grid": Grid("Log", [*headings, "Then fixed", "Verified by"], rows)}

@@ -10,7 +10,7 @@ from surebound._files.tables.locate import likeliest_header
 from surebound._files.tables.outcomes import outcome_word
 from surebound._files.tables.settings import KEYS, Settings, checked_settings
 from surebound._files.tables.sheet import MAX_MEGABYTES, SAMPLE_ROWS, Row, letters, text_of
-from surebound._files.tables.table import Table
+from surebound._files.tables.table import DataTable
 from surebound._files.tables.vocabulary import EVENTS, FAIL, FOUND, OUTCOMES, folded
 from surebound._files.tables.workbook import is_workbook, workbook_sheets
 from surebound._files.text import read_bytes
@@ -111,7 +111,7 @@ def _preview(form: Form, reading: Reading, place: str) -> Preview:
         preview.read = {number for number, _ in preview.rows if number > header.number}
         if header.tells_of_failures:
             sheet = replace(header.sheet, rows=lambda: iter(preview.sample))
-            preview.read = set(Table(replace(header, sheet=sheet), settings).numbers)
+            preview.read = set(DataTable(replace(header, sheet=sheet), settings).numbers)
     return preview
 
 
@@ -177,9 +177,8 @@ class _Menus:
         stated = form.document.get("tests", setting)
         if setting == "sheet" and len(sheets) < 2 and stated is None:
             return []
-        return [
-            form.field(control("import", setting), label, stated, choices={**_AS_READ, **choices})
-        ]
+        choices = {**_AS_READ, **choices}
+        return [form.field(control("import", setting), label, stated, choices=choices)]
 
     def _words(self) -> dict[str, str]:
         """The different outcomes, folded and as written. Of many, the unknown ones are kept."""

@@ -2,7 +2,6 @@
 
 from surebound._workbench.pages.form import Field, Form
 
-_REQUIREMENT = {"reliability": "Required reliability", "confidence": "Confidence"}
 _SIZE = {
     "What to show": {
         "reliability": "Reliability",
@@ -26,12 +25,11 @@ _SIZE = {
 
 
 def requirement(form: Form, is_programme: bool) -> list[Field]:
-    labels = _REQUIREMENT | (
-        {"budget": "Budget"} if is_programme else {"mission_time": "Mission time"}
-    )
+    key, label = ("budget", "Budget") if is_programme else ("mission_time", "Mission time")
     return [
-        form.value(("requirement", key), label, hint="0.9" * (key == "confidence"))
-        for key, label in labels.items()
+        form.value(("requirement", "reliability"), "Required reliability"),
+        form.value(("requirement", "confidence"), "Confidence", hint="0.9"),
+        form.value(("requirement", key), label),
     ]
 
 

@@ -11,7 +11,7 @@ from jinja2 import Environment
 
 from surebound._files.examples import example
 from surebound._model.errors import InputError
-from surebound._model.study import Study, listed
+from surebound._model.study import listed
 from surebound._report.markup import templates
 from surebound._workbench.actions import control
 from surebound._workbench.opening import MEGABYTES, files_in
@@ -20,11 +20,10 @@ from surebound._workbench.pages.diagram import structure_view
 from surebound._workbench.pages.form import Form
 from surebound._workbench.pages.importing import table_import
 from surebound._workbench.pages.trees import tree_view
-from surebound._workbench.pages.wording import placed, said
+from surebound._workbench.pages.wording import WORDING, placed, said
 from surebound._workbench.reading import Reading
 from surebound._workbench.session import Session
 
-_ALWAYS = {"start": "Open", "size": "One test"}
 _STUDY = {
     "import": "Import",
     "results": "Results",
@@ -53,13 +52,14 @@ def render(session: Session, token: str, query: Mapping[str, str]) -> str:
     # Taken first, so that news which comes while the page is made is not missed.
     version, reading, tabs = session.version, session.reading, _tabs(session.reading)
     view = query.get("view", "")
-    view = view if view in (*tabs, *_ALWAYS) else _first_view(reading, tabs)
+    view = view if view in (*tabs, "start", "size") else _first_view(reading, tabs)
     verdict = session.job("verdict")
     job = session.job(view) if view in ("plan", "life", "size") else verdict
     errors = [*(reading.errors if reading else ())]
     errors += [verdict.error] if verdict and verdict.error else []
     own = [job.error] if job and job.error and job is not verdict else []
     form = Form(session, errors)
+    file_name = PurePath(session.draft.name).name if session.draft else ""
     context = {
         "session": session,
         "version": version,
@@ -73,7 +73,7 @@ def render(session: Session, token: str, query: Mapping[str, str]) -> str:
         "fault": errors[0] if errors else None,
         "home": _home(errors[0], reading, tabs) if errors and reading else "",
         "requirement": options.requirement(form, reading.is_programme) if reading else [],
-        "file_name": form.field(control("file_name"), "File name", _file_name(session)),
+        "file_name": form.field(control("file_name"), "File name", file_name),
         "busy": any(j.running for j in session.jobs.values()) or version != session.version,
         "endings": ",".join(MEGABYTES),
         "url": partial(_url, token),
@@ -116,35 +116,26 @@ def _view(view: str, session: Session, form: Form, query: Mapping[str, str]) -> 
         case "programme":
             return {"fields": options.programme(form)}
         case "text":
-            errors = " ".join(placed(error, session.draft.name) for error in reading.errors[:1])
-            name = session.draft.name
-            return {
-                "editor": form.field(control("text", ""), name, session.draft.text, error=errors)
-            }
+            name, text = session.draft.name, session.draft.text
+            error = placed(reading.errors[0], name) if reading.errors else ""
+            return {"editor": form.field(control("text", ""), name, text, error=error)}
     return {}
 
 
 def _left_out(reading: Reading | None) -> str:
     """The components that have no part in the verdict."""
-    if reading is None or not isinstance(reading.subject, Study):
+    if reading is None or reading.study is None:
         return ""
-    used = set(reading.subject._logic.components)
-    stated = (name for name in reading.components if name not in reading.events)
-    names = [name for name in stated if name not in used]
-    return listed(names, 5) if names else ""
-
-
-def _file_name(session: Session) -> str:
-    return PurePath(session.draft.name).name if session.draft else ""
+    used = {*reading.study._logic.components, *reading.events}
+    return listed([name for name in reading.components if name not in used], 5)
 
 
 def _tabs(reading: Reading | None) -> dict[str, str]:
     if reading is None:
         return {}
     tabs = {} if reading.document is None else _PROGRAMME if reading.is_programme else _STUDY
-    return {v: title for v, title in tabs.items() if v != "import" or reading.table} | {
-        "text": "Text"
-    }
+    shown = {view: title for view, title in tabs.items() if view != "import" or reading.table}
+    return {**shown, "text": "Text"}
 
 
 def _first_view(reading: Reading | None, tabs: Mapping[str, str]) -> str:
@@ -182,6 +173,7 @@ def _svg_source(svg: str | bytes) -> str:
 @cache
 def _templates() -> Environment:
     environment = templates("surebound._workbench")
+    environment.finalize = WORDING  # So that no notice is shown in Python's words.
     environment.globals["control"] = control
     environment.filters.update(said=said, placed=placed, svg_source=_svg_source)
     environment.tests["error"] = lambda notice: isinstance(notice, InputError)

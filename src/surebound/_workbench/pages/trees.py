@@ -8,7 +8,6 @@ from os.path import normpath
 from typing import Any
 
 from surebound._model.errors import InputError
-from surebound._model.study import Study
 from surebound._views.diagram import block_diagram, drawable
 from surebound._views.study import tree_summary
 from surebound._workbench.actions import control
@@ -25,7 +24,7 @@ _GATE = re.compile(r"""<(define-)?gate\s[^>]*?name\s*=\s*["']([^"']+)""")
 def tree_view(form: Form, session: Session, limiting: Collection[str], room: int) -> dict[str, Any]:
     assert session.reading is not None
     assert session.draft is not None
-    study, texts = session.reading.subject, {}
+    study, texts = session.reading.study, {}
     for name in tree_files(session):
         with suppress(InputError):  # One in a code page, or a huge one, is for another editor.
             texts[name] = session.draft.text_of(name)
@@ -46,13 +45,6 @@ def tree_view(form: Form, session: Session, limiting: Collection[str], room: int
         form.field(control("tree_file", name), name, name in named, kind="check")
         for name in sorted({*named, *others[:_MOST_FILES]})
     ]
-    is_drawn = isinstance(study, Study) and drawable(study)
-    return {
-        "top": top,
-        "files": files,
-        "picture": block_diagram(study, limiting, room)
-        if isinstance(study, Study) and is_drawn
-        else None,
-        "outline": tree_summary(study) if isinstance(study, Study) and not is_drawn else [],
-        "editors": editors,
-    }
+    picture = block_diagram(study, limiting, room) if study and drawable(study) else None
+    outline = tree_summary(study) if study and not picture else []
+    return {"top": top, "files": files, "picture": picture, "outline": outline, "editors": editors}

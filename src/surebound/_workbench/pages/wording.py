@@ -45,7 +45,7 @@ _TEMPLATES = {
     "remove any <include>.",
     "which top": "Choose one under Structure.",
     "which sheet": "Choose one, or put all the rows on one sheet.",
-    "which column": "Head {} {subject}, or say which it is.",
+    "which column": "{}.",
     "which mark": "Write {}, or name the decimal mark.",
     "which outcome": "Say which, or head the column Failed or Passed.",
     "which sign": "Say which sign is which.",
@@ -75,14 +75,14 @@ def _control(setting: Setting) -> str:
     return name if setting.value is None else f"{name} of {setting.value}"
 
 
-_WORDING = Wording(_control, _TEMPLATES, give="choose")
+WORDING = Wording(_control, _TEMPLATES, give="choose")
 
 
 def said(message: str | InputError) -> str:
     """An error is given without its place, since it is shown there."""
     if isinstance(message, InputError):
         return _capitalised(_fault(message))
-    return _WORDING(message).strip()
+    return WORDING(message).strip()
 
 
 def placed(error: InputError, study: str = "") -> str:
@@ -91,7 +91,7 @@ def placed(error: InputError, study: str = "") -> str:
     for section in _SECTIONS:
         if f"{error.place}.".startswith(f"{section}."):
             place = error.place[len(section) + 1 :]
-    words = _WORDING(joined([file, place, _fault(error)], ": "))
+    words = WORDING(joined([file, place, _fault(error)], ": "))
     # A file's name and a key keep their spelling, even at the start of a sentence.
     starts_with_name = file or (place and as_notice(place).kind != "position")
     return words if starts_with_name else _capitalised(words)

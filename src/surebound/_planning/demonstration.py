@@ -30,7 +30,7 @@ _CONFLICTS = (
 )
 
 
-class Question:
+class Demonstration:
     """What is asked of a test of one item.
 
     Attributes:
