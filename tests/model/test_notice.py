@@ -5,7 +5,7 @@ import pickle
 
 import pytest
 
-from surebound import InputError
+from surebound import InputError, assess, load
 from surebound._model import notice
 from surebound._model.errors import located
 from surebound._model.notice import (
@@ -19,7 +19,6 @@ from surebound._model.notice import (
     no_column,
 )
 from surebound._views.flags import FLAGS
-from surebound._views.summary import Summary
 
 GAPS = Setting("times", "gaps")
 DOUBT = Notice(
@@ -96,6 +95,10 @@ def test_an_error_carries_notices():
     )
 
 
-def test_a_summary_is_worded_as_a_whole():
-    text = Summary("Done.", [DOUBT]).worded(FLAGS).text()
-    assert text == "Done.\n\na has 1,200 rows: give --times gaps."
+def test_the_command_words_every_part_of_its_answer(run, table):
+    path = table("unit,hours,status|A,300,failed|A,700,running")
+    assert "times='gaps'" in repr(assess(load(path)))
+    for flags in ([], ["--json"]):
+        printed = " ".join(run("assess", path, *flags).out.split())
+        assert "give --times gaps." in printed
+        assert "times=" not in printed

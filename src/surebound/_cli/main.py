@@ -6,7 +6,7 @@ import os
 import sys
 from collections.abc import Sequence
 from importlib import import_module
-from typing import NoReturn, TextIO
+from typing import Any, NoReturn, TextIO
 
 from surebound._cli.console import progress_line, tolerate_any_console
 from surebound._cli.outputs import add_output_flags, checked_outputs
@@ -14,7 +14,7 @@ from surebound._model.errors import InputError, suggestion
 from surebound._model.result import Result
 from surebound._version import __version__
 from surebound._views.flags import FLAGS
-from surebound._views.summary import printable
+from surebound._views.summary import Summary, printable
 
 # Each has a module here with `add_flags(parser)` and `run(flags)`. Only the chosen one is imported.
 COMMANDS = {
@@ -89,16 +89,18 @@ def _show(result: Result, *, as_json: bool) -> None:
     if as_json:
         _say(json.dumps(_worded(result.to_dict()), indent=2, allow_nan=False), sys.stdout)
     else:
-        _say(result._summary().worded(FLAGS).text(), sys.stdout)
+        summary = result._summary()
+        _say(Summary(FLAGS(summary.headline), _worded(summary.parts)).text(), sys.stdout)
     _warn(result.warnings)
 
 
-def _worded(data: object) -> object:
+def _worded(data: Any) -> Any:
+    """The data with each notice in it in the command's words."""
     if isinstance(data, dict):
         return {key: _worded(value) for key, value in data.items()}
-    if isinstance(data, list):
+    if isinstance(data, list | tuple):
         return list(map(_worded, data))
-    return FLAGS(data) if isinstance(data, str) else data
+    return FLAGS(data)
 
 
 def _warn(warnings: Sequence[str]) -> None:

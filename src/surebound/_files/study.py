@@ -4,6 +4,7 @@ import re
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -14,7 +15,7 @@ from surebound._files.components import (
     shape_warnings,
     with_events,
 )
-from surebound._files.folder import admit
+from surebound._files.folder import admit, remembered
 from surebound._files.tables.locate import TABLE_SUFFIXES
 from surebound._files.tables.reader import Results, read_table
 from surebound._files.tables.settings import KEYS, Settings, checked_settings
@@ -189,7 +190,8 @@ class _Reader:
             known = list(dict.fromkeys(self._names()))
             wanted = [name for name in known if not has_results(self.stated.get(name))]
             known += self.tree.members if self.tree else ()
-            self.results = read_table(data, source, settings, known=known, wanted=wanted)
+            read = partial(read_table, data, source, settings, known=known, wanted=wanted)
+            self.results = remembered("table", (source, settings, set(known), set(wanted)), read)
         elif settings != Settings():
             remedy = "Leave them out, or name a table under tests in a study."
             raise InputError("there are settings for reading a table, but no table", remedy)

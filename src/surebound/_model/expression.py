@@ -2,7 +2,6 @@
 
 import re
 from collections.abc import Iterator
-from dataclasses import dataclass
 from typing import NamedTuple
 
 from surebound._model.errors import InputError, shown, suggestion
@@ -34,26 +33,18 @@ class _Token(NamedTuple):
     position: int
 
 
-@dataclass
-class _OpenGate:
-    word: str
-    k: int | None
-    inputs: int = 0
-    switched: bool = False
-
-
 def parse(text: str) -> list[Step]:
     """The steps of an expression. It is only ever parsed, never evaluated."""
     tokens = list(_tokens(text))
     steps: list[Step] = []
-    gates: list[_OpenGate] = []
+    gates: list[Step] = []  # Those that are open, with their inputs so far.
     at = 0
     while True:
         if gates and gates[-1].switched:
             remedy = "Write the one switch last: standby(pump * 2, switch = relay)."
             raise InputError(f"character {tokens[at].position} follows the switch", remedy)
         if tokens[at].kind == "switch":
-            gates[-1].switched = True
+            gates[-1] = gates[-1]._replace(switched=True)
             at += 1
         token = tokens[at]
         if token.kind == "word" and tokens[at + 1].kind == "(" and gates and gates[-1].switched:
@@ -74,7 +65,7 @@ def parse(text: str) -> list[Step]:
                 if tokens[at].kind != "end":
                     raise _unexpected(tokens[at], "the end")
                 return steps
-            gates[-1].inputs += 1
+            gates[-1] = gates[-1]._replace(inputs=gates[-1].inputs + 1)
             if tokens[at].kind == "," and tokens[at + 1].kind == ")":
                 at += 1
             if tokens[at].kind not in (",", ")"):
@@ -82,8 +73,7 @@ def parse(text: str) -> list[Step]:
             at += 1
             if tokens[at - 1].kind == ",":
                 break
-            gate = gates.pop()
-            steps.append(Step(gate.word, gate.inputs, gate.k, switched=gate.switched))
+            steps.append(gates.pop())
 
 
 def _tokens(text: str) -> Iterator[_Token]:
@@ -111,17 +101,17 @@ def _tokens(text: str) -> Iterator[_Token]:
     yield _Token("end", "", len(text) + 1)
 
 
-def _open_gate(name: _Token, tokens: list[_Token], at: int, gates: list[_OpenGate]) -> int:
+def _open_gate(name: _Token, tokens: list[_Token], at: int, gates: list[Step]) -> int:
     if name.text not in GATES:
         raise InputError(f"{shown(name.text)} is not a gate", suggestion(name.text, GATES))
     if name.text != "k_of_n":
-        gates.append(_OpenGate(name.text, None))
+        gates.append(Step(name.text))
         return at
     k = _whole(tokens[at])
     if not k or tokens[at + 1].kind != ",":
         problem = f"k_of_n at character {name.position} does not start with a count of 1 or more"
         raise InputError(problem, "Write how many must work first: k_of_n(2, a, b, c).")
-    gates.append(_OpenGate(name.text, k))
+    gates.append(Step(name.text, k=k))
     return at + 2
 
 

@@ -140,6 +140,11 @@ def named(setting: str) -> Notice:
     return Notice("{}", Setting(setting))
 
 
+def aside(template: str, *values: object) -> Notice:
+    """A part of a message that says what to type. The workbench, which has menus, leaves it out."""
+    return Notice(template, *values, kind="aside")
+
+
 def column_for(role: str, heading: str | None = None) -> Setting:
     """The setting that says which column of a table has a role. "" says that none has."""
     return Setting("columns", heading, role)

@@ -7,24 +7,15 @@ from dataclasses import KW_ONLY, dataclass, field
 from surebound._model import checks
 from surebound._model.display import views
 from surebound._model.errors import InputError, located, shown, suggestion
-from surebound._model.frozen import FrozenMap, check_fields, check_given, settle
+from surebound._model.frozen import Check, FrozenMap, check_fields, check_given, settle
 from surebound._model.origin import Origin
-from surebound._model.programme_checks import (
-    amount,
-    check_each_measured,
-    check_kind,
-    failure_counts,
-    name_list,
-    one_or_each,
-    up_to_one,
-    verifiers,
-)
 from surebound._model.study import DEFAULT_CONFIDENCE, listed
 
 RULES = ("significance", "detection")
 OBJECTIVES = ("cost", "duration")
 DEFAULT_SENSITIVITY_TIME = 2.0
 MAX_FAILURES = 1000  # Of one parameter. The work on its risk grows as the square of this.
+MAX_AMOUNT = 1e18  # Of money or time, so that no total overflows.
 
 
 @dataclass(frozen=True)
@@ -54,10 +45,10 @@ class TestType:
     setup_cost: float = 0.0
 
     def __post_init__(self) -> None:
-        check_fields(self, cost=amount, duration=amount, setup_cost=amount)
-        check_fields(self, significance=one_or_each(up_to_one), parameters=name_list)
+        check_fields(self, cost=_amount, duration=_amount, setup_cost=_amount)
+        check_fields(self, significance=_one_or_each(_up_to_one), parameters=_name_list)
         if isinstance(self.significance, Mapping):
-            check_each_measured(self.significance, self.parameters)
+            _check_each_measured(self.significance, self.parameters)
         check_fields(self, min_tests=checks.count)
         check_given(self, max_tests=checks.count)
         if self.max_tests is None and self.cost == 0:
@@ -87,8 +78,8 @@ class Parameter:
 
     def __post_init__(self) -> None:
         check_given(self, reliability=checks.probability)
-        check_given(self, confidence=one_or_each(checks.probability))
-        check_given(self, ceiling=one_or_each(up_to_one))
+        check_given(self, confidence=_one_or_each(checks.probability))
+        check_given(self, ceiling=_one_or_each(_up_to_one))
 
 
 @dataclass(frozen=True)
@@ -112,7 +103,7 @@ class LogEntry:
 
     def __post_init__(self) -> None:
         check_fields(self, test_type=checks.text, fixed=checks.boolean)
-        check_fields(self, tests=checks.count, failures=failure_counts)
+        check_fields(self, tests=checks.count, failures=_failure_counts)
         for name, failures in self.failures.items():
             if failures > self.tests:
                 problem = f"there are more failures ({failures}) than runs ({self.tests})"
@@ -123,7 +114,7 @@ class LogEntry:
                 "that were made before the fix."
             )
             raise InputError("this entry has a fix but no failure", remedy, "fixed")
-        check_fields(self, verify_with=verifiers)
+        check_fields(self, verify_with=_verifiers)
         if self.verify_with and not self.fixed:
             remedy = "Put verify_with in the entry that has the failure and fixed = true."
             raise InputError("this entry has no fix to verify", remedy, "verify_with")
@@ -166,7 +157,7 @@ class Programme:
             with located(key="requirement"):
                 check_fields(self, confidence=checks.probability)
                 check_given(self, reliability=checks.probability)
-                check_given(self, max_duration=amount, budget=amount)
+                check_given(self, max_duration=_amount, budget=_amount)
             self._check_tables()
             self._check_pairs()
             self._check_log()
@@ -175,7 +166,7 @@ class Programme:
         for section, kind in (("test_types", TestType), ("parameters", Parameter)):
             settle(self, **{section: FrozenMap(checks.table(getattr(self, section), section))})
             for name, part in getattr(self, section).items():
-                check_kind(part, kind, f"{section}.{name}")
+                _check_kind(part, kind, f"{section}.{name}")
         if not self.test_types:
             remedy = "Add one, with its cost, significance and parameters."
             raise InputError("there are no types of test", remedy, "test_types")
@@ -200,7 +191,7 @@ class Programme:
         failures: Counter[str] = Counter()
         for number, entry in enumerate(self.log, 1):
             with located(key=log_place(number)):
-                check_kind(entry, LogEntry, "")
+                _check_kind(entry, LogEntry, "")
                 checks.choice(entry.test_type, "test_type", self.test_types)
                 failures.update(entry.failures)
                 measured = self.test_types[entry.test_type].parameters
@@ -241,3 +232,78 @@ def logged_runs(programme: Programme) -> dict[str, int]:
 def stated_for(name: str, stated: float | Mapping[str, float] | None, default: float = 0) -> float:
     """What holds for one name, where a file may give one number for all or a table."""
     return stated.get(name, default) if isinstance(stated, Mapping) else stated or default
+
+
+def _check_kind(value: object, kind: type, place: str) -> None:
+    if not isinstance(value, kind):
+        raise InputError(f"{shown(value)} does not fit", f"Use {kind.__name__}.", place)
+
+
+def _amount(value: object, place: str) -> float:
+    size = checks.non_negative(value, place)
+    if size and not 1 / MAX_AMOUNT <= size <= MAX_AMOUNT:
+        raise InputError(f"{shown(value)} is not from 1e-18 to 1e18", "Use another unit.", place)
+    return size
+
+
+def _up_to_one(value: object, place: str) -> float:
+    try:
+        share = checks.probability(value, place, ends=True)
+    except InputError:
+        share = 0.0
+    if share == 0:
+        remedy = 'Write a number above 0 and at most 1, such as 0.67 or "67%".'
+        raise InputError(f"{shown(value)} is not a valid {place.partition('.')[0]}", remedy, place)
+    return share
+
+
+def _name_list(value: object, place: str) -> tuple[str, ...]:
+    if not isinstance(value, list | tuple) or not value:
+        remedy = 'List what a run measures, such as ["thrust", "burn_time"].'
+        raise InputError(f"{shown(value)} is not a list of names", remedy, place)
+    names = tuple(checks.text(name, place) for name in value)
+    for name, times in Counter(names).items():
+        if not name.strip():
+            raise InputError("a name is empty", "Write the name.", place)
+        if times > 1:
+            raise InputError(f"{shown(name)} is listed twice", "List it once.", place)
+    return names
+
+
+def _failure_counts(value: object, place: str) -> object:
+    if value == 0 and not isinstance(value, bool):
+        return FrozenMap()
+    if not isinstance(value, Mapping):
+        remedy = "Name the parameter that failed, as in failures = { thrust = 1 }."
+        raise InputError(f"{shown(value)} is not a table", remedy, place)
+    return _one_or_each(checks.count)(value, place)
+
+
+def _verifiers(value: object, place: str) -> tuple[str, ...]:
+    if not isinstance(value, list | tuple):
+        remedy = 'List the types of test that can verify the fix, such as ["ground"].'
+        raise InputError(f"{shown(value)} is not a list of names", remedy, place)
+    return _name_list(value, place) if value else ()
+
+
+def _one_or_each(check: Check) -> Check:
+    """The check of one number, extended to a table of them."""
+
+    def checked(value: object, place: str) -> object:
+        if not isinstance(value, Mapping):
+            return check(value, place)
+        table = checks.table(value, place)
+        return FrozenMap((name, check(table[name], f"{place}.{name}")) for name in table)
+
+    return checked
+
+
+def _check_each_measured(significance: Mapping[str, float], parameters: Sequence[str]) -> None:
+    """A significance has no default, so a table must give one for just these parameters."""
+    for name in significance:
+        if name not in parameters:
+            problem = "this type does not measure this parameter"
+            raise InputError(problem, suggestion(name, parameters), f"significance.{name}")
+    if missing := [name for name in parameters if name not in significance]:
+        remedy = "Give one for each of the type's parameters, or one number for all."
+        raise InputError(f"there is none for {listed(missing)}", remedy, "significance")

@@ -20,6 +20,7 @@ from surebound._proof.rounding import within
 # How many times less often the items in the table of chances fail than the required one.
 _BETTER = (1, 2, 5, 10, 100)
 _BETTER_MTBF = (1, 2, 3, 5, 10)
+_ECHOED = ("reliability", "mtbf", "confidence", "mission_time", "shape", "floor", "acceleration")
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -200,15 +201,9 @@ def _sizing(
         guarantee="assumed" if asked.floor else "proved",
         chances=tuple(map(chance, _table_values(asked))),
         decisions=() if test is None else _decisions(test),
-        reliability=asked.reliability,
-        mtbf=asked.mtbf,
-        confidence=asked.confidence,
-        mission_time=asked.mission_time,
         good_reliability=asked.good if asked.mtbf is None else None,
         good_mtbf=None if asked.mtbf is None else asked.good,
-        shape=asked.shape,
-        floor=asked.floor,
-        acceleration=asked.acceleration,
+        **{name: getattr(asked, name) for name in _ECHOED},
         warnings=_warnings(asked, consumer_risk, producer_risk),
         _curve=tuple(map(chance, _curve_values(asked, chance))),
         _lines=None if test is None else test.lines,

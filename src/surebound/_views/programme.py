@@ -3,7 +3,7 @@
 import math
 from collections.abc import Iterator, Sequence
 
-from surebound._model.notice import Notice, Setting, joined
+from surebound._model.notice import Notice, Setting, aside, joined
 from surebound._model.programme import logged_runs
 from surebound._model.study import listed
 from surebound._planning.programme.pairs import PairResult
@@ -210,7 +210,7 @@ def sensitivity(plan: ProgrammePlan) -> list[str | Table]:
             f"{_MOST_PAIR_JUDGEMENTS} with the most effect found. The JSON has them all."
         )
     if not all(variation.optimal for variation in plan.sensitivity):
-        advice = Notice(" A longer {} narrows them.", Setting("sensitivity_time"), kind="more time")
+        advice = aside(" A longer {} narrows them.", Setting("sensitivity_time"))
         parts.append("Each range is proved." + advice)
     return parts
 

@@ -6,8 +6,6 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from html import escape
 
-from surebound._model.notice import Wording
-
 _WIDTH = 100
 
 
@@ -53,14 +51,10 @@ class Summary:
     headline: str
     parts: Sequence[str | Table] = ()
 
-    def worded(self, wording: Wording) -> "Summary":
-        """The same answer, with its notices in one front end's words."""
-        parts = [part if isinstance(part, Table) else wording(part) for part in self.parts]
-        return Summary(wording(self.headline), parts)
-
     def text(self, warnings: Sequence[str] = ()) -> str:
+        wrapper = textwrap.TextWrapper(_WIDTH, break_long_words=False, break_on_hyphens=False)
         parts = [
-            part.text() if isinstance(part, Table) else wrapped(part)
+            part.text() if isinstance(part, Table) else wrapper.fill(printable(part))
             for part in self._with(warnings)
         ]
         return "\n\n".join([printable(self.headline), *parts])
@@ -79,13 +73,6 @@ class Summary:
 def printable(text: str) -> str:
     """Text with no control characters, so that a name cannot move a terminal's cursor."""
     return "".join(" " if unicodedata.category(c) == "Cc" else c for c in text)
-
-
-def wrapped(paragraph: str) -> str:
-    """A paragraph folded for a terminal."""
-    return textwrap.fill(
-        printable(paragraph), _WIDTH, break_long_words=False, break_on_hyphens=False
-    )
 
 
 def _columns(text: str) -> int:

@@ -6,6 +6,7 @@ from contextlib import contextmanager
 from dataclasses import dataclass, field
 from inspect import signature
 
+from surebound._files.examples import example
 from surebound._model import checks
 from surebound._model.errors import InputError
 from surebound._workbench import opening
@@ -136,8 +137,7 @@ class _Actions:
         return ""
 
     def do_example(self, name: str) -> str:
-        opening.open_example(self._session, name)
-        return ""
+        return self.do_open(example(name).files[0])
 
     def do_open(self, name: str) -> str:
         opening.open_file(self._session, name)

@@ -8,7 +8,6 @@ from itertools import islice
 from pathlib import Path, PurePath
 
 from surebound._files import toml
-from surebound._files.examples import example
 from surebound._files.fault_tree.reader import MAX_MEGABYTES as TREE_MEGABYTES
 from surebound._files.folder import Visit, inside, stamp
 from surebound._files.output import write_whole
@@ -85,10 +84,6 @@ def _kind(session: Session, name: str) -> str:
 
 def open_blank(session: Session, kind: str) -> None:
     session.show(_new(session, f"{kind}.toml", _BLANK[kind]))
-
-
-def open_example(session: Session, name: str) -> None:
-    open_file(session, example(name).files[0])
 
 
 def open_file(session: Session, *names: str, attach: bool = False) -> None:

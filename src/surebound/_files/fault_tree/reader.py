@@ -25,7 +25,6 @@ from surebound._files.fault_tree.probabilities import (
 )
 from surebound._files.fault_tree.vocabulary import check_known
 from surebound._files.text import StrPath, read_bytes
-from surebound._model import checks
 from surebound._model.errors import InputError, counted, located, shown, suggestion
 from surebound._model.evidence import Known
 from surebound._model.frozen import FrozenMap
@@ -87,9 +86,7 @@ def read_fault_tree(
     paths: StrPath | Sequence[StrPath], *, top: str | None = None, mission_time: float | None = None
 ) -> FaultTree:
     """Read a model from one file or several. `top` names a gate, where there is a choice."""
-    time = DEFAULT_MISSION_TIME
-    if mission_time is not None:
-        time = checks.positive(mission_time, "mission_time")
+    time = mission_time or DEFAULT_MISSION_TIME
     model, sources = _read([paths] if isinstance(paths, str | PathLike) else paths)
     probabilities = Probabilities(model, time)
     common = causes(model, probabilities)

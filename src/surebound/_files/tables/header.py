@@ -18,7 +18,7 @@ from surebound._files.tables.sheet import (
 )
 from surebound._files.tables.vocabulary import FALLBACKS, OUTCOMES, PART_NUMBERS, folded
 from surebound._model.errors import InputError, shown, suggestion
-from surebound._model.notice import Notice, column_for
+from surebound._model.notice import Notice, aside, column_for
 
 VERDICTS = ("failures", "successes", "outcome")
 RESULTS = ("trials", "inspected", "exposure", *VERDICTS)
@@ -90,9 +90,8 @@ def best_header(sheet: Sheet, key: str, settings: Settings) -> Header:
     for number, cells in islice(filled, MAX_TITLE_ROWS + 1):
         if len(cells) - cells.count("") > MAX_HEADINGS:
             problem = f"the row is over the limit of {MAX_HEADINGS:,} headings"
-            raise InputError(
-                problem, "Delete the columns that are not needed.", sheet.place(number)
-            )
+            remedy = "Delete the columns that are not needed."
+            raise InputError(problem, remedy, sheet.place(number))
         texts = {i: " ".join(text_of(cell).split()) for i, cell in enumerate(cells) if cell != ""}
         headings = [parse_heading(i, t) for i, t in texts.items() if len(t) <= _LONGEST_HEADING]
         header = Header(sheet, number, cells, headings, _roles(headings, key, settings), key)
@@ -122,7 +121,8 @@ def check_header(header: Header, settings: Settings) -> None:
         raise missing_column(header, "stage", "the stage")
     if not header.tells_of_failures:
         error = missing_column(header, "failures", "the failures or outcomes")
-        error.remedy += other_column("passes and failures in words or codes", "outcome")
+        advice = " For passes and failures in words or codes: {}."
+        error.remedy += aside(advice, column_for("outcome"))
         raise error
 
 
@@ -146,12 +146,7 @@ def missing_column(header: Header, role: str, what: str) -> InputError:
 def which_column(role: str, request: str = "") -> Notice:
     """The remedy for a role that no column has."""
     request = request or f"Head a column {role}, or say which it is"
-    return Notice("{}: {}.", request, column_for(role), kind="which column")
-
-
-def other_column(what: str, role: str) -> Notice:
-    """A further sentence for that remedy, on a role that would do in its place."""
-    return Notice(" For {}: {}.", what, column_for(role), kind="other column")
+    return request + aside(": {}", column_for(role)) + "."
 
 
 def _roles(headings: list[Heading], key: str, settings: Settings) -> dict[str, list[Heading]]:

@@ -12,7 +12,7 @@ from surebound._files.tables.sheet import Sheet
 from surebound._files.tables.workbook import is_workbook, workbook_sheets
 from surebound._files.text import CODE_PAGES, any_encoding
 from surebound._model.errors import InputError, shown
-from surebound._model.notice import Notice, Setting
+from surebound._model.notice import Notice, Setting, aside
 from surebound._model.study import listed
 
 TABLE_SUFFIXES = (".csv", ".tsv", ".tab", ".xlsx", ".xls", ".ods")
@@ -65,8 +65,8 @@ def _workbook_header(
     if len(tables) > 1:
         found = [header.sheet.name for header in tables]
         problem = f"several sheets hold results: {listed(list(map(shown, found)))}"
-        template = "Choose one, as in {}, or put all the rows on one sheet."
-        raise InputError(problem, Notice(template, Setting("sheet", found[0]), kind="which sheet"))
+        example = aside(", as in {}", Setting("sheet", found[0]))
+        raise InputError(problem, "Choose one" + example + ", or put all the rows on one sheet.")
     header = max(tables or headers, key=lambda header: header.rank)
     others = [name for name in names if name != header.sheet.name]
     return header, [f"Ignored sheets: {listed(others, 20)}."] if others else []

@@ -8,7 +8,7 @@ from surebound._files.tables.table import DataTable
 from surebound._files.tables.vocabulary import COUNTS, TIME_UNITS, folded
 from surebound._model import checks
 from surebound._model.errors import InputError, shown
-from surebound._model.notice import Notice, Setting
+from surebound._model.notice import Setting, aside
 
 _LARGEST = 1e100
 _AMOUNTS = ("exposure", "start", "operating_time", "cost")
@@ -90,9 +90,8 @@ class Numbers:
         if self._mark is None:
             small, large = sorted(readings.values())
             either = f"{large:g} or {small:g}"
-            marks = Setting("decimal", "point"), Setting("decimal", "comma")
-            advice = "Write {}, or name the decimal mark: {} or {}."
-            remedy = Notice(advice, either, *marks, kind="which mark")
+            marks = aside(": {} or {}", Setting("decimal", "point"), Setting("decimal", "comma"))
+            remedy = f"Write {either}, or name the decimal mark" + marks + "."
             raise InputError(f"{shown(text)} could be {either}", remedy)
         if not self.notes:
             self.notes.append(f"Read {shown(text)} as {readings[self._mark]:g}, and others alike.")

@@ -22,7 +22,7 @@ from surebound._files.tables.vocabulary import (
     folded,
 )
 from surebound._model.errors import InputError, shown
-from surebound._model.notice import Notice, Setting
+from surebound._model.notice import Setting, aside
 
 _MEANING_OF_YES = {"failures": FAIL, "successes": PASS}
 
@@ -97,26 +97,26 @@ def _outcome(cell: Cell, yes: str | None, given: Mapping[str, str]) -> str:
         raise InputError(blank("outcome"), "Write it, or delete the row if it was not run.")
     if word in YES or word in NO:
         if yes is None:
-            example = _example("{} {}", "WORD", "WORD")
+            example = aside(", as in {} {}", *_words("WORD", "WORD"))
             if word.isdigit():
-                example = _example("{} {}", "1", "0") + _example(" or {1} {0}", "0", "1")
+                example = aside(", as in {0} {1} or {3} {2}", *_words("1", "0"), *_words("0", "1"))
             problem = f"the heading does not say whether {quoted} is a pass or a failure"
-            template = "Say which, as in {}, or head the column Failed or Passed."
-            raise InputError(problem, Notice(template, example, kind="which outcome"))
+            remedy = "Say which" + example + ", or head the column Failed or Passed."
+            raise InputError(problem, remedy)
         return yes if word in YES else _opposite(yes)
     if word in TICKS and yes == FAIL:
         problem = f"under this heading {quoted} could be a pass or a failure"
-        template = "Say which sign is which, with {}."
-        raise InputError(problem, Notice(template, _example("{} and {}"), kind="which sign"))
+        remedy = "Say which sign is which" + aside(", with {} and {}", *_words()) + "."
+        raise InputError(problem, remedy)
     if word in EVENTS:
         return EVENTS[word]
     if word not in OUTCOMES:
         check_has_value(cell)
-        template = "Write pass or fail, or say what it means with {}."
-        remedy = Notice(template, _example("{} or {}", "WORD", "WORD"), kind="unknown outcome")
+        example = aside(" with {} or {}", *_words("WORD", "WORD"))
+        remedy = "Write pass or fail, or say what it means" + example + "."
         raise InputError(f"{quoted} is not a known outcome", remedy)
     return OUTCOMES[word]
 
 
-def _example(template: str, passes: str | None = None, fails: str | None = None) -> Notice:
-    return Notice(template, Setting("pass_words", passes), Setting("fail_words", fails))
+def _words(passes: str | None = None, fails: str | None = None) -> tuple[Setting, Setting]:
+    return Setting("pass_words", passes), Setting("fail_words", fails)

@@ -7,7 +7,6 @@ from contextlib import contextmanager, suppress
 from dataclasses import dataclass
 from pathlib import PurePath
 
-from surebound._files.folder import remembered
 from surebound._files.tables.headless import heading_warnings
 from surebound._files.tables.leftovers import check_leftovers
 from surebound._files.tables.locate import find_header
@@ -60,18 +59,6 @@ def read_table(
 
     `wanted` are the known names that have no results yet.
     """
-    inputs = source, settings, key, set(known), set(wanted)
-    return remembered("table", inputs, lambda: _read(data, source, settings, key, known, wanted))
-
-
-def _read(
-    data: bytes,
-    source: Source,
-    settings: Settings,
-    key: str,
-    known: Collection[str],
-    wanted: Sequence[str],
-) -> Results:
     name = PurePath(source.path).name
     with located(file=source.path), _no_collection():
         header, remarks = find_header(data, source.path, key, settings, known)

@@ -2,7 +2,7 @@
 
 from collections import Counter
 
-from surebound._files.tables.header import other_column, which_column
+from surebound._files.tables.header import which_column
 from surebound._files.tables.numbers import is_date
 from surebound._files.tables.outcomes import is_in_words, outcome_word
 from surebound._files.tables.sheet import Cell, text_of
@@ -20,7 +20,7 @@ from surebound._files.tables.vocabulary import (
     YES_OR_NO_HEADINGS,
 )
 from surebound._model.errors import InputError, shown
-from surebound._model.notice import Notice, no_column
+from surebound._model.notice import Notice, aside, column_for, no_column
 
 
 def outcome_role(table: DataTable) -> str | None:
@@ -167,7 +167,7 @@ def _no_trials(table: DataTable, role: str) -> InputError:
     column = table[role]
     remedy = which_column("trials")
     if table.header.key == "component":
-        remedy += other_column("running time", "exposure")
+        remedy += aside(" For running time: {}.", column_for("exposure"))
     remedy += " A column headed as thousands, percent, cumulative or planned is not used."
     for count in table.candidates("count")[:1]:
         template = "If {subject} does, {give} {}. If each row is of like trials {give} {}."

@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 
 from surebound._model import checks
 from surebound._model.errors import InputError, located, shown, suggestion
-from surebound._model.notice import Notice, Setting, joined
+from surebound._model.notice import Setting, aside, joined
 from surebound._model.programme import DEFAULT_SENSITIVITY_TIME, OBJECTIVES, RULES, Programme
 from surebound._model.progress import DEFAULT_TIME_LIMIT, Deadline, report_progress
 from surebound._model.study import listed
@@ -86,11 +86,7 @@ class _Work:
 
 
 def _work_out(
-    programme: Programme,
-    rule: str,
-    problem: TestMix,
-    deadline: Deadline,
-    sensitivity_time: float,
+    programme: Programme, rule: str, problem: TestMix, deadline: Deadline, sensitivity_time: float
 ) -> _Work:
     """The plan comes first, and leaves a little time for the rest even if it cannot finish."""
     report_progress("Finding the best plan")
@@ -122,13 +118,7 @@ def _work_out(
 
 
 def _answer(
-    programme: Programme,
-    rule: str,
-    problem: TestMix,
-    work: _Work,
-    runs: Runs,
-    *,
-    evaluated: bool,
+    programme: Programme, rule: str, problem: TestMix, work: _Work, runs: Runs, *, evaluated: bool
 ) -> ProgrammePlan:
     names, none, judge = list(programme.test_types), [0] * len(runs), problem.rule
     cost, spent, value = problem.cost(runs), money_spent(programme), float(problem.value(runs))
@@ -238,8 +228,7 @@ def _refusal(programme: Programme, work: _Work) -> InputError:
         return InputError("the search stopped before it found a plan that fits", remedy)
     if programme.log:
         no_runs = Setting("evaluate", 0, next(iter(programme.test_types)))
-        advice = " To see where the log stands, pass {}."
-        work.obstacle.remedy += Notice(advice, no_runs, kind="log alone")
+        work.obstacle.remedy += aside(" To see where the log stands, pass {}.", no_runs)
     return work.obstacle
 
 

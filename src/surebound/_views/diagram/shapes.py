@@ -7,6 +7,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from html import escape
 from itertools import pairwise
+from statistics import median
 
 from surebound._views.diagram.lettering import lines, text_width
 from surebound._views.summary import printable
@@ -145,7 +146,7 @@ def parallel(shapes: Sequence[Shape], needed: str = "") -> Shape:
         svg += shape.at(x, y)
         y += shape.height + 8
     svg += wire(0, entries[0], ("V", entries[-1])) + wire(bar, exits[0], ("V", exits[-1]))
-    entry, exit, width = _middle(entries), _middle(exits), bar - 2 * 12 + voter_width(needed)
+    entry, exit, width = median(entries), median(exits), bar - 2 * 12 + voter_width(needed)
     if needed:
         pill = f'x="{bar + 6:g}" y="{exit - 11:g}" width="{width - bar - 6:g}" height="22" rx="11"'
         svg += wire(bar, exit, ("H", bar + 6)) + f'<rect {pill} fill="{INK}"/>'
@@ -161,10 +162,6 @@ def driven(group: Shape, switch: Shape) -> Shape:
     svg = f'<path {line} stroke="{WIRE}" stroke-width="1.3"/>' + wire(0, group.entry, ("H", left))
     svg += group.at(left, 0) + switch.at(width - switch.width, top)
     return Shape(width, top + switch.height, group.entry, group.exit, svg)
-
-
-def _middle(heights: Sequence[float]) -> float:
-    return (heights[len(heights) // 2] + heights[(len(heights) - 1) // 2]) / 2
 
 
 def _row(shapes: Sequence[Shape]) -> Shape:

@@ -15,12 +15,12 @@ from surebound._files.tables.vocabulary import EVENTS, FAIL, FOUND, OUTCOMES, fo
 from surebound._files.tables.workbook import is_workbook, workbook_sheets
 from surebound._files.text import read_bytes
 from surebound._model.errors import InputError
-from surebound._model.notice import as_notice, joined
+from surebound._model.notice import as_notice
 from surebound._workbench.actions import control
 from surebound._workbench.answer import Answer
 from surebound._workbench.editing.settings import AUTOMATIC, NONE, words
 from surebound._workbench.pages.form import Field, Form
-from surebound._workbench.pages.wording import ROLES, TIMES, placed, said
+from surebound._workbench.pages.wording import ROLES, TIMES, placed
 from surebound._workbench.reading import Reading
 
 _SHOWN_ROWS, _SHOWN_COLUMNS, _MOST_WORDS = 60, 40, 24
@@ -28,15 +28,6 @@ _MOST_COLUMNS_ASKED = 6
 _SETTINGS = ("sheet", "decimal", "times", "pass_words")  # Those with a menu, besides the columns.
 _MARKS = {"point": "Point: 1,200.5", "comma": "Comma: 1.200,5"}
 _AS_READ = {AUTOMATIC: "Automatic"}
-
-
-@dataclass
-class Prompt:
-    """What the reader refused or warned of, and the menus that settle it."""
-
-    text: str
-    is_refusal: bool
-    menus: list[Field]
 
 
 @dataclass
@@ -57,11 +48,10 @@ def table_import(form: Form, reading: Reading, answer: Answer | None) -> dict[st
     menus = _Menus(form, preview)
     warnings = [*(reading.results.warnings if reading.results else ())]
     warnings += filter(_settings, answer.warnings if answer else ())
-    questions = [
-        Prompt(placed(e, reading.table), True, menus.settling(joined([e.problem, e.remedy])))
-        for e in errors
-    ]
-    questions += [Prompt(said(w), False, menus.settling(w)) for w in dict.fromkeys(warnings)]
+    # Each is a text, whether the reader refused the table for it, and the menus that settle it.
+    file = reading.table
+    questions = [(placed(e, file), True, menus.settling(e.problem + e.remedy)) for e in errors]
+    questions += [(w, False, menus.settling(w)) for w in dict.fromkeys(warnings)]
     width = min(max((len(cells) for _, cells in preview.rows), default=0), _SHOWN_COLUMNS)
     return {
         "questions": questions,

@@ -107,14 +107,12 @@ def _view(view: str, session: Session, form: Form, query: Mapping[str, str]) -> 
             return tree_view(form, session, limiting, room)
         case "structure":
             return structure_view(form, reading, limiting, room - _ASIDE)
-        case "plan":
-            return {"fields": options.plan(form)}
+        case "plan" | "programme":
+            return {"fields": options.plan(form) if view == "plan" else options.programme(form)}
         case "matrix":
             return grids.programme(form)
         case "log":
             return grids.log(form)
-        case "programme":
-            return {"fields": options.programme(form)}
         case "text":
             name, text = session.draft.name, session.draft.text
             error = placed(reading.errors[0], name) if reading.errors else ""

@@ -33,7 +33,7 @@ _CONTROLS = {
     "sequential": "“Stop once the results are clear”",
     "json": "Results",
 }
-# By kind of notice. An empty template drops advice on a setting for which the page has no control.
+# The page's own templates, by kind of notice.
 _TEMPLATES = {
     "requirement": "Enter it beside the verdict.",
     "missing": "this is missing",
@@ -44,16 +44,8 @@ _TEMPLATES = {
     "several files": "under Files of the model. If they were dropped from different folders, "
     "remove any <include>.",
     "which top": "Choose one under Structure.",
-    "which sheet": "Choose one, or put all the rows on one sheet.",
-    "which column": "{}.",
-    "which mark": "Write {}, or name the decimal mark.",
-    "which outcome": "Say which, or head the column Failed or Passed.",
-    "which sign": "Say which sign is which.",
-    "unknown outcome": "Write pass or fail, or say what it means.",
     "unused columns": "say what they hold.",
-    "other column": "",
-    "more time": "",
-    "log alone": "",
+    "aside": "",
 }
 # The page shows these sections itself, so a place need not name them.
 _SECTIONS = ("components", "test_types", "parameters", "requirement", "system.structure")
