@@ -52,3 +52,45 @@ sys.exit(" ".join(heavy & set(sys.modules)) or None)
 """
     result = subprocess.run([sys.executable, "-c", script], capture_output=True, text=True)
     assert (result.returncode, result.stderr) == (0, "")
+
+
+# These files still spell a flag in a message. Name a `Setting` in a `Notice` instead.
+STILL_SPELL_FLAGS = {
+    "_analyses/diagnostics/review.py",
+    "_analyses/life/crossing.py",
+    "_analyses/life/sequential.py",
+    "_analyses/mtbf.py",
+    "_methods/pavlov.py",
+    "_model/study.py",
+    "_planning/audit/run.py",
+    "_proof/problem.py",
+    "_report/findings.py",
+    "_views/assessment.py",
+    "_views/plan.py",
+}
+
+
+def test_no_message_below_the_front_ends_spells_a_flag():
+    root, spelling = Path(surebound.__file__).parent, set()
+    for file in root.rglob("*.py"):
+        nodes = list(ast.walk(ast.parse(file.read_text(encoding="utf-8"))))
+        docstrings = {node.value for node in nodes if isinstance(node, ast.Expr)}
+        for node in nodes:
+            is_text = isinstance(node, ast.Constant) and isinstance(node.value, str)
+            # A text that ends in -- is the start of an f-string that makes a flag.
+            if (
+                is_text
+                and node not in docstrings
+                and re.search(r"(?<![\w!-])--([a-z]|$)", node.value)
+            ):
+                spelling.add(file.relative_to(root).as_posix())
+    below = {name for name in spelling if not name.startswith(("_cli/", "_views/flags.py"))}
+    assert below - STILL_SPELL_FLAGS == set()
+
+
+def test_the_process_that_unpacks_a_workbook_does_not_import_its_caller():
+    script = """
+import sys, surebound._files.tables.unpack
+sys.exit("surebound._files.tables.workbook" in sys.modules)
+"""
+    assert subprocess.run([sys.executable, "-c", script]).returncode == 0

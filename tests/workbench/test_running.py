@@ -339,3 +339,14 @@ def test_no_worker_outlives_a_killed_server(tmp_path):
         server.process.kill()
         # Every worker holds the server's pipes, and this one's proof would take far longer.
         assert "Traceback" not in server.process.communicate(timeout=8)[1]
+
+
+def test_notices_from_a_worker_name_the_controls(page):
+    page.get_by_role("link", name="One test").click()
+    assert "give its value under “A good item”" in settled(page).inner_text("#outcome")
+    page.get_by_label("or MTBF", exact=True).fill("100")
+    page.keyboard.press("Enter")
+    assert "An MTBF and a reliability do not go together" in settled(page).inner_text("#outcome")
+    page.get_by_label("or MTBF", exact=True).fill("")
+    page.keyboard.press("Enter")
+    settled(page)

@@ -91,7 +91,7 @@ def _checked(path: str, flag: str, kinds: Sequence[str], flags: argparse.Namespa
 
 
 def _study_sources(flags: argparse.Namespace) -> Sequence[Source]:
-    """A study may name further files, and only reading it tells which. A pipe can be read once."""
+    """Read the study to learn its files, unless it is a pipe, which can be read only once."""
     if "structure" not in flags or not os.path.isfile(flags.file):
         return ()
     from surebound._cli.inputs import read_study

@@ -37,13 +37,12 @@ def read_components(stated: Mapping[str, Any], results: Results | None) -> dict[
     for name in dict.fromkeys((*stated, *(results.tallies if results else ()))):
         with located(key=f"components.{name}"):
             keys = checks.table(stated.get(name, {}), "", _KEYS)
-            if results is None or name not in results.tallies:
-                components[name] = _component(keys, results)
-                continue
             try:
-                components[name] = _component(_joined(keys, name, results), results)
+                if results and name in results.tallies:
+                    keys = _joined(keys, name, results)
+                components[name] = _component(keys, results)
             except InputError as error:
-                if name not in stated:
+                if results and name not in stated:
                     error.file, error.place = results.source.path, results.tallies[name].place
                 raise
     return components
@@ -81,9 +80,9 @@ def has_results(keys: object) -> bool:
 def lost_failure_warnings(
     results: Results, used: Collection[str], stated: Collection[str]
 ) -> Iterator[str]:
-    """To drop failures under a misspelt name would raise the bound.
+    """Warn of failures under a name that may be misspelt, since losing them raises the bound.
 
-    They are refused where the table lacks the name itself. Beside it, they may be a sister model's.
+    If the table also has the right spelling, they may be a similar part's. If not, it is an error.
     """
     spelling = {folded(name): name for name in used}
     meant = {*used, *stated}

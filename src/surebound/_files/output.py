@@ -91,7 +91,7 @@ def _target(path: str | os.PathLike[str], inputs: Iterable[str]) -> Path:
         raise InputError("this is an input, which is never overwritten", _ANOTHER_NAME, file=name)
     if not target.is_file():
         raise InputError("this is not an ordinary file", _ANOTHER_NAME, file=name)
-    # Replacing a file asks only the folder's leave. This finds one that is read-only or locked.
+    # A read-only or locked file could still be replaced, so open it to find out whether it is.
     target.open("r+b").close()
     return target
 
@@ -105,7 +105,7 @@ def _same_file(target: Path, source: str) -> bool:
 
 @contextmanager
 def _draft(target: Path) -> Iterator[Path]:
-    """A new, empty file beside the target, since only a move within one disk takes one step."""
+    """A new, empty file beside the target, since a move is atomic only within one disk."""
     draft = target.with_name(f".surebound-{secrets.token_hex(6)}.tmp")
     draft.touch(exist_ok=False)
     try:

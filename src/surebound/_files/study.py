@@ -111,7 +111,7 @@ def _checked_paths(path: StrPath | Sequence[StrPath]) -> Sequence[StrPath]:
 
 
 def file_kind(data: bytes, source: Source) -> str:
-    """By the name's ending, or else by the contents: Notepad may have added .txt."""
+    """Whether it is a study, a table or a tree. The ending may mislead: Notepad adds .txt."""
     suffix = Path(source.path).suffix.lower()
     if is_workbook(data) or suffix in TABLE_SUFFIXES:
         return "table"
@@ -273,7 +273,7 @@ class _Reader:
 
 
 def _refuse_members(names: Iterable[str], groups: Mapping[str, str]) -> None:
-    """Results in place of one member would cut its tie to the others, and overstate redundancy."""
+    """A group's member with its own results would lose the common cause, and raise the bound."""
     for name in names:
         if name in groups:
             raise InputError(

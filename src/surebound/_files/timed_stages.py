@@ -119,7 +119,7 @@ def _table(header: Header, settings: Settings) -> DataTable:
 
 
 def _check_none_lost(header: Header, left_out: set[int]) -> None:
-    """Where every row is a failure, one with no time is still a failure. A remark is one text."""
+    """Where each row is a failure, refuse one that has no time. A lone text is only a remark."""
     column = header.roles["exposure"][0]
     for number, cells in header.sheet.rows():
         filled = [cell for cell in cells if text_of(cell)] if number in left_out else []
@@ -156,7 +156,7 @@ def _failures(table: DataTable, numbers: Numbers) -> tuple[list[int], bool]:
 
 
 def _check_no_counts(table: DataTable) -> None:
-    """To count one failure a row, beside a column that counts more, would overstate the MTBF."""
+    """Refuse an unused column that may count failures: one a row would overstate the MTBF."""
     for column in table.ignored():
         cells = [text_of(cell) for cell in column.cells]
         is_numbering = cells == [str(row + 1) for row in range(len(cells))]

@@ -48,7 +48,7 @@ def positive(value: object, place: str) -> float:
 
 
 def factor(value: object, place: str) -> float:
-    """A ratio of two times, within all sense."""
+    """A ratio of two times, from 1e-12 to 1e12."""
     real = positive(value, place)
     if not 1e-12 <= real <= 1e12:
         raise InputError(f"{real:g} is out of range", "Write a factor from 1e-12 to 1e12.", place)

@@ -262,7 +262,7 @@ Component = PassFail | TimeOnTest | Known
 
 
 def log_of(component: PassFail | TimeOnTest) -> Log:
-    """The rows behind the results. None are left once those have been changed."""
+    """The table's rows for a component, or an empty log if its totals no longer match them."""
     size = component.trials if isinstance(component, PassFail) else component._total()
     log = component._log
     is_current = log and log.failures == component.failures and math.isclose(log.size, size)

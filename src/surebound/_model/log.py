@@ -1,4 +1,4 @@
-"""What a table tells of a component beyond its totals. No lower bound but a fit rests on it."""
+"""What a table tells beyond a component's totals. Of the bounds, only a fit's uses this."""
 
 from collections.abc import Mapping, Sequence
 from typing import NamedTuple

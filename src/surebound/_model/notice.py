@@ -96,7 +96,8 @@ class Notice(str):
     ) -> Self:
         arguments = template, values, {"kind": kind, "subject": subject, **figures}
         notice = super().__new__(cls, KEYWORDS.filled(*arguments))
-        settings = tuple(setting for value in values for setting in _settings_of(value))
+        groups = (value.settings if isinstance(value, Notice) else [value] for value in values)
+        settings = tuple(part for group in groups for part in group if isinstance(part, Setting))
         vars(notice).update(kind=kind, subject=subject, figures=FrozenMap(figures))
         vars(notice).update(settings=settings, _arguments=arguments)
         return notice
@@ -127,12 +128,6 @@ def joined(texts: Iterable[str], separator: str = " ") -> Notice:
 def as_notice(text: str) -> Notice:
     """Plain text is a notice of no kind, with no setting."""
     return text if isinstance(text, Notice) else Notice("{}", text)
-
-
-def _settings_of(value: object) -> tuple[Setting, ...]:
-    if isinstance(value, Setting):
-        return (value,)
-    return value.settings if isinstance(value, Notice) else ()
 
 
 def named(setting: str) -> Notice:

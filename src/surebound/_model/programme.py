@@ -159,19 +159,16 @@ class Programme:
                 check_given(self, reliability=checks.probability)
                 check_given(self, max_duration=_amount, budget=_amount)
             self._check_tables()
-            self._check_pairs()
             self._check_log()
 
     def _check_tables(self) -> None:
-        for section, kind in (("test_types", TestType), ("parameters", Parameter)):
+        for section, record in (("test_types", TestType), ("parameters", Parameter)):
             settle(self, **{section: FrozenMap(checks.table(getattr(self, section), section))})
             for name, part in getattr(self, section).items():
-                _check_kind(part, kind, f"{section}.{name}")
+                _check_kind(part, record, f"{section}.{name}")
         if not self.test_types:
             remedy = "Add one, with its cost, significance and parameters."
             raise InputError("there are no types of test", remedy, "test_types")
-
-    def _check_pairs(self) -> None:
         for name, own in self.parameters.items():
             for key, stated in (("confidence", own.confidence), ("ceiling", own.ceiling)):
                 for kind in stated if isinstance(stated, Mapping) else ():

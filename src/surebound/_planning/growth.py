@@ -123,9 +123,8 @@ def growth(
         >>> round(growth([(200, 6), (300, 4), (500, 3)], timed=True).crow_amsaa.mtbf)
         166
     """
-    level = checks.probability(
-        DEFAULT_CONFIDENCE if confidence is None else confidence, "confidence"
-    )
+    confidence = DEFAULT_CONFIDENCE if confidence is None else confidence
+    level = checks.probability(confidence, "confidence")
     if (stages is None) == (failure_times is None) or (stages is not None and exposure is not None):
         remedy = "Give stages alone, or failure_times with any exposure."
         raise InputError("the results are missing or given twice", remedy)

@@ -3,14 +3,13 @@
 A view is imported only when it is needed, so that no command pays for another's libraries.
 """
 
-from collections.abc import Callable
-from importlib import import_module
 from os import PathLike
+from pkgutil import resolve_name
 from typing import Any, NamedTuple
 
 
 class _View(NamedTuple):
-    """Functions of this package, each as module.function."""
+    """Functions of this package, each as module:function."""
 
     summary: str = ""
     figure: str = ""
@@ -19,19 +18,19 @@ class _View(NamedTuple):
 
 
 _VIEWS = {
-    "Assessment": _View("assessment.summarise", "figures.evidence.draw", "export.of_assessment"),
-    "Audit": _View("audit.summarise", "figures.audit.coverage"),
-    "ComponentResult": _View(figure="figures.weibull.of_result"),
-    "Examples": _View("examples.summarise"),
-    "Growth": _View("growth.summarise", "figures.growth.curves"),
-    "Life": _View("life.summarise", "figures.life.bound_against_time"),
-    "Plan": _View("plan.summarise", "figures.plan.draw", "export.of_plan"),
-    "Programme": _View(html="study.programme_html"),
+    "Assessment": _View("assessment:summarise", "figures.evidence:draw", "export:of_assessment"),
+    "Audit": _View("audit:summarise", "figures.audit:coverage"),
+    "ComponentResult": _View(figure="figures.weibull:of_result"),
+    "Examples": _View("examples:summarise"),
+    "Growth": _View("growth:summarise", "figures.growth:curves"),
+    "Life": _View("life:summarise", "figures.life:bound_against_time"),
+    "Plan": _View("plan:summarise", "figures.plan:draw", "export:of_plan"),
+    "Programme": _View(html="study:programme_html"),
     "ProgrammePlan": _View(
-        "programme.summarise", "figures.programme.growth", "export.of_programme"
+        "programme:summarise", "figures.programme:growth", "export:of_programme"
     ),
-    "Sizing": _View("size.summarise", "figures.size.draw"),
-    "Study": _View(html="study.study_html"),
+    "Sizing": _View("size:summarise", "figures.size:draw"),
+    "Study": _View(html="study:study_html"),
 }
 
 
@@ -39,15 +38,9 @@ def shown(subject: object, form: str) -> Any:
     """The subject as a "summary", a "figure", "tables" or "html"."""
     ours = (kind for kind in type(subject).__mro__ if kind.__module__.startswith("surebound."))
     view = next(_VIEWS[kind.__name__] for kind in ours if kind.__name__ in _VIEWS)
-    return _function(getattr(view, form))(subject)
+    return resolve_name(f"surebound._views.{getattr(view, form)}")(subject)
 
 
 def save(result: object, path: str | PathLike[str]) -> None:
     """Write the result's tables to a file."""
-    _function("export.save")(result, path)
-
-
-def _function(name: str) -> Callable[..., Any]:
-    module, _, function = name.rpartition(".")
-    found: Callable[..., Any] = getattr(import_module(f"surebound._views.{module}"), function)
-    return found
+    resolve_name("surebound._views.export:save")(result, path)

@@ -84,10 +84,8 @@ def _component(part: ComponentResult) -> Row:
         return {"exposure": part.exposure, "failures": part.failures, "mtbf_bound": mtbf}
     row |= {key: getattr(part, key) for key in ("sd", "normal_bound") if hasattr(part, key)}
     if part.posterior is not None:
-        row |= {
-            f"posterior_{key}": getattr(part.posterior, key)
-            for key in ("mean", "sd", "lower_bound")
-        }
+        for key in ("mean", "sd", "lower_bound"):
+            row[f"posterior_{key}"] = getattr(part.posterior, key)
     return row
 
 
@@ -139,11 +137,10 @@ def of_programme(plan: ProgrammePlan) -> Tables:
         }
         for name, need in plan.requirements.items()
     ]
-    sensitivity = [variation.to_dict() for variation in plan.sensitivity]
     return {
         "runs": runs,
         "parameters": parameters,
-        "sensitivity": sensitivity,
+        "sensitivity": [variation.to_dict() for variation in plan.sensitivity],
         "pairs": [pair.to_dict() for pair in plan._pairs],
         "notes": [{"note": FLAGS(note)} for note in plan.notes],
     }

@@ -41,7 +41,7 @@ def _values(one: Importance) -> tuple[float | None, ...]:
 
 
 def _chosen(measures: Mapping[str, Importance]) -> list[str]:
-    """A reliable single point of failure has a small share of the risk, and must still show."""
+    """The rows to show. Some go by risk achievement, so that single points of failure appear."""
     names = list(measures)
     if len(names) <= MOST_ROWS:
         return names

@@ -120,5 +120,5 @@ def _measure(sizing: Sizing) -> str:
 
 
 def _size(size: float | None) -> str:
-    # Up in both columns: it makes acceptance later and rejection likelier.
+    # Rounding up is cautious in both columns: it makes acceptance later and rejection likelier.
     return "-" if size is None else numbers.up(size, 6)

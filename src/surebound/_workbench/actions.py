@@ -15,7 +15,7 @@ from surebound._workbench.editing import arranging, paste, programme, settings
 from surebound._workbench.editing.columns import COLUMNS, COMPONENT_HEADINGS, NAME
 from surebound._workbench.editing.document import Document
 from surebound._workbench.editing.rows import Rows
-from surebound._workbench.editing.structure import Structure
+from surebound._workbench.editing.structure import Structure, check_is_new
 from surebound._workbench.editing.values import value_of
 from surebound._workbench.reading import Reading
 from surebound._workbench.session import Session
@@ -74,7 +74,7 @@ def perform(session: Session, request: Request) -> str | None:
         session.touch()
         return None
     try:
-        # These go by place or replace a whole text, so on an old page they would undo other edits.
+        # These edit by position or replace a whole text, so a stale page could undo other edits.
         if action in ("arrange", "text", "log") and request.revision != session.revision:
             remedy = "Ctrl+Enter replaces it with this text." if action == "text" else "Try again."
             raise InputError("the file has changed since this page was drawn", remedy)
@@ -210,7 +210,8 @@ class _Actions:
             elif name is not None and name != self._text:
                 rows.rename(name, self._text)
             elif name is None and self._text:
-                rows.add(self._text)
+                check_is_new(self._text, rows.names)
+                rows.fill({self._text: {}})
 
     def do_paste(self, group: str, cell: str) -> str | None:
         _, section, name, key = json.loads(cell)
@@ -232,7 +233,7 @@ class _Actions:
         return None
 
     def _paste_as_table(self) -> str:
-        """A log, or unknown headings, are for the reader of tables and its questions."""
+        """Save a pasted log, or a block with unknown headings, and import it as a table."""
         if self._reading.results:
             problem = f"the study reads {self._reading.table}, and takes only one table"
             raise InputError(problem, "Add the rows there, or paste them without their headings.")

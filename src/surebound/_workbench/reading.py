@@ -83,7 +83,7 @@ def _paths(draft: Draft, named: object) -> list[str]:
 
 
 def _component_errors(document: Document, reading: Reading) -> list[InputError]:
-    """The reader stops at the first, so each component is put to it alone."""
+    """Each component's error. The reader stops at the first, so each is read separately."""
     errors, results = [], reading.results
     for name, keys in document.table("components").items():
         own = {name: results.tallies[name]} if results and name in results.tallies else {}

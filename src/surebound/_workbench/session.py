@@ -16,7 +16,7 @@ from surebound._workbench.workers import Job, Workers
 
 # The group of options that each analysis takes.
 _OPTIONS = {"verdict": "programme", "report": "programme"}
-# A small study is seldom slower than so many seconds, and a first bound would only delay it.
+# A study of up to 6 components is usually done in 0.6 s, so its first bound waits that long.
 _SMALL_STUDY, _PATIENCE = 6, 0.6
 
 

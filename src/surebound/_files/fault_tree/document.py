@@ -144,7 +144,7 @@ class Parser:
 
 
 def _text(data: bytes) -> str:
-    """An editor that saves as Unicode leaves the old declaration, so that is believed last."""
+    """Try Unicode before the declared encoding, which an editor may have left out of date."""
     try:
         return decode(data)
     except InputError:

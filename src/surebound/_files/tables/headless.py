@@ -44,7 +44,7 @@ def check_is_headings(header: Header, settings: Settings) -> None:
 
 
 def heading_warnings(header: Header, name: str) -> tuple[str, ...]:
-    """No cell tells "burst" above "ok" from a heading, so the user is asked."""
+    """Warn where the first row, such as "burst" above "ok", may be a result and no heading."""
     outcomes = header.roles.get("outcome")
     if not outcomes or outcomes[0].chosen or any(map(_is_plain, header.headings)):
         return ()

@@ -102,10 +102,10 @@ class Histories:
                 continue
             if (self._times[rows[0]] or 0) > (self._times[rows[-1]] or 0):
                 rows = rows[::-1]
-            # With no rise in the failures it takes a longer run to raise a doubt.
+            # If the failures do not rise, more rows are needed to suggest running totals.
             rises = (failures[rows[0]] or 0) < (failures[rows[-1]] or 0)
-            is_telling = rises or (len(rows) > 4 and not self.clocks)
-            if is_telling and _holds(lt, self._times, rows) and _holds(le, failures, rows):
+            is_suspect = rises or (len(rows) > 4 and not self.clocks)
+            if is_suspect and _holds(lt, self._times, rows) and _holds(le, failures, rows):
                 self._doubt(
                     rows,
                     f"The times and failures of {self._whose(rows)} only rise, so they may be "

@@ -140,7 +140,7 @@ def _may_name_units(table: DataTable, column: Column, names: list[str], times: T
 
 
 def _check_pooled(table: DataTable, column: Column, cells: list[Cell], is_log: bool) -> None:
-    """To pool different components would credit each with the others' tests."""
+    """Refuse or warn: pooling different components would credit each with the others' tests."""
     template = "If it does, {give} {}. If all rows are of one item, {give} {}."
     error = table.unclear(column, "may name components", template, "component", "component")
     if not is_log and len(_stems(cells)) == len(table.numbers):

@@ -47,7 +47,7 @@ def read_names(table: DataTable, known: Iterable[str]) -> list[str]:
 
 
 def _check_is_no_outcome(table: DataTable, name: str) -> None:
-    """A component called "censored" is the sign of a wrong column. A suspension is a real one."""
+    """A name such as "censored" suggests the wrong column, but a suspension can be a part."""
     if len(name) <= 2 or folded(name) not in OUTCOMES or folded(name) == "suspension":
         return
     problem = f"{shown(name)} is an outcome, so its column seems not to hold the components"

@@ -107,7 +107,7 @@ def read_table(
 
 @contextmanager
 def _no_collection() -> Iterator[None]:
-    """Rows make no cycles, and each search for them would go through millions of cells."""
+    """Pause the garbage collector, which would search millions of cells and find no cycles."""
     was_enabled = gc.isenabled()
     gc.disable()
     try:

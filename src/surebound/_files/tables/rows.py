@@ -132,17 +132,15 @@ class Rows:
         if self._below_total and not has_results:
             self._footer.append((number, cells))
             return False
-        if not name and number == header.number + 1:
-            remedy = "Name it in every row. If the headings take two rows, put them in one."
+        if not name:
+            remedy = (
+                "Name it in every row, or write Total if this row adds up the others. "
+                "A merged cell is read from a workbook, but a CSV file does not record it."
+            )
+            if number == header.number + 1:
+                remedy = "Name it in every row. If the headings take two rows, put them in one."
             place = header.sheet.place(number, key, text_of(header.cells[key]))
             raise InputError(f"the {header.key} is not named", remedy, place)
-        if not name:
-            raise InputError(
-                f"the {header.key} is not named",
-                "Name it in every row, or write Total if this row adds up the others. "
-                "A merged cell is read from a workbook, but a CSV file does not record it.",
-                header.sheet.place(number, key, text_of(header.cells[key])),
-            )
         return True
 
     def _holds_item_results(self, number: int, cells: list[Cell]) -> bool:

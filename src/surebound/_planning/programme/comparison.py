@@ -25,7 +25,7 @@ def disagreement(programme: Programme, problem: TestMix, own: Found, deadline: D
     other = Found(None, math.inf)
     if out_of_reach(programme, rival) is None:
         other = best_plan(rival, deadline, prove=False)
-    # Where the rules agree, a sketch is mostly enough to show it.
+    # The quick search above is usually enough to show that the two rules agree.
     unsettled = not other.optimal and other.floor < math.inf
     if unsettled and (
         _far_above(_best(rival, other), own.floor) or _far_above(_best(problem, own), other.floor)

@@ -96,8 +96,9 @@ def _out_of_time(programme: Programme, problem: TestMix, deadline: Deadline) -> 
     fault = f"{names} cannot reach the requirement within a duration of {limit}"
     if spent:
         fault += f", of which the log has used {spent:.15g}"
-    least = _shortest(problem, deadline)
-    enough = f" to at least {spent + least:.15g}" if least > float(problem.time_left or 0) else ""
+    least = best_plan(replace(problem, time_left=None, minimise="duration"), deadline).floor
+    is_known = float(problem.time_left or 0) < least < math.inf
+    enough = f" to at least {spent + least:.15g}" if is_known else ""
     return InputError(fault, f"Raise max_duration{enough}.", _DURATION)
 
 
@@ -113,12 +114,6 @@ def _conflict(problem: TestMix, deadline: Deadline) -> list[Standing]:
         if best_plan(replace(problem, standings=tuple(rest)), deadline).floor == math.inf:
             kept = rest
     return kept
-
-
-def _shortest(problem: TestMix, deadline: Deadline) -> float:
-    """A floor under the further duration of any plan."""
-    floor = best_plan(replace(problem, time_left=None, minimise="duration"), deadline).floor
-    return floor if math.isfinite(floor) else 0.0
 
 
 def breaches(programme: Programme, problem: TestMix, runs: Runs) -> Iterator[str]:

@@ -63,7 +63,7 @@ class TestMix:
         return self.durations, (Decimal(0),) * len(self.durations)
 
     @cached_property
-    def dearest_first(self) -> list[int]:
+    def costliest_first(self) -> list[int]:
         """The types by what a run adds to the objective, and then by price."""
         return sorted(self.types, key=lambda kind: (-self.objective[0][kind], -self.prices[kind]))
 

@@ -155,7 +155,7 @@ class Relaxation:
 
     def _range(self, first: int, last: int) -> _Range:
         chosen, length = self._column(1, whole=True), last - first
-        # A vast range is charged as its first count and credited as its last.
+        # A very long range costs as its first count and gains as its last, so no plan is lost.
         if length == 0 or length > max(_LONGEST_WHOLE, 2 * first):
             return _Range(first, last, chosen, None, 0)
         stride = 1 if length <= _LONGEST_WHOLE else length

@@ -1,4 +1,4 @@
-"""A plan that passes, found without the solver. It caps the search, and stands if time runs out."""
+"""A plan that passes, found without the solver. It bounds the search, and serves as a fallback."""
 
 from bisect import bisect_left
 from collections.abc import Collection
@@ -46,7 +46,7 @@ def _topped_up(
 
 def _trimmed(problem: TestMix, runs: Runs) -> Runs:
     fewer = list(runs)
-    for kind in problem.dearest_first:
+    for kind in problem.costliest_first:
         fewer[kind] = _fewest_needed(problem, fewer, kind)
     return tuple(fewer)
 

@@ -29,7 +29,7 @@ class Found:
 def best_plan(
     problem: TestMix, deadline: Deadline, *, start: Runs | None = None, prove: bool = True
 ) -> Found:
-    """An optimal plan, whichever comes first. Without `prove`, only the first sketch of one."""
+    """An optimal plan, with ties unbroken. Without `prove`, only a quick plan and a floor."""
     if not problem.affordable(problem.fewest) or problem.failing(problem.caps()):
         return Found(None, math.inf)
     search = Search(problem, *problem.objective)

@@ -1,4 +1,4 @@
-"""Of the cheapest plans, the one with fewest runs of the dearest type, then of the next, and so on.
+"""Of the cheapest plans, the one with fewest runs of the costliest type, then the next, and so on.
 
 A solve for each type would take several times as long as finding the least cost. So each solve
 settles several types: it minimises one whole number whose leading digits are the cost, and whose
@@ -129,15 +129,15 @@ def _solve(
 def _next_group(
     problem: TestMix, runs: Runs, room: int, deadline: Deadline, *, cost_known: bool = False
 ) -> _Group:
-    """The dearest open types whose combinations of runs number at most `room`.
+    """The costliest unsettled types whose combinations of runs number at most `room`.
 
     Once the cost is known, there is always room for one.
     """
     weights, size = [0] * len(runs), 1
-    for kind in problem.dearest_first:
+    for kind in problem.costliest_first:
         if problem.fewest[kind] < problem.most[kind]:
             problem = _narrowed(problem, runs, kind, deadline)
-        if cost_known and size == 1:  # All dearer types are settled, so more runs lose the tie.
+        if cost_known and size == 1:  # Costlier types are settled, so more runs lose the tie.
             problem = problem.confined(kind, problem.fewest[kind], runs[kind])
         choices = problem.most[kind] - problem.fewest[kind] + 1
         if size * choices > room and not (cost_known and size == 1):

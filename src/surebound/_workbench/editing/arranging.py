@@ -45,7 +45,7 @@ def copy(structure: Structure, chosen: Sequence[Item], copies: int) -> None:
     for item in chosen if len(chosen) == 1 else _gathered(structure, chosen):
         if copies > 1:
             _check_unshared(structure, item)
-        # A last copy stays a unit of its own, and does not become one that stands elsewhere.
+        # A single copy keeps its `* 1` if the name stands elsewhere, or it would become shared.
         is_apart = copies > 1 or (item.copies and structure.shared_with(item))
         item.copies = copies if is_apart else None
         structure.replace(item, [item])
@@ -146,7 +146,7 @@ def _gathered(structure: Structure, chosen: Sequence[Item]) -> list[Item]:
 
 def _whole(structure: Structure, item: Item, items: Sequence[Item]) -> Item:
     if gate := structure.parent(item):
-        # A gate that is whole already stands for itself, and not for the one around it.
+        # A gate or block that is selected alone means itself, and not the gate around it.
         is_alone = len(items) == 1 and (item.inputs or item.word in structure.trees)
         return gate if set(gate.inputs) <= set(items) and not is_alone else item
     uses = structure.uses(owner) if (owner := structure.owner(item)) else []

@@ -97,7 +97,7 @@ class Document:
         self._become(text, {**self.data, key: [*(entries or ()), entry]})
 
     def remove(self, keys: Keys) -> None:
-        """Remove a table. To tomlkit, the comments above the next one are part of it, and stay."""
+        """Remove a table, but keep the comments above the next one, which tomlkit would drop."""
         if self.get(*keys) is None:
             return
         expected = deepcopy(self.data)
@@ -147,7 +147,7 @@ def _parsed(text: str) -> dict[str, Any] | None:
 
 
 def _same(one: Mapping[str, Any] | None, other: Mapping[str, Any]) -> bool:
-    """An empty section is as good as none."""
+    """Whether two documents hold the same data, apart from empty sections."""
 
     def filled(data: Mapping[str, Any]) -> dict[str, Any]:
         return {key: value for key, value in data.items() if value not in ({}, [])}

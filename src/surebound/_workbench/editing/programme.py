@@ -11,7 +11,7 @@ def listed_under(document: Document, *keys: str | int) -> list[str]:
 
 
 def parameters(document: Document) -> list[str]:
-    """By name, so that ticking a box moves no row."""
+    """All parameters, sorted by name so that ticking a box moves no row."""
     kinds = document.table("test_types")
     measured = (
         n for kind in kinds for n in listed_under(document, "test_types", kind, "parameters")

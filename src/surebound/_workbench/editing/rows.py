@@ -84,10 +84,6 @@ class Rows:
                 structure.write()
         self.names = [*self.names, *new]
 
-    def add(self, name: str) -> None:
-        check_is_new(name, self.names)
-        self.fill({name: {}})
-
     def rename(self, old: str, new: str) -> None:
         check_is_new(new, self.names)
         if old == self._item:
@@ -151,7 +147,7 @@ class Rows:
         return next(iter(results.tallies)) if results and not results.is_named else None
 
     def _state_item(self) -> None:
-        """Such a table goes to the one name with no results, which must not be a newcomer's."""
+        """Declare the item of a table with no names, or a new component would get its results."""
         if self._item and self._document.get("components", self._item) is None:
             self._document.set(("components", self._item), {})
 

@@ -137,7 +137,7 @@ class _Drawing:
         return self._unit(item.word, tags, room, address)
 
     def _unit(self, name: str, tags: list[str], room: float, address: str = "") -> Shape:
-        """Its mark takes no room, so that no unit moves from under the pointer with the verdict."""
+        """A unit's box. The "limiting" badge takes no room, so a new verdict moves no box."""
         component, limiting = self._components.get(name), name in self._limiting
         details = [*(evidence_lines(component) if component else ()), *tags]
         if self._study and (beta := self._study._logic.common_causes.get(name)):

@@ -11,6 +11,7 @@ from jinja2 import Environment
 
 from surebound._files.examples import example
 from surebound._model.errors import InputError
+from surebound._model.notice import joined
 from surebound._model.study import listed
 from surebound._report.markup import templates
 from surebound._workbench.actions import control
@@ -83,7 +84,9 @@ def render(session: Session, token: str, query: Mapping[str, str]) -> str:
     form.errors = own if view == "size" else [*form.errors, *own]
     context |= _view(view, session, form, query)
     context["own_errors"] = [error for error in own if error in form.errors]
-    name = "tree" if view == "structure" and reading and reading.trees else view
+    name = "analysis" if view in ("verdict", "plan", "life", "programme") else view
+    if view == "structure" and reading and reading.trees:
+        name = "tree"
     return _templates().get_template(f"{name}.html").render(context)
 
 
@@ -173,6 +176,6 @@ def _templates() -> Environment:
     environment = templates("surebound._workbench")
     environment.finalize = WORDING  # So that no notice is shown in Python's words.
     environment.globals["control"] = control
-    environment.filters.update(said=said, placed=placed, svg_source=_svg_source)
+    environment.filters.update(joined=joined, said=said, placed=placed, svg_source=_svg_source)
     environment.tests["error"] = lambda notice: isinstance(notice, InputError)
     return environment

@@ -70,11 +70,9 @@ def _control(setting: Setting) -> str:
 WORDING = Wording(_control, _TEMPLATES, give="choose")
 
 
-def said(message: str | InputError) -> str:
-    """An error is given without its place, since it is shown there."""
-    if isinstance(message, InputError):
-        return _capitalised(_fault(message))
-    return WORDING(message).strip()
+def said(error: InputError) -> str:
+    """An error without its place, for showing at that place."""
+    return _capitalised(_fault(error))
 
 
 def placed(error: InputError, study: str = "") -> str:
@@ -91,12 +89,12 @@ def placed(error: InputError, study: str = "") -> str:
 
 def _fault(error: InputError) -> str:
     problem = as_notice(error.problem)
-    # A cell keeps 1,200 as text, since it has two readings.
+    # The grid keeps a typed 1,200 as text, because it could mean 1200 or 1.2.
     typed = problem.figures["text"] if problem.kind == "not a number" else ""
     if len(readings := set(readings_of(typed).values())) == 2:
         either = f"{max(readings):g} or {typed.replace(',', '.')}"
         return f"{typed!r} could be {either}. Write it with no comma."
-    return said(joined([problem + ".", error.remedy]))
+    return WORDING(joined([problem + ".", error.remedy]))
 
 
 def _capitalised(text: str) -> str:
