@@ -43,7 +43,7 @@ def read_components(stated: Mapping[str, Any], results: Results | None) -> dict[
                 components[name] = _component(keys, results)
             except InputError as error:
                 if results and name not in stated:
-                    error.file, error.place = results.source.path, results.tallies[name].place
+                    error.file, error.place = results.source.path, results.tallies[name].place()
                 raise
     return components
 
@@ -58,7 +58,9 @@ def with_events(
             problem = f"{shown(name)} is not a basic event under the fault tree's top gate"
             remedy = suggestion(name, events)
             if results and name in results.tallies:
-                raise InputError(problem, remedy, results.tallies[name].place, results.source.path)
+                raise InputError(
+                    problem, remedy, results.tallies[name].place(), results.source.path
+                )
             raise InputError(problem, remedy, f"components.{name}")
     every = {}
     for name, known in events.items():
@@ -97,7 +99,7 @@ def lost_failure_warnings(
                 f"{shown(name)} has failures, but the structure does not use this name",
                 f"Did you mean {shown(missing[0])}? If it is another component, delete its "
                 "rows, or name it under [components] in a study.",
-                results.tallies[name].place,
+                results.tallies[name].place(),
                 results.source.path,
             )
         doubtful += [f"{shown(name)} (near {shown(other)})" for other in near[:1]]

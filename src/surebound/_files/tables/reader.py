@@ -5,6 +5,7 @@ from collections import Counter
 from collections.abc import Collection, Iterator, Mapping, Sequence
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass
+from functools import partial
 from pathlib import PurePath
 
 from surebound._files.tables.headless import heading_warnings
@@ -145,11 +146,11 @@ def check_one_component(table: DataTable) -> None:
 
 def _empty_tallies(table: DataTable, names: list[str]) -> dict[str, Tally]:
     if table.header.key not in table:
-        return {names[0]: Tally(table.header.sheet.place(table.numbers[0]))}
+        return {names[0]: Tally(partial(table.header.sheet.place, table.numbers[0]))}
     heading = table[table.header.key].heading
     first = dict(zip(reversed(names), reversed(table.numbers), strict=True))
     return {
-        name: Tally(table.header.sheet.place(first[name], heading.index, heading.text))
+        name: Tally(partial(table.header.sheet.place, first[name], heading.index, heading.text))
         for name in sorted(first, key=first.__getitem__)
     }
 

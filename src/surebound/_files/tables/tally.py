@@ -25,7 +25,7 @@ class Tally:
     """The results of one component or stage.
 
     Attributes:
-        place: Where the table first names it.
+        place: Says where the table first names it. That is worked out only for an error.
         runs: How many rows or units had each running time.
         timed: Whether it has a running time, even one of 0.
         late: Whether any unit's time is counted from a later age than new.
@@ -36,7 +36,7 @@ class Tally:
         details: Its operating_time and cost, where the table gives them.
     """
 
-    place: str
+    place: Callable[[], str]
     trials: int = 0
     failures: int = 0
     runs: dict[float, int] = field(default_factory=dict)
