@@ -55,21 +55,6 @@ sys.exit(" ".join(heavy & set(sys.modules)) or None)
 
 
 # These files still spell a flag in a message. Name a `Setting` in a `Notice` instead.
-STILL_SPELL_FLAGS = {
-    "_analyses/diagnostics/review.py",
-    "_analyses/life/crossing.py",
-    "_analyses/life/sequential.py",
-    "_analyses/mtbf.py",
-    "_methods/pavlov.py",
-    "_model/study.py",
-    "_planning/audit/run.py",
-    "_proof/problem.py",
-    "_report/findings.py",
-    "_views/assessment.py",
-    "_views/plan.py",
-}
-
-
 def test_no_message_below_the_front_ends_spells_a_flag():
     root, spelling = Path(surebound.__file__).parent, set()
     for file in root.rglob("*.py"):
@@ -85,7 +70,7 @@ def test_no_message_below_the_front_ends_spells_a_flag():
             ):
                 spelling.add(file.relative_to(root).as_posix())
     below = {name for name in spelling if not name.startswith(("_cli/", "_views/flags.py"))}
-    assert below - STILL_SPELL_FLAGS == set()
+    assert below == set()
 
 
 def test_the_process_that_unpacks_a_workbook_does_not_import_its_caller():

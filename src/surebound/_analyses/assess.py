@@ -155,7 +155,7 @@ def _compared(
         except NotApplicableError as error:
             if name == chosen.name:
                 raise
-            refusals[name] = f"{error.problem}."
+            refusals[name] = error.problem + "."
     main = answers.get(chosen.name) or answers[FOR_FIXED_TESTS]
     # A study of fixed tests has no reason to give planned sizes, so it is not warned of them.
     others = [name for name in answers if name != main.method and not METHODS[name].testing_on]

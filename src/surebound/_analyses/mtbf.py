@@ -11,6 +11,7 @@ from surebound._analyses.assessment import Assessment
 from surebound._analyses.component_result import ComponentResult
 from surebound._methods.series import series_members
 from surebound._model.evidence import Known, TimeOnTest
+from surebound._model.notice import Notice, Setting
 from surebound._model.study import Study, needs_mission_time, pinned
 
 
@@ -53,9 +54,11 @@ def as_mtbf(result: Assessment, required: float | None) -> Assessment:
         part = replace(part, _subject=(*part._subject[:3], None))  # Its plot shows no mission.
         return replace(part, estimate=None, lower_bound=None, mtbf_bound=mtbf(hazard))
 
-    unjudged = (
-        "With no mission time, the required reliability was not judged. Give --mission-time, or "
-        "ask surebound life for the longest mission that meets it."
+    unjudged = Notice(
+        "With no mission time, the required reliability was not judged. Give {}, or {} for the "
+        "longest mission that meets it.",
+        Setting("mission_time"),
+        Notice("ask surebound life", kind="life"),
     )
     return replace(
         result,

@@ -1,5 +1,6 @@
 """The `audit` function."""
 
+from collections.abc import Iterator
 from concurrent.futures import Executor
 
 from surebound._analyses.assess import check_prior
@@ -11,6 +12,7 @@ from surebound._methods.method import Method
 from surebound._methods.table import METHODS, method_for
 from surebound._model import checks
 from surebound._model.errors import InputError, located, shown
+from surebound._model.notice import Notice, Setting
 from surebound._model.progress import DEFAULT_TIME_LIMIT, Deadline
 from surebound._model.study import Study, listed, overridden, study_notes, study_warnings
 from surebound._proof.problem import Problem
@@ -124,19 +126,22 @@ def _accepted(
     return {method.name: found[method.name] for method in methods}
 
 
-def _warnings(study: Study, found: dict[str, Coverage], played: dict[str, Acceptance]) -> list[str]:
-    warnings = []
+def _warnings(
+    study: Study, found: dict[str, Coverage], played: dict[str, Acceptance]
+) -> Iterator[str]:
     every: dict[str, Coverage | Acceptance] = {**found, **played}
     if cut_short := [name for name, result in every.items() if not result.complete]:
-        warnings.append(
-            f"The time limit cut short the audit of {listed(cut_short)}, so another run may "
-            "differ. Raise --time-limit, or audit one method at a time."
+        yield Notice(
+            "The time limit cut short the audit of {}, so another run may differ. Raise {}, or "
+            "audit one method at a time.",
+            listed(cut_short),
+            Setting("time_limit"),
         )
     if study.sequential and not played:
-        warnings.append(
+        yield Notice(
             "The study declares that testing may go on after a look, but these coverages are for "
-            "tests of a fixed size. Give --rounds to play the top-ups too."
+            "tests of a fixed size. Give {} to play the top-ups too.",
+            Setting("rounds"),
         )
     if study.floor:
-        warnings.append("The floor is not used: the bounds are audited without it.")
-    return warnings
+        yield "The floor is not used: the bounds are audited without it."

@@ -5,7 +5,7 @@ import argparse
 from surebound._cli.flags import add_common_cause, add_time_limit
 from surebound._cli.inputs import add_study_flags, read_study
 from surebound._methods.table import METHODS, STAGES
-from surebound._model.errors import InputError
+from surebound._model.errors import InputError, add_requirement
 from surebound._model.evidence import NAMED_PRIORS
 from surebound._model.progress import Deadline
 from surebound._model.result import Result
@@ -55,7 +55,7 @@ def run(flags: argparse.Namespace) -> Result:
     deadline = Deadline(flags.time_limit)
     study = read_study(flags)
     if flags.check and study.reliability is None:
-        remedy = "Add reliability under [requirement], or give --reliability."
+        remedy = add_requirement("reliability")
         raise InputError("there is no requirement to check", remedy, "--check", study._origin.file)
     from surebound._analyses.assess import assess
 
@@ -72,6 +72,6 @@ def run(flags: argparse.Namespace) -> Result:
     )
     if flags.check and result.mtbf_bound is not None:
         problem = "there is no mission time for which to check the requirement"
-        remedy = "Add mission_time under [requirement], or give --mission-time."
+        remedy = add_requirement("mission_time")
         raise InputError(problem, remedy, "--check", study._origin.file)
     return result

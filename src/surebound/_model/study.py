@@ -6,7 +6,7 @@ from dataclasses import KW_ONLY, dataclass, field, replace
 from surebound._model import checks
 from surebound._model.assembly import assemble, copy_warnings
 from surebound._model.display import views
-from surebound._model.errors import InputError, located, shown
+from surebound._model.errors import InputError, add_requirement, located, shown
 from surebound._model.evidence import (
     Component,
     Known,
@@ -230,7 +230,7 @@ def pinned(study: Study) -> Study:
 
 def missing_requirement(answer: str) -> InputError:
     """The error for an answer that cannot be given without a required reliability."""
-    remedy = "Add reliability under [requirement], or give --reliability."
+    remedy = add_requirement("reliability")
     return InputError(f"{answer} needs a required reliability", remedy, "requirement")
 
 
@@ -243,7 +243,7 @@ def duty(study: Study, name: str) -> float:
         raise InputError(
             f"the operating_time of {name} grows with the mission, but nothing says for which "
             "mission time it was stated",
-            "Add mission_time under [requirement], or give --mission-time.",
+            add_requirement("mission_time"),
             "requirement.mission_time",
         )
     return operating_time / study.mission_time

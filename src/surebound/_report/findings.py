@@ -14,6 +14,7 @@ from surebound._analyses.life import Life, life
 from surebound._methods.table import METHODS
 from surebound._model.errors import InputError
 from surebound._model.evidence import TimeOnTest
+from surebound._model.notice import Setting, aside
 from surebound._model.programme import Programme
 from surebound._model.progress import Deadline
 from surebound._model.redundancy import redundant_copies
@@ -40,7 +41,7 @@ _SHARES = {
     "life": 0.9,
 }
 _LEAST_SECONDS = 0.05
-_REMEDY = "A longer --time-limit gives it more."
+_REMEDY = aside(" A longer {} gives it more.", Setting("time_limit"))
 
 
 @dataclass
@@ -153,7 +154,7 @@ def _within(found: Findings, part: str, deadline: Deadline, work: Callable[[floa
     seconds = deadline.remaining
     if seconds < _LEAST_SECONDS and part != "verdict":
         found.late.append(part)
-        found.remarks[part] = f"No time was left for this section. {_REMEDY}"
+        found.remarks[part] = "No time was left for this section." + _REMEDY
         return None
     seconds = max(seconds, _LEAST_SECONDS)
     nearly = Deadline(0.9 * seconds)  # Work stops a little short of its limit.
@@ -162,12 +163,12 @@ def _within(found: Findings, part: str, deadline: Deadline, work: Callable[[floa
     except InputError as error:
         if part == "verdict":
             raise
-        found.remarks[part] = f"This could not be worked out: {error.problem}. {error.remedy}"
+        found.remarks[part] = "This could not be worked out: " + error.problem + ". " + error.remedy
         return None
     if nearly.passed:
         found.late.append(part)
         limit = f"{numbers.up(seconds, 2)} s"
-        found.remarks[part] = f"This section used up its {limit}, and shows what it had by then. "
+        found.remarks[part] = f"This section used up its {limit}, and shows what it had by then."
         found.remarks[part] += _REMEDY
     return result
 

@@ -6,7 +6,7 @@ from decimal import ROUND_FLOOR, Decimal
 
 from surebound._analyses.assessment import Assessment
 from surebound._methods.table import METHODS
-from surebound._model.notice import joined
+from surebound._model.notice import Notice, Setting, aside, joined
 from surebound._model.study import listed
 from surebound._views import numbers
 from surebound._views.claim import LABELS, caveats, label, provided, qualifier, summary
@@ -54,9 +54,10 @@ def _mtbf_summary(result: Assessment, mtbf: float) -> Summary:
     value = "unlimited" if math.isinf(mtbf) else numbers.down(mtbf)
     level = f"{numbers.percent(result.confidence)} confidence {_label(result)}"
     finding = f"{value} (exact)" if result._certain else f"at least {value} with {level}"
-    meaning = (
+    meaning = Notice(
         "The MTBF is the inverse of the failure rate, in the unit of the test times, and is no "
-        "claim that a unit lasts so long. For a reliability, give --mission-time."
+        "claim that a unit lasts so long. For a reliability, give {}.",
+        Setting("mission_time"),
     )
     names = [name for limit in result.limiting for name in limit.components]
     is_limited = names and len(result.components) > 1
@@ -166,8 +167,8 @@ def undecided_note(result: Assessment) -> str:
         return ""
     return (
         "The bound found reaches the requirement, but the search ran out of time, so it counts as "
-        "not met. A longer --time-limit may settle it."
-    )
+        "not met."
+    ) + aside(" A longer {} may settle it.", Setting("time_limit"))
 
 
 def _production(result: Assessment) -> str:

@@ -4,6 +4,7 @@ import math
 from itertools import compress
 
 from surebound._methods.table import FOR_FIXED_TESTS, METHODS
+from surebound._model.notice import Notice, Setting, aside
 from surebound._model.study import listed
 from surebound._planning.plan.result import Line, Plan
 from surebound._views import numbers
@@ -154,12 +155,12 @@ def _passing(plan: Plan) -> str:
             " That is too hopeful, since an estimate from no failures is 1: give expected for "
             f"{listed(list(basis.never_failed))}."
         )
-    if plan.producer_risk > 0.5 and not plan._for_risk:
-        likely = "--producer-risk 0.2 finds a plan that passes four times in five."
-        words += (
-            f" It will most likely {'take another round.' if sequential else f'fail: {likely}'}"
-        )
-    return words
+    if plan.producer_risk <= 0.5 or plan._for_risk:
+        return words
+    if sequential:
+        return f"{words} It will most likely take another round."
+    advice = " It will most likely fail: {} finds a plan that passes four times in five."
+    return words + Notice(advice, Setting("producer_risk", 0.2))
 
 
 def _cheapness(plan: Plan) -> str:
@@ -172,12 +173,13 @@ def _cheapness(plan: Plan) -> str:
     )
     floor = floor if plan.cost_lower_bound else "No least cost is known."
     if METHODS[plan.method].formula:
-        words = "This is the cheapest point on the published frontier; --method exact usually "
-        return f"{words}needs less. {floor} {_saving(plan)}".strip()
+        words = "This is the cheapest point on the published frontier; {} usually needs less."
+        return joined([Notice(words, Setting("method", "exact")), floor, _saving(plan)])
     words = f"The plan is not proved the cheapest. {floor}"
     if plan._untrimmed:
-        words += " A longer --time-limit of 300 may trim its lines by a few per cent."
-    return words if _is_wide(plan) else f"{words} {_saving(plan)}".strip()
+        longer = " A longer {} of 300 may trim its lines by a few per cent."
+        words += aside(longer, Setting("time_limit"))
+    return words if _is_wide(plan) else joined([words, _saving(plan)])
 
 
 def _saving(plan: Plan) -> str:

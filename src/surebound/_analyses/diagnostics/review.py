@@ -14,6 +14,7 @@ from surebound._methods.aim import QUICK
 from surebound._methods.method import Method
 from surebound._model.claim import Assumption, Claim
 from surebound._model.evidence import Known, TimeOnTest, log_of
+from surebound._model.notice import Notice, no_column
 from surebound._model.progress import Deadline, listening
 from surebound._model.study import Study, listed, study_notes
 from surebound._model.wear import FIT
@@ -21,30 +22,13 @@ from surebound._proof.distributions import hazard_limit
 from surebound._proof.problem import Problem
 
 _MOST_CLAUSES = 4
-_STATE_IT = (
-    "Say what is known of its wear under [components.{name}] in a study: shape = [1, 3] or another "
-    'range of Weibull shapes, "rising" for a failure rate that never falls, "fit", or one number. '
-    "Writing shape = 1 states a constant failure rate on purpose."
-)
-_IN_STANDBY = (
-    " A standby takes no other shape, so with one write parallel in its place, which shows less."
-)
 _WITH_WEAR = f"With shape = [{WEAR[0]:g}, {WEAR[1]:g}]"
-# For each check: what else may be true, and what to do about it.
-_ADVICE = {
-    "length": (_WITH_WEAR, _STATE_IT),
-    "shape": ("If the fitted shape were the true one", _STATE_IT),
-    "groups": (
-        "If service is like the worst",
-        "The pooled bound holds only for the same mix as was tested. If the cause is another "
-        "design or other conditions, give those rows a component name of their own.",
-    ),
-    "articles": (
-        "By article",
-        "Trials count one by one only if all articles are alike. If they are, give --column unit= "
-        "with no heading. If not, write the articles as the trials under [components.{name}] in a "
-        "study, in place of its rows.",
-    ),
+# For each check, what else may be true.
+_OTHERWISE = {
+    "length": _WITH_WEAR,
+    "shape": "If the fitted shape were the true one",
+    "groups": "If service is like the worst",
+    "articles": "By article",
 }
 
 
@@ -111,7 +95,7 @@ def review(
         ),
     }
     warnings = []
-    for check, (otherwise, remedy) in _ADVICE.items():
+    for check, otherwise in _OTHERWISE.items():
         if raised := [alarm for alarm in alarms if alarm.check == check]:
             if as_mtbf and check == "shape":
                 outcome = "there would be no one MTBF, and a bound would need a mission time"
@@ -123,10 +107,7 @@ def review(
                     if check == "shape" and alarm.name in unstated
                 ]:
                     outcome += f". {_WITH_WEAR}, {outcome_of(worn)}"
-            advice = remedy.format(name=_key(raised[0].name))
-            if remedy == _STATE_IT and not _standing_by(study).isdisjoint(a.name for a in raised):
-                advice += _IN_STANDBY
-            warnings.append(f"{sentence(raised)} {otherwise}, {outcome}. {advice}")
+            warnings.append(f"{sentence(raised)} {otherwise}, {outcome}. " + _remedy(study, raised))
     assumptions = [Assumption("doubt", text) for text, holds in conditions.items() if holds]
     if fitted := [name for name, part in timed.items() if part.shape == FIT]:
         assumptions.append(Assumption("fit", f"the fitted shape of {listed(fitted)}"))
@@ -150,6 +131,35 @@ def sentence(found: Sequence[Finding]) -> str:
     if rest := list(dict.fromkeys(finding.name for finding in found[_MOST_CLAUSES:])):
         text += f"; likewise for {listed(rest)}"
     return f"{text[0].upper()}{text[1:]}."
+
+
+def _remedy(study: Study, raised: Sequence[Finding]) -> str:
+    """What to do about the alarms of one check."""
+    check, section = raised[0].check, f"[components.{_key(raised[0].name)}]"
+    if check == "groups":
+        return (
+            "The pooled bound holds only for the same mix as was tested. If the cause is another "
+            "design or other conditions, give those rows a component name of their own."
+        )
+    if check == "articles":
+        rewrite = "write the articles as the trials under {} in a study, in place of its rows."
+        return Notice(
+            "Trials count one by one only if all articles are alike. If they are, {give} {}. "
+            "If not, {}",
+            no_column("unit"),
+            Notice(rewrite, section, kind="articles"),
+        )
+    remedy = (
+        f"Say what is known of its wear under {section} in a study: shape = [1, 3] or another "
+        'range of Weibull shapes, "rising" for a failure rate that never falls, "fit", or one '
+        "number. Writing shape = 1 states a constant failure rate on purpose."
+    )
+    if _standing_by(study).isdisjoint(alarm.name for alarm in raised):
+        return remedy
+    return (
+        f"{remedy} A standby takes no other shape, so with one write parallel in its place, which "
+        "shows less."
+    )
 
 
 def _standing_by(study: Study) -> set[str]:

@@ -20,6 +20,7 @@ from surebound._methods.exact.proving import SURE_AXES
 from surebound._methods.life.sweep import Sweep
 from surebound._methods.method import Method
 from surebound._model.claim import Derivation
+from surebound._model.notice import Setting, aside
 from surebound._model.progress import Deadline, listening, report_progress
 from surebound._model.study import listed
 from surebound._proof.life import LifeQuestions
@@ -153,8 +154,8 @@ def _first_crossing(
     else:
         found = _life(method, search, sweep, aim)
     if work.passed:
-        late = "The time ran out, so the life may be longer than this. Raise --time-limit."
-        found = replace(found, warnings=(late,))
+        late = "The time ran out, so the life may be longer than this."
+        found = replace(found, warnings=(late + aside(" Raise {}.", Setting("time_limit")),))
     return replace(found, points=_points(search, found.figure, deadline))
 
 
