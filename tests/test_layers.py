@@ -54,7 +54,6 @@ sys.exit(" ".join(heavy & set(sys.modules)) or None)
     assert (result.returncode, result.stderr) == (0, "")
 
 
-# These files still spell a flag in a message. Name a `Setting` in a `Notice` instead.
 def test_no_message_below_the_front_ends_spells_a_flag():
     root, spelling = Path(surebound.__file__).parent, set()
     for file in root.rglob("*.py"):

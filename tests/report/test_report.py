@@ -117,9 +117,10 @@ def test_a_verdict_that_is_not_proved_says_so_in_its_heading():
     assert "of the time, under the assumptions" not in words(page)
     assert found.curve.bounds[0.5] == pytest.approx(0.7 + 0.3 * 0.5 ** (1 / 10))
 
-    searched = replace(found.assessment, guarantee="searched", floor=None)
+    claim = replace(found.assessment._claim, derivation="search", assumptions=())
+    searched = replace(found.assessment, guarantee="searched", floor=None, _claim=claim)
     page = study_page(findings.Findings(study, searched)).html()
-    assert Read(page).headings[0] == "Requirement met, by a bound that is not proved"
+    assert Read(page).headings[0] == "Requirement met, by a search, with no proof"
 
 
 def test_an_impossible_plan_gives_its_reason():

@@ -4,7 +4,7 @@ import math
 from itertools import compress
 
 from surebound._methods.table import FOR_FIXED_TESTS, METHODS
-from surebound._model.notice import Notice, Setting, aside
+from surebound._model.notice import Notice, Setting, aside, joined
 from surebound._model.study import listed
 from surebound._planning.plan.result import Line, Plan
 from surebound._views import numbers
