@@ -16,8 +16,9 @@ from studies import bundled, bundled_path, pass_fail
 from surebound import InputError, Known, LogEntry, PassFail, Programme, Study, TimeOnTest, report
 from surebound._analyses import curves
 from surebound._methods.aim import QUICK
-from surebound._methods.bound import Bound
+from surebound._methods.bound import Bound, LifeBound
 from surebound._methods.exact.method import Exact
+from surebound._methods.table import method_for
 from surebound._model.progress import Deadline
 from surebound._report import findings
 from surebound._report.study_page import all_warnings, study_page
@@ -102,9 +103,8 @@ def test_with_no_time_there_is_still_a_verdict_and_each_gap_is_explained():
 def test_a_life_that_the_curve_contradicts_is_flagged(monkeypatch):
     monkeypatch.setattr(curves, "_point", lambda *_: Bound(1.0, "search", ""))
     study = Study({"fan": TimeOnTest(5000, 0)}, reliability=0.9)
-    found = surebound.life(study)
-    searched = replace(found, _claim=replace(found._claim, derivation="search"))
-    warnings = curves.with_fuller_curve(study, searched, Deadline()).warnings
+    searched = LifeBound(228.0, "search", "")
+    warnings = curves.with_curve(method_for(study), searched, Deadline()).warnings
     assert "Claim no life beyond that" in warnings[-1]
 
 

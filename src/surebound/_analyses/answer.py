@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from surebound._analyses.assessment import Assessment, NormalResult
+from surebound._analyses.assessment import Assessment
 from surebound._analyses.components import component_results
 from surebound._analyses.history import History
 from surebound._analyses.limiting import limits
@@ -27,12 +27,7 @@ def assessment(
     """
     study, problem, required = method.study, method.problem, method.required
     details = method.details(claim, deadline)
-    components = component_results(method, details.pop("posteriors", {}))
-    for name, spread in zip(components, details.pop("spreads", ()), strict=False):
-        own = vars(components[name])
-        components[name] = NormalResult(
-            **own, sd=spread.sd, normal_bound=spread.lower_bound, _spread=spread
-        )
+    components = component_results(method, details.pop("components", {}))
     estimate = _estimate_hazard(for_estimates(study, problem))
     if (posterior := details.get("_posterior")) is not None:
         estimate = float(to_hazard(np.array(posterior.mean), np.array(posterior._unreliability)))

@@ -80,13 +80,7 @@ def assess(
     checks.boolean(compare, "compare")
     checks.boolean(two_sided, "two_sided")
     checks.boolean(importance, "importance")
-    study = overridden(
-        study,
-        reliability=reliability,
-        confidence=confidence,
-        mission_time=mission_time,
-        common_cause=common_cause,
-    )
+    study = overridden(study, reliability, confidence, mission_time, common_cause)
     chosen = method_for(study, method, prior=prior)
     check_prior(prior, METHODS if compare else [chosen.name])
     if two_sided and stage == "production":

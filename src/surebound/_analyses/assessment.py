@@ -6,7 +6,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Any
 
-from surebound._analyses.component_result import ComponentResult
+from surebound._analyses.components import ComponentResult
 from surebound._analyses.diagnostics.review import Review
 from surebound._analyses.history import History
 from surebound._analyses.importance import Importance
@@ -29,20 +29,6 @@ class Limit(Record):
 
     components: tuple[str, ...]
     bound_if_doubled: float | None
-
-
-@dataclass(frozen=True, kw_only=True)
-class NormalResult(ComponentResult):
-    """A component's line in an answer by the normal method.
-
-    Attributes:
-        sd: The standard deviation of its estimate.
-        normal_bound: Its own bound by that method. `lower_bound` is still the exact one.
-    """
-
-    sd: float
-    normal_bound: float
-    _spread: Spread = field(repr=False)
 
 
 @dataclass(frozen=True, kw_only=True, repr=False)

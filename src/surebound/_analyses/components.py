@@ -2,23 +2,73 @@
 
 import math
 from collections.abc import Mapping
+from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
 
-from surebound._analyses.component_result import ComponentResult
 from surebound._analyses.wear import for_estimates, wear_fields
 from surebound._methods.estimates import likeliest_hazards
 from surebound._methods.method import Method
+from surebound._methods.normal import Spread
 from surebound._methods.posterior.records import Distribution
 from surebound._model.evidence import Component, PassFail, TimeOnTest
+from surebound._model.result import Plottable, Record, without_absent
 from surebound._model.study import Study, listed
 from surebound._proof.problem import Problem
 
 
+@dataclass(frozen=True, kw_only=True)
+class ComponentResult(Plottable, Record):
+    """What one component's own results say of its reliability for one mission.
+
+    Its `plot` is a Weibull probability plot, where the ages at its failures are known.
+
+    Attributes:
+        trials: Its pass/fail trials, or None.
+        exposure: Its total time on test, or None. With neither, its reliability is stated.
+        failures: How many failures there were.
+        estimate: The maximum-likelihood value, which is no claim. None if it is untested.
+        lower_bound: Its own exact bound, at the study's confidence. None with no mission time.
+        mtbf_bound: Its own bound on the MTBF, with no mission time.
+        posterior: Its posterior, for that method.
+        sd: For the normal method, the standard deviation of its estimate.
+        normal_bound: Its own bound by that method. `lower_bound` is still the exact one.
+        shape: The worst Weibull shape of a range, or the fitted one.
+        shape_interval: The fitted shape's two-sided interval, at the study's confidence.
+        scale: The fitted age in service by which 63 % have failed.
+        acceleration: The factor of its time on test, where one is stated.
+    """
+
+    trials: int | None = None
+    exposure: float | None = None
+    failures: int | None = None
+    estimate: float | None
+    lower_bound: float | None
+    mtbf_bound: float | None = None
+    posterior: Distribution | None = None
+    sd: float | None = None
+    normal_bound: float | None = None
+    shape: float | None = None
+    shape_interval: tuple[float, float] | None = None
+    scale: float | None = None
+    acceleration: float | None = None
+    # Its name, its evidence, the confidence and the mission time, for its plot.
+    _subject: tuple[str, Component, float, float | None] = field(repr=False, compare=False)
+    # 1 − estimate and 1 − lower_bound, with all their digits.
+    _unreliability: float = field(repr=False)
+    _unreliability_bound: float = field(repr=False)
+    _relevant: bool = field(repr=False)
+    _spread: Spread | None = field(default=None, repr=False)
+
+    def to_dict(self) -> dict[str, Any]:
+        return without_absent(self, super().to_dict())
+
+
 def component_results(
-    method: Method, posteriors: Mapping[str, Distribution]
+    method: Method, own_fields: Mapping[str, Mapping[str, Any]]
 ) -> dict[str, ComponentResult]:
+    """`own_fields` holds, for each component, what only this method says of it."""
     study, problem = method.study, method.problem
     estimates = likeliest_hazards(for_estimates(study, problem), problem.failures[:, None])[:, 0]
     bounds = method.own_hazards()
@@ -28,7 +78,7 @@ def component_results(
             **_counts(study, study.components[name], problem.alpha),
             estimate=None if untested[row] else math.exp(-estimates[row]),
             lower_bound=math.exp(-bounds[row]),
-            posterior=posteriors.get(name),
+            **own_fields.get(name, {}),
             _subject=(name, study.components[name], study.confidence, study.mission_time),
             _unreliability=-math.expm1(-estimates[row]),
             _unreliability_bound=-math.expm1(-bounds[row]),

@@ -1,4 +1,4 @@
-"""Further bounds for a report's curves, by quick proofs."""
+"""Further bounds for curves, by quick proofs."""
 
 import math
 from collections.abc import Callable
@@ -6,9 +6,9 @@ from dataclasses import dataclass, replace
 from functools import partial
 
 from surebound._analyses.assessment import Assessment
-from surebound._analyses.life import Life, life_method
 from surebound._methods.aim import QUICK
-from surebound._methods.bound import Bound
+from surebound._methods.bound import Bound, LifeBound
+from surebound._methods.method import Method
 from surebound._methods.table import method_for
 from surebound._model.claim import Guarantee, weakest
 from surebound._model.progress import Deadline, listening, report_progress
@@ -17,7 +17,9 @@ from surebound._proof.problem import Problem
 
 # In the order of working, so that a curve that is cut short still has some span.
 CONFIDENCES = (0.8, 0.95, 0.5, 0.99, 0.9, 0.7, 0.6)
-_LENGTHS = (0.5, 0.05, 1.5, 0.25, 0.75, 1.25, 0.125, 0.375, 0.625, 0.875, 1.125, 1.375)  # In lives.
+# Lengths of mission, in lives.
+_LENGTHS = (0.5, 1.5, 0.25, 0.75, 1.25, 1.75, 2, 0.1, 0.375, 0.625, 0.875, 1.125, 1.375)
+_FEW_LENGTHS = 5  # Where each bound is slow.
 
 
 @dataclass(frozen=True)
@@ -46,25 +48,30 @@ def confidence_curve(study: Study, assessment: Assessment, deadline: Deadline) -
     return ConfidenceCurve(dict(sorted(bounds.items())), guarantee, len(others) + 1 - len(bounds))
 
 
-def with_fuller_curve(study: Study, result: Life, deadline: Deadline) -> Life:
+def with_curve(method: Method, life: LifeBound, deadline: Deadline) -> LifeBound:
     """The life, with its curve filled in where the search for it had no need to look."""
-    if not (result._curve and 0 < result.life < math.inf):
-        return result
-    method, curve = life_method(study), dict(result._curve)
-    for length in (fraction * result.life for fraction in _LENGTHS):
-        if all(abs(length - known) > 0.05 * result.life for known in curve):
-            if (bound := _point(partial(method.bound_at, length), deadline)) is None:
+    length, required = life.figure, method.study.reliability or 0.0
+    if not method.traits.proves or life.rests_on("floor"):
+        return life
+    curve, lengths = {}, list(life.points)  # With no crossing, the lengths that were tried.
+    if 0 < length < math.inf:
+        curve = {**life.points, length: required}
+        lengths = [length * lives for lives in _LENGTHS[: _FEW_LENGTHS if life.points else None]]
+    for other in lengths:
+        if not any(math.isclose(other, known, rel_tol=0.05) for known in curve):
+            report_progress("Working out the curve")
+            if (bound := _point(partial(method.bound_at, other), deadline)) is None:
                 break
-            curve[length] = bound.reliability
-    result = replace(result, _curve=tuple(sorted(curve.items())))
-    dips = [t for t in curve if t < 0.99 * result.life and curve[t] < result.reliability]
-    if not dips or result._claim.if_granted == "proved":
-        return result
+            curve[other] = bound.reliability
+    life = replace(life, points=curve)
+    dips = [other for other in curve if other < 0.99 * length and curve[other] < required]
+    if not dips or life.has_proof:
+        return life
     warning = (
         f"The bound dips below the requirement for a mission of about {min(dips):,.4g}, which the "
         "search for the life missed. Claim no life beyond that."
     )
-    return replace(result, warnings=(*result.warnings, warning))
+    return replace(life, warnings=(*life.warnings, warning))
 
 
 def _point(bound_by: Callable[[Deadline], Bound], deadline: Deadline) -> Bound | None:

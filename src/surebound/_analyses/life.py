@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass, field
 
 from surebound._analyses.assessment import Limit
+from surebound._analyses.curves import with_curve
 from surebound._analyses.diagnostics.review import Review, notes_of, review
 from surebound._analyses.limiting import limits
 from surebound._methods.bound import LifeBound
@@ -97,14 +98,8 @@ def life(
         228.8
     """
     deadline = Deadline(checks.positive(time_limit, "time_limit"))
-    study = overridden(
-        study,
-        reliability=reliability,
-        confidence=confidence,
-        mission_time=mission_time,
-        common_cause=common_cause,
-    )
-    chosen = life_method(study, method)
+    study = overridden(study, reliability, confidence, mission_time, common_cause)
+    chosen = _method(study, method)
     study = for_any_mission(study)
     with located(file=study._origin.file):
         if study.reliability is None:
@@ -118,6 +113,7 @@ def life(
                 cautions = chosen.cautions(problem, deadline)
                 required = checks.hazard_of(study.reliability)
                 limiting = limits(chosen.without_floor(), problem, required, deadline)
+        claim = with_curve(chosen, claim, deadline)
     claim = claim.assuming(*checked.assumptions)
     is_firm = claim.guarantee != "assumed" and not claim.rests_on("fit")
     return Life(
@@ -147,7 +143,7 @@ def life(
     )
 
 
-def life_method(study: Study, name: str | None = None) -> Method:
+def _method(study: Study, name: str | None = None) -> Method:
     """The method for a life. A fault tree that was read for another mission has only its rates."""
     is_as_read = study._origin.mission_time in (None, study.mission_time)
     return method_for(study if is_as_read else for_any_mission(study), name, among=PLANNING_METHODS)

@@ -25,7 +25,6 @@ from surebound._model.progress import Deadline
 from surebound._proof.arrays import Floats
 from surebound._proof.distributions import binomial_hazard
 from surebound._proof.problem import Problem
-from surebound._structure.simplify import series_parts
 
 Rows = NDArray[np.intp]
 
@@ -136,9 +135,10 @@ def _gains(problem: Problem, known: float) -> list[tuple[Rows, float]]:
 
 def _part_labels(problem: Problem) -> Rows:
     """For each component, the number of the independent part in series that holds it."""
-    parts = series_parts(problem.system.logic)
-    label = {name: index for index, part in enumerate(parts) for name in part.components}
-    return np.array([label.get(name, len(parts)) for name in problem.system.components])
+    labels = np.full(len(problem.size), len(problem.system.parts))
+    for index, (_, rows) in enumerate(problem.system.parts):
+        labels[rows] = index
+    return labels
 
 
 def _kinds(problem: Problem, weights: Floats) -> list[Rows]:

@@ -8,7 +8,7 @@ import math
 from dataclasses import replace
 
 from surebound._analyses.assessment import Assessment
-from surebound._analyses.component_result import ComponentResult
+from surebound._analyses.components import ComponentResult
 from surebound._methods.series import series_members
 from surebound._model.evidence import Known, TimeOnTest
 from surebound._model.notice import Notice, Setting

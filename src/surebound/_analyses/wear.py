@@ -1,6 +1,7 @@
 """What a range of shapes, a rising rate or a fit changes in an assessment, besides its sizes."""
 
 import math
+from itertools import compress
 from typing import Any
 
 from surebound._model.errors import NotApplicableError
@@ -13,14 +14,12 @@ from surebound._proof.worth import fit_of, worth
 
 def uncertain_shapes(study: Study, problem: Problem) -> dict[str, TimeOnTest]:
     """The components that can matter, and whose shape is no single number."""
-    system = problem.system
-    return {
-        name: part
-        for name, relevant in zip(system.components, system.relevant, strict=True)
-        if relevant
-        and isinstance(part := study.components[name], TimeOnTest)
-        and not isinstance(part.shape, float)
-    }
+    return {n: part for n, part in _timed(study, problem) if not isinstance(part.shape, float)}
+
+
+def _timed(study: Study, problem: Problem) -> list[tuple[str, TimeOnTest]]:
+    names = compress(problem.system.components, problem.system.relevant)
+    return [(n, part) for n in names if isinstance(part := study.components[n], TimeOnTest)]
 
 
 def refuse_upper_bound(study: Study, problem: Problem) -> None:
@@ -30,14 +29,8 @@ def refuse_upper_bound(study: Study, problem: Problem) -> None:
             f"an upper bound needs a known Weibull shape, and that of {listed(names)} is not",
             "State one number as the shape, or ask for the lower bound alone.",
         )
-    system = problem.system
-    if names := [
-        name
-        for name, relevant in zip(system.components, system.relevant, strict=True)
-        if relevant
-        and isinstance(part := study.components[name], TimeOnTest)
-        and (log_of(part).inspected or (log_of(part).late and part.shape != 1))
-    ]:
+    logs = ((name, log_of(part), part.shape) for name, part in _timed(study, problem))
+    if names := [name for name, log, shape in logs if log.inspected or (log.late and shape != 1)]:
         raise NotApplicableError(
             f"an upper bound needs all the running time, and {listed(names)} is credited with "
             "less, for inspections or late starts",

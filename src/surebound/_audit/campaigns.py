@@ -11,13 +11,12 @@ lot, and then counts for as many more (Russian roulette).
 
 import math
 import time
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator
 from concurrent.futures import Executor
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass, field, replace
 
 import numpy as np
-from numpy.typing import NDArray
 
 from surebound._analyses.assess import assess
 from surebound._audit.records import Acceptance
@@ -30,7 +29,7 @@ from surebound._model.evidence import Component, PassFail, TimeOnTest
 from surebound._model.progress import Deadline, listening, report_progress
 from surebound._model.study import Study, missing_requirement
 from surebound._planning.plan import plan
-from surebound._planning.plan.offers import with_tests
+from surebound._planning.plan.offers import with_further
 from surebound._planning.plan.parts import DEAD
 from surebound._proof.arrays import Floats
 from surebound._proof.distributions import draw
@@ -40,8 +39,6 @@ CAMPAIGNS = 200
 _PIECES = 8
 _NEARLY_SURE = 0.99  # Beyond this chance of no failure, a round is simply drawn.
 _CALL_SHARE = 1 / 4  # Of the method's time, for one plan or one assessment.
-
-Tests = tuple[Mapping[str, float], int]  # Further tests of the components, and of the whole system.
 
 
 def accepted(
@@ -97,12 +94,12 @@ class Game:
     problem: Problem = field(init=False)
     truth: Floats = field(init=False)
     _verdicts: dict[bytes, bool] = field(default_factory=dict)
-    _plans: dict[bytes, Tests | None] = field(default_factory=dict)
+    _plans: dict[bytes, Floats | None] = field(default_factory=dict)
 
     def choose_truth(self, hazard: float) -> None:
         """The worst case of the first plan's bound, scaled to this hazard."""
-        first = plan(self.start, method=self.method, time_limit=self.call_seconds)
-        passed = _after(self.start, (first.additional, first.system_trials), {}, 0)
+        tests = self._plan(self.start)
+        passed = with_further(self.start, self.start._logic.components, tests, 0 * tests)
         self.problem = problem = Problem.of(passed)
         worst = assess(passed, method=self.method, time_limit=self.call_seconds).worst_case or {}
         with np.errstate(divide="ignore"):
@@ -117,13 +114,14 @@ class Game:
     def play(self, rng: np.random.Generator) -> Floats | None:
         """What one campaign adds to the share accepted in each round. None if the time ran out."""
         study, shares = self.start, np.zeros(self.rounds)
+        names = self.problem.system.components
         weight, odds, first = 1.0, 1.0, 0.0
         for done in range(self.rounds):
             if time.time() > self.until:
                 return None
             if (tests := self._planned(study)) is None:
                 break
-            clean = _after(study, tests, {}, 0)
+            clean = with_further(study, names, tests, 0 * tests)
             more = np.maximum(self._results(clean)[0] - self._results(study)[0], 0)
             expected = float(more @ self._hazards)
             first, chance = first or expected, math.exp(-expected)
@@ -137,10 +135,7 @@ class Game:
                 odds = longer
             while not (failures := self._drawn(more, rng)).any() and counted:
                 pass
-            names = self.problem.system.components
-            study = _after(
-                study, tests, dict(zip(names, failures.tolist(), strict=False)), int(failures[-1])
-            )
+            study = with_further(study, names, tests, failures)
             if self._met(study):
                 shares[done] += weight * odds
                 break
@@ -151,11 +146,11 @@ class Game:
         """The true ones, with the system's last. A stated component's is never tested."""
         return np.minimum(self.problem.at_nodes(self.truth), DEAD)
 
-    def _drawn(self, sizes: Floats, rng: np.random.Generator) -> NDArray[np.int64]:
+    def _drawn(self, sizes: Floats, rng: np.random.Generator) -> Floats:
         """The failures in further tests of these sizes."""
         timed = self.problem.evidence.timed
         sizes = np.where(timed, sizes, np.round(sizes))
-        return draw(sizes, timed, self._hazards[:, None], rng)[:, 0].astype(np.int64)
+        return draw(sizes, timed, self._hazards[:, None], rng)[:, 0]
 
     def _results(self, study: Study) -> Floats:
         """A row of each node's size, and a row of its failures."""
@@ -169,15 +164,19 @@ class Game:
             self._verdicts[key] = bool(found.met)
         return self._verdicts[key]
 
-    def _planned(self, study: Study) -> Tests | None:
+    def _planned(self, study: Study) -> Floats | None:
         """None where the limits on the tests leave no plan."""
         if (key := self._results(study).tobytes()) not in self._plans:
-            tests = None
+            self._plans[key] = None
             with self._watched(), suppress(InputError):
-                found = plan(study, method=self.method, time_limit=self.call_seconds)
-                tests = dict(found.additional), found.system_trials
-            self._plans[key] = tests
+                self._plans[key] = self._plan(study)
         return self._plans[key]
+
+    def _plan(self, study: Study) -> Floats:
+        """The further tests of each node."""
+        found = plan(study, method=self.method, time_limit=self.call_seconds)
+        amounts = [found.additional.get(name, 0.0) for name in study._logic.components]
+        return np.array([*amounts, found.system_trials], dtype=float)
 
     @contextmanager
     def _watched(self) -> Iterator[None]:
@@ -196,20 +195,6 @@ def _played(game: Game, seed: int, numbers: range) -> tuple[dict[int, Floats], b
             break
         played[number] = shares
     return played, game.hurried
-
-
-def _after(study: Study, tests: Tests, failures: Mapping[str, int], system_failures: int) -> Study:
-    additional, system_trials = tests
-    parts = {
-        name: with_tests(study.components[name], amount, failures.get(name, 0), study.mission_time)
-        for name, amount in additional.items()
-    }
-    return replace(
-        study,
-        components={**study.components, **parts},
-        system_trials=study.system_trials + system_trials,
-        system_failures=(study.system_failures or 0) + system_failures,
-    )
 
 
 def _untested(part: Component) -> Component:

@@ -1,17 +1,21 @@
 """The `audit` function."""
 
+import math
 from collections.abc import Iterator
 from concurrent.futures import Executor
 
 from surebound._analyses.assess import check_prior
+from surebound._analyses.stated import refuse_negation
 from surebound._analyses.wear import refuse_audit_of_fit
-from surebound._audit.coverages import check_uncertain, coverages, refusals
 from surebound._audit.records import Acceptance, Audit
 from surebound._methods.coverage.records import Coverage
+from surebound._methods.coverage.search import lowest_coverage
+from surebound._methods.coverage.states import rays_for, worst_level
+from surebound._methods.estimates import own_hazards
 from surebound._methods.method import Method
 from surebound._methods.table import METHODS, method_for
 from surebound._model import checks
-from surebound._model.errors import InputError, located, shown
+from surebound._model.errors import InputError, NotApplicableError, located, shown
 from surebound._model.notice import Notice, Setting
 from surebound._model.progress import DEFAULT_TIME_LIMIT, Deadline
 from surebound._model.study import Study, listed, overridden, study_notes, study_warnings
@@ -73,21 +77,15 @@ def audit(
     if executor is not None and not hasattr(executor, "submit"):
         remedy = "Give a concurrent.futures.Executor, or None."
         raise InputError(f"{shown(executor)} is not an executor", remedy, "executor")
-    study = overridden(
-        study,
-        reliability=reliability,
-        confidence=confidence,
-        mission_time=mission_time,
-        common_cause=common_cause,
-    )
+    study = overridden(study, reliability, confidence, mission_time, common_cause)
     with located(file=study._origin.file):
         problem = Problem.of(study)
-        check_uncertain(problem)
+        _check_uncertain(problem)
         refuse_audit_of_fit(study, problem)
         methods = [method_for(study, name, problem, prior=prior) for name in names]
-        reasons = refusals(methods, method)
+        reasons = _refusals(methods, method)
         methods = [each for each in methods if each.name not in reasons]
-        found = {} if rounds else coverages(methods, seed, executor, deadline)
+        found = {} if rounds else _coverages(methods, seed, executor, deadline)
         played = _accepted(methods, rounds, seed, executor, deadline) if rounds else {}
     return Audit(
         title=study.title,
@@ -111,6 +109,45 @@ def _checked_rounds(rounds: object, method: str | None) -> int:
         remedy = "Choose exact or sequential, or leave the method out."
         raise InputError(f"rounds cannot be played by the {method} method", remedy, "rounds")
     return count
+
+
+def _coverages(
+    methods: list[Method], seed: int, executor: Executor | None, deadline: Deadline
+) -> dict[str, Coverage]:
+    """Each method's lowest coverage, for tests of the study's own sizes."""
+    problem = methods[0].problem
+    worst = worst_level(problem)
+    # States must also reach the bounds of the study's own results, however low those are.
+    reach = max(worst, float(problem.system.hazard(own_hazards(problem)))) * 1.1
+    rays = rays_for(problem, reach, seed, deadline.share(0.15))
+    # The formulas go first. Each method has its share of what the earlier ones leave.
+    found = {}
+    for done, method in enumerate(sorted(methods, key=lambda each: not each.traits.formula)):
+        time = deadline.share(1 / (len(methods) - done))
+        found[method.name] = lowest_coverage(method, rays, worst, seed, executor, time)
+    return {method.name: found[method.name] for method in methods}
+
+
+def _check_uncertain(problem: Problem) -> None:
+    """Refuse a study that has no bound to audit."""
+    refuse_negation(problem)
+    known = problem.stated_hazard
+    if not problem.uncertain.any() or known == math.inf or not worst_level(problem) > known:
+        remedy = "Assess the study to get its exact probability."
+        raise InputError("the stated values settle the reliability: no bound to audit", remedy)
+
+
+def _refusals(methods: list[Method], chosen: str | None) -> dict[str, str]:
+    """Why each of these methods does not apply. The reason of the chosen one is raised."""
+    reasons = {}
+    for method in methods:
+        try:
+            method.check()
+        except NotApplicableError as error:
+            if method.name == chosen:
+                raise
+            reasons[method.name] = f"{error.problem}."
+    return reasons
 
 
 def _accepted(

@@ -3,7 +3,7 @@
 import argparse
 
 from surebound._cli.flags import add_common_cause, add_time_limit
-from surebound._cli.inputs import add_study_flags, read_study
+from surebound._cli.inputs import add_study_flags, read_study, study_arguments
 from surebound._methods.table import METHODS, STAGES
 from surebound._model.errors import InputError, add_requirement
 from surebound._model.evidence import NAMED_PRIORS
@@ -46,11 +46,6 @@ def add_prior(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--prior", choices=NAMED_PRIORS, help=purpose)
 
 
-def time_left(deadline: Deadline) -> float:
-    """What reading the files has left of the limit. With none left, the answer is the quickest."""
-    return max(deadline.remaining, 1e-3)
-
-
 def run(flags: argparse.Namespace) -> Result:
     deadline = Deadline(flags.time_limit)
     study = read_study(flags)
@@ -59,17 +54,7 @@ def run(flags: argparse.Namespace) -> Result:
         raise InputError("there is no requirement to check", remedy, "--check", study._origin.file)
     from surebound._analyses.assess import assess
 
-    result = assess(
-        study,
-        method=flags.method,
-        compare=flags.compare,
-        stage=flags.stage,
-        two_sided=flags.two_sided,
-        importance=flags.importance,
-        prior=flags.prior,
-        common_cause=flags.common_cause,
-        time_limit=time_left(deadline),
-    )
+    result = assess(study, **study_arguments(assess, flags, deadline))
     if flags.check and result.mtbf_bound is not None:
         problem = "there is no mission time for which to check the requirement"
         remedy = add_requirement("mission_time")

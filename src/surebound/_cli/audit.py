@@ -7,9 +7,9 @@ from collections.abc import Iterator
 from concurrent.futures import Executor, ProcessPoolExecutor
 from contextlib import contextmanager
 
-from surebound._cli.assess import add_prior, time_left
+from surebound._cli.assess import add_prior
 from surebound._cli.flags import add_common_cause, add_time_limit, count
-from surebound._cli.inputs import add_study_flags, read_study
+from surebound._cli.inputs import add_study_flags, read_study, study_arguments
 from surebound._methods.table import METHODS
 from surebound._model import checks
 from surebound._model.progress import Deadline
@@ -38,16 +38,7 @@ def run(flags: argparse.Namespace) -> Result:
     from surebound._audit.run import audit
 
     with _workers(min(jobs, _MOST_JOBS)) as executor:
-        return audit(
-            study,
-            method=flags.method,
-            rounds=flags.rounds,
-            seed=flags.seed,
-            executor=executor,
-            prior=flags.prior,
-            common_cause=flags.common_cause,
-            time_limit=time_left(deadline),
-        )
+        return audit(study, executor=executor, **study_arguments(audit, flags, deadline))
 
 
 @contextmanager

@@ -1,11 +1,13 @@
 """The study or table that a command is given, with the flags that change how it is read."""
 
 import argparse
+from collections.abc import Callable
 from typing import Any
 
-from surebound._cli.flags import add_requirement
+from surebound._cli.flags import add_requirement, arguments_of
 from surebound._files.tables.settings import READINGS
 from surebound._model.errors import InputError, shown
+from surebound._model.progress import Deadline
 from surebound._model.study import Study, overridden
 
 
@@ -63,3 +65,14 @@ def read_study(flags: argparse.Namespace) -> Study:
         **table_settings(flags),
     )
     return overridden(study, reliability=flags.reliability, confidence=flags.confidence)
+
+
+def study_arguments(
+    function: Callable[..., object], flags: argparse.Namespace, deadline: Deadline
+) -> dict[str, Any]:
+    """The function's arguments for a study that `read_study` has read.
+
+    The time limit is what the reading has left. With none left, the answer is the quickest.
+    """
+    applied = dict.fromkeys(("reliability", "confidence", "mission_time"))
+    return arguments_of(function, flags) | applied | {"time_limit": max(deadline.remaining, 1e-3)}

@@ -2,9 +2,9 @@
 
 import argparse
 
-from surebound._cli.assess import DEFAULT_METHOD, time_left
+from surebound._cli.assess import DEFAULT_METHOD
 from surebound._cli.flags import add_common_cause, add_time_limit
-from surebound._cli.inputs import add_study_flags, read_study
+from surebound._cli.inputs import add_study_flags, read_study, study_arguments
 from surebound._methods.table import PLANNING_METHODS
 from surebound._model.progress import Deadline
 from surebound._model.result import Result
@@ -22,6 +22,4 @@ def run(flags: argparse.Namespace) -> Result:
     study = read_study(flags)
     from surebound._analyses.life import life
 
-    return life(
-        study, method=flags.method, common_cause=flags.common_cause, time_limit=time_left(deadline)
-    )
+    return life(study, **study_arguments(life, flags, deadline))

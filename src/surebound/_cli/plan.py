@@ -4,9 +4,10 @@ import argparse
 
 from surebound._cli.assess import DEFAULT_METHOD
 from surebound._cli.flags import add_common_cause, add_time_limit, count, probability
-from surebound._cli.inputs import add_study_flags, read_study
+from surebound._cli.inputs import add_study_flags, read_study, study_arguments
 from surebound._methods.table import PLANNING_METHODS
 from surebound._model.errors import InputError, shown
+from surebound._model.progress import Deadline
 from surebound._model.result import Result
 
 
@@ -39,16 +40,11 @@ def add_flags(parser: argparse.ArgumentParser) -> None:
 
 
 def run(flags: argparse.Namespace) -> Result:
+    deadline = Deadline(flags.time_limit)
+    study, flags.allow_failures = read_study(flags), _allowed(flags.allow_failures)
     from surebound._planning.plan import plan
 
-    return plan(
-        read_study(flags),
-        method=flags.method,
-        allow_failures=_allowed(flags.allow_failures),
-        producer_risk=flags.producer_risk,
-        common_cause=flags.common_cause,
-        time_limit=flags.time_limit,
-    )
+    return plan(study, **study_arguments(plan, flags, deadline))
 
 
 def _allowance(text: str) -> tuple[str | None, int]:

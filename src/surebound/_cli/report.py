@@ -3,9 +3,9 @@
 import argparse
 import os
 
-from surebound._cli.assess import add_prior, time_left
+from surebound._cli.assess import add_prior
 from surebound._cli.flags import add_common_cause, add_time_limit, arguments_of
-from surebound._cli.inputs import add_study_flags, read_study, table_settings
+from surebound._cli.inputs import add_study_flags, read_study, study_arguments, table_settings
 from surebound._model.errors import InputError
 from surebound._model.programme import OBJECTIVES, RULES, Programme
 from surebound._model.progress import Deadline
@@ -35,13 +35,9 @@ def run(flags: argparse.Namespace) -> Result:
     from surebound._report.report import report
 
     deadline = Deadline(flags.time_limit)
-    programme = _read_programme(flags)
-    subject = programme or read_study(flags)
-    arguments = arguments_of(report, flags)
-    arguments["time_limit"] = time_left(deadline)
-    if programme is None:  # `read_study` has applied these already.
-        arguments.update(reliability=None, confidence=None, mission_time=None)
-    return report(subject, flags.output, **arguments)
+    if programme := _read_programme(flags):
+        return report(programme, flags.output, **arguments_of(report, flags))
+    return report(read_study(flags), flags.output, **study_arguments(report, flags, deadline))
 
 
 def _read_programme(flags: argparse.Namespace) -> Programme | None:

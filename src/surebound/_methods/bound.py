@@ -56,7 +56,7 @@ class LifeBound(Claim):
     Attributes:
         confidence: That which the method is proved to have, given its assumptions.
         counts_whole_tests: Whether tests of the whole system count, up to the study's mission.
-        points: The reliability at lengths where the search for the life happened to prove one.
+        points: The bound's reliability at some lengths, for a curve.
     """
 
     confidence: float | None = None

@@ -66,22 +66,22 @@ class Normal(Method):
         )
 
     def details(self, bound: Bound, deadline: Deadline) -> dict[str, Any]:
-        blocks = _of_blocks(self.problem, deadline)
-        details = {**bound.details, "spreads": _of_components(self.problem), "blocks": blocks}
+        problem, blocks = self.problem, _of_blocks(self.problem, deadline)
+        hazards, variance = np.array(component_moments(problem, problem.failures[:, None]))[..., 0]
+        spreads = _spreads(problem, np.exp(-hazards), -np.expm1(-hazards), variance)
+        components = {
+            name: {"sd": spread.sd, "normal_bound": spread.lower_bound, "_spread": spread}
+            for name, spread in zip(self.system.components, spreads, strict=True)
+        }
+        details = {**bound.details, "components": components, "blocks": blocks}
         if missing := [name for name in self.system.logic.blocks if name not in blocks]:
             late = f"To save time, the largest blocks are left out: {listed(missing)}."
             details["warnings"] = [late]
         return details
 
 
-def _of_components(problem: Problem) -> list[Spread]:
-    """What the method says of each component alone."""
-    hazards, variance = component_moments(problem, problem.failures[:, None])
-    return _spreads(problem, np.exp(-hazards[:, 0]), -np.expm1(-hazards[:, 0]), variance[:, 0])
-
-
 def _of_blocks(problem: Problem, deadline: Deadline) -> dict[str, Spread]:
-    """The same of each named block, the smallest first, while the time and the work last."""
+    """What the method says of each named block, the smallest first, while the time lasts."""
     logic = problem.system.logic
     row = {name: index for index, name in enumerate(problem.system.components)}
     sizes: list[int] = []

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Mapping
 from dataclasses import KW_ONLY, dataclass, field, replace
+from typing import Any
 
 from surebound._model import checks
 from surebound._model.assembly import assemble, copy_warnings
@@ -139,7 +140,6 @@ class Study:
 
 def overridden(
     study: Study,
-    *,
     reliability: float | str | None = None,
     confidence: float | str | None = None,
     mission_time: float | None = None,
@@ -167,14 +167,13 @@ def overridden(
                 f"the stated operating_time of {listed(timed)} has not changed with it."
             )
             origin = replace(origin, warnings=(*origin.warnings, warning))
+    given = {"reliability": reliability, "confidence": confidence}
+    checked: dict[str, Any] = {
+        key: checks.probability(value, key) for key, value in given.items() if value is not None
+    }
     return replace(
         study,
-        reliability=study.reliability
-        if reliability is None
-        else checks.probability(reliability, "reliability"),
-        confidence=study.confidence
-        if confidence is None
-        else checks.probability(confidence, "confidence"),
+        **checked,
         mission_time=mission_time or study.mission_time,
         _origin=origin,
         _replaced=(

@@ -8,7 +8,7 @@ from typing import TypeVar
 from surebound._analyses.assess import assess, check_prior
 from surebound._analyses.assessment import Assessment
 from surebound._analyses.beta_factor import BetaCurve, beta_curve
-from surebound._analyses.curves import ConfidenceCurve, confidence_curve, with_fuller_curve
+from surebound._analyses.curves import ConfidenceCurve, confidence_curve
 from surebound._analyses.history import Course
 from surebound._analyses.life import Life, life
 from surebound._methods.table import METHODS
@@ -92,7 +92,7 @@ def gather(study: Study, prior: str | None, deadline: Deadline) -> Findings:
         )
 
     if asks_for_life(study):
-        found.life = run("verdict", lambda seconds: _life(study, seconds))
+        found.life = run("verdict", lambda seconds: life(study, time_limit=seconds))
         if found.life is None or not 0 < found.life.life < math.inf:
             return found
         length = float(claimed(found.life).replace(",", ""))
@@ -118,7 +118,7 @@ def gather(study: Study, prior: str | None, deadline: Deadline) -> Findings:
         if found.curve and found.curve.missing and "confidence" not in found.late:
             found.late.append("confidence")
     if found.life is None and _has_time_on_test(study):
-        found.life = run("life", lambda seconds: _life(study, seconds))
+        found.life = run("life", lambda seconds: life(study, time_limit=seconds))
     return found
 
 
@@ -176,9 +176,3 @@ def _within(found: Findings, part: str, deadline: Deadline, work: Callable[[floa
 def _has_time_on_test(study: Study) -> bool:
     components = (study.components[name] for name in study._logic.components)
     return any(isinstance(part, TimeOnTest) and part._total() > 0 for part in components)
-
-
-def _life(study: Study, seconds: float) -> Life:
-    deadline = Deadline(seconds)
-    result = life(study, time_limit=0.9 * seconds)
-    return with_fuller_curve(study, result, deadline.share(0.2))

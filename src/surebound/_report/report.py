@@ -124,13 +124,7 @@ def report(
         page = programme_page.programme_page(plan)
         assessment, life, warnings = None, None, plan.warnings
     else:
-        study = overridden(
-            subject,
-            reliability=reliability,
-            confidence=confidence,
-            mission_time=mission_time,
-            common_cause=common_cause,
-        )
+        study = overridden(subject, reliability, confidence, mission_time, common_cause)
         found = findings.gather(study, prior, deadline)
         report_progress("Drawing the page")
         page, warnings = study_page.study_page(found), study_page.all_warnings(found)

@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 
 from surebound._analyses.assessment import Assessment
-from surebound._analyses.component_result import ComponentResult
+from surebound._analyses.components import ComponentResult
 from surebound._methods.posterior.records import Distribution
 from surebound._model.notice import Notice, Setting
 from surebound._model.wear import RISING

@@ -19,7 +19,7 @@ from surebound._views.summary import printable
 
 if TYPE_CHECKING:
     from surebound._analyses.assessment import Assessment
-    from surebound._analyses.component_result import ComponentResult
+    from surebound._analyses.components import ComponentResult
     from surebound._planning.plan.result import Line, Plan
     from surebound._planning.programme.result import ProgrammePlan
 

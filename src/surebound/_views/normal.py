@@ -1,6 +1,6 @@
 """The table of an assessment by the normal method."""
 
-from surebound._analyses.assessment import Assessment, NormalResult
+from surebound._analyses.assessment import Assessment
 from surebound._methods.normal import Spread
 from surebound._model.notice import Notice, Setting
 from surebound._views import numbers
@@ -18,7 +18,7 @@ def normal_tables(result: Assessment) -> list[str | Table]:
     components = [
         (name, results(part), part._spread)
         for name, part in result.components.items()
-        if isinstance(part, NormalResult)
+        if part._spread
     ]
     shown = [*_weakest(blocks), *_weakest(components)]
     rows = [

@@ -122,7 +122,10 @@ def test_extreme_evidence_gives_a_sound_answer(odd, series, system_trials):
     assert 0 <= bound.details["numerical_error"] <= 1
     if series and not system_trials:
         assert bound.reliability <= special.betaincinv(50, 2, 0.1)
-    for part in bound.details["_posterior"], *bound.details["posteriors"].values():
+    for part in (
+        bound.details["_posterior"],
+        *(own["posterior"] for own in bound.details["components"].values()),
+    ):
         assert np.isfinite([part.mean, part.sd, part.lower_bound]).all()
         assert np.isfinite(part._curve).all()
         assert set(json.loads(json.dumps(part.to_dict()))) >= {"mean", "sd", "lower_bound"}

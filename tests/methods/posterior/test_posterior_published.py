@@ -55,7 +55,7 @@ def test_priors_add_up_along_a_series():
 
 
 def test_a_pass_fail_component_is_its_own_beta(five):
-    valve = five.details["posteriors"]["valve"]
+    valve = five.details["components"]["valve"]["posterior"]
     assert (valve.beta.a, valve.beta.b) == (49, 3)
     assert valve.equivalent == Equivalent(trials=50, failures=2)
     assert (valve.mean, valve.sd) == pytest.approx((49 / 52, stats.beta.std(49, 3)))
@@ -64,7 +64,7 @@ def test_a_pass_fail_component_is_its_own_beta(five):
 
 
 def test_time_on_test_is_a_gamma(five):
-    pump, hazard = five.details["posteriors"]["pump"], stats.gamma(4, scale=1 / 50)
+    pump, hazard = five.details["components"]["pump"]["posterior"], stats.gamma(4, scale=1 / 50)
     assert pump.lower_bound == pytest.approx(np.exp(-hazard.isf(0.1)), rel=1e-9)
     assert pump.mean == pytest.approx(hazard.expect(lambda h: np.exp(-h)))
     assert pump.sd**2 == pytest.approx(hazard.expect(lambda h: np.exp(-2 * h)) - pump.mean**2)

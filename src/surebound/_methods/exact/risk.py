@@ -55,12 +55,8 @@ def consumer_risk(
 
 class _Risk:
     def __init__(self, problem: Problem, passing: float, upper: bool, deadline: Deadline) -> None:
-        self._problem, self._passing, self._upper, self._deadline = (
-            problem,
-            passing,
-            upper,
-            deadline,
-        )
+        self._problem, self._passing = problem, passing
+        self._upper, self._deadline = upper, deadline
         self._verdicts: dict[object, bool] = {}
         self.best = float(score(problem, 0 * problem.outcome)[0])
         question = Question.lower(problem, self.best)

@@ -31,7 +31,6 @@ _STRIDE = 4.0  # Between the lengths tried while looking for a bracket.
 # To what share of the life a crossing is found: by a closed form, by a search, by quick proofs.
 _CLOSED, _SEARCHED, _QUICK = 1e-9, 1e-6, 0.02
 _NARROWEST = 2e-5  # Span of a sweep toward a crossing that is known to many digits.
-_PLOTTED = (0.5, 1.5, 0.25, 0.75, 1.25, 1.75, 2.0, 0.1)  # In lives.
 
 
 class _OutOfTimeError(Exception):
@@ -156,7 +155,9 @@ def _first_crossing(
     if work.passed:
         late = "The time ran out, so the life may be longer than this."
         found = replace(found, warnings=(late + aside(" Raise {}.", Setting("time_limit")),))
-    return replace(found, points=_points(search, found.figure, deadline))
+    if search.fine and 0 < found.figure < math.inf:
+        return found  # Its bounds come from a search, and a curve can have proved ones.
+    return replace(found, points={t: bound.reliability for t, bound in search.bounds.items()})
 
 
 def _swept(search: _Search, sweep: Sweep, endless: bool, deadline: Deadline) -> float:
@@ -213,24 +214,6 @@ def _life(method: Method, search: _Search, sweep: Sweep, aim: float) -> LifeBoun
     else:
         basis = f"This is the first mission length at which the {bound} falls to the requirement."
     return LifeBound(covered, derivation, basis, searched=max(aim, covered))
-
-
-def _points(search: _Search, life: float, deadline: Deadline) -> dict[float, float]:
-    """Proved bounds on both sides of the life, or at the lengths that were tried."""
-    lengths = [life * lives for lives in _PLOTTED] if 0 < life < math.inf else list(search.bounds)
-    points = {}
-    if not search.fine:
-        points = {length: bound.reliability for length, bound in search.bounds.items()}
-        lengths = lengths[: max(5 - len(points), 0)]
-    for length in lengths:
-        if not deadline.passed:
-            report_progress("Working out the curve")
-            with listening(None):
-                bound = answer(search.questions.at(length), QUICK, deadline.share(0.3))
-            points[length] = bound.reliability
-    if 0 < life < math.inf:
-        points[life] = math.exp(-search.required)
-    return points
 
 
 def _why_none(problem: Problem, bound: Bound, mission: float) -> str:

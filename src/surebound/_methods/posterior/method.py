@@ -93,7 +93,7 @@ def _answer(study: Study, solver: Solver, prior: str, required: float | None) ->
         "equivalent": system.equivalent,
         "_posterior": system,
         "blocks": blocks,
-        "posteriors": _components(solver),
+        "components": {name: {"posterior": own} for name, own in _components(solver).items()},
     }
     basis = (
         f"A quantile of the posterior under {_priors_in_words(study, problem, prior)}, found "

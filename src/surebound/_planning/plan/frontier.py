@@ -9,9 +9,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from surebound._methods.pavlov import Elements
+from surebound._methods import pavlov
 from surebound._model.errors import InputError
-from surebound._model.study import duty
 from surebound._planning.plan.allowance import Anywhere
 from surebound._planning.plan.goal import Goal
 from surebound._planning.plan.offers import Offers
@@ -47,12 +46,12 @@ class _Kind:
         return float((self.means / left ** (1 / self.power)).max()) if left.min() > 0 else math.inf
 
 
-def cheapest_volumes(goal: Goal, elements: Elements) -> Floats:
+def cheapest_volumes(goal: Goal) -> Floats:
     """The amounts that reach the frontier at least cost."""
     from scipy.optimize import minimize_scalar
 
     offers, required = goal.offers, goal.required
-    single, double = _kinds(goal, elements)
+    single, double = _kinds(goal)
     most_single, most_double = (kind.volume(offers.sizes(offers.most)) for kind in (single, double))
 
     def sizes(volume: float) -> Floats:
@@ -84,12 +83,12 @@ def cheapest_volumes(goal: Goal, elements: Elements) -> Floats:
     return min((offers.reaching(sizes(v)) for v in (best, *usable)), key=offers.cost)
 
 
-def frontier(goal: Goal, elements: Elements, amounts: Floats) -> tuple[Floats, Floats]:
+def frontier(goal: Goal, amounts: Floats) -> tuple[Floats, Floats]:
     """The plan's V₁ and V₂, and points of the frontier around it as columns, in missions.
 
     With one kind of element there is no frontier, and the other's volume is infinite.
     """
-    single, double = _kinds(goal, elements)
+    single, double = _kinds(goal)
     own = np.array([kind.volume(goal.offers.sizes(amounts)) for kind in (single, double)])
     if not np.isfinite(own).all() or math.isinf(goal.required):
         return own, np.zeros((2, 0))
@@ -99,21 +98,17 @@ def frontier(goal: Goal, elements: Elements, amounts: Floats) -> tuple[Floats, F
     return own, np.array([singles, doubles])
 
 
-def _kinds(goal: Goal, elements: Elements) -> tuple[_Kind, _Kind]:
-    names = goal.problem.system.components
-    # Sizes are in each element's own missions, which allow for its operating time and acceleration.
-    duties = np.array([*(duty(goal.study, name) for name in names), 1.0])
-    duties[:-1] /= [getattr(goal.study.components[name], "acceleration", 1) for name in names]
+def _kinds(goal: Goal) -> tuple[_Kind, _Kind]:
     kinds = []
-    for power, members in enumerate((elements.single, elements.duplicated), 1):
-        divisors = np.array([*(members.get(name, 0.0) for name in names), 0.0])
+    for power, of_components in enumerate(pavlov.divisors(goal.study), 1):
+        divisors = np.append(of_components, 0.0)
         past = goal.problem.failures[divisors[:-1] > 0].sum()
         counts = goal.allowance.counts
         anywhere = isinstance(goal.allowance, Anywhere)
         further = np.arange(counts[0] + 1) if anywhere else [counts[divisors > 0].sum()]
         means = [poisson_mean(past + k, goal.problem.alpha) for k in further]
         kinds.append(
-            _Kind(divisors / duties, np.array(means) if members else np.zeros(len(means)), power)
+            _Kind(divisors, np.array(means) if divisors.any() else np.zeros(len(means)), power)
         )
     return kinds[0], kinds[1]
 

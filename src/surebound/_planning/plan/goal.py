@@ -12,7 +12,7 @@ from surebound._methods.method import Method
 from surebound._model.progress import Deadline, listening
 from surebound._model.study import Study
 from surebound._planning.plan.allowance import Allowance
-from surebound._planning.plan.offers import Offers, inexact_rows, matched, with_tests
+from surebound._planning.plan.offers import Offers, inexact_rows, matched, with_further
 from surebound._planning.plan.parts import Part, parts_of
 from surebound._planning.plan.placement import with_failures
 from surebound._proof.arrays import Floats
@@ -114,16 +114,5 @@ class Goal:
 
     def entered(self, amounts: Floats, failures: Floats) -> Problem:
         """What `assess` reads once these further tests and failures are written into the study."""
-        study, placed = self.study, failures.astype(int).tolist()
-        tested = zip(self.problem.system.components, amounts.tolist(), placed, strict=False)
-        updated = {
-            name: with_tests(study.components[name], amount, failed, study.mission_time)
-            for name, amount, failed in tested
-        }
-        study = replace(
-            study,
-            components={**study.components, **updated},
-            system_trials=study.system_trials + round(amounts[-1]),
-            system_failures=(study.system_failures or 0) + placed[-1],
-        )
-        return Problem.of(study, self.problem.system)
+        system = self.problem.system
+        return Problem.of(with_further(self.study, system.components, amounts, failures), system)

@@ -5,6 +5,7 @@ further exposure.
 """
 
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass, fields, replace
 from functools import cached_property
 
@@ -109,6 +110,21 @@ class Offers:
     def applied(self, problem: Problem, amounts: Floats) -> Problem:
         """The problem once these tests have all passed."""
         return problem.with_evidence(size=self.sizes(amounts))
+
+
+def with_further(study: Study, names: Sequence[str], amounts: Floats, failures: Floats) -> Study:
+    """The study with these further tests and failures written in, for the nodes of these names."""
+    *own, (trials, failed) = zip(amounts.tolist(), failures.astype(int).tolist(), strict=True)
+    updated = {
+        name: with_tests(study.components[name], *tests, study.mission_time)
+        for name, tests in zip(names, own, strict=True)
+    }
+    return replace(
+        study,
+        components={**study.components, **updated},
+        system_trials=study.system_trials + round(trials),
+        system_failures=(study.system_failures or 0) + failed,
+    )
 
 
 def with_tests(

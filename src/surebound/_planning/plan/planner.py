@@ -75,13 +75,7 @@ def plan(
         ({'valve': 29, 'pump': 19}, True)
     """
     deadline = Deadline(checks.positive(time_limit, "time_limit"))
-    study = overridden(
-        study,
-        reliability=reliability,
-        confidence=confidence,
-        mission_time=mission_time,
-        common_cause=common_cause,
-    )
+    study = overridden(study, reliability, confidence, mission_time, common_cause)
     chosen = method_for(study, method, among=PLANNING_METHODS)
     risk = None if producer_risk is None else checks.probability(producer_risk, "producer_risk")
     allowed = checked_allowance(allow_failures, risk, chosen)

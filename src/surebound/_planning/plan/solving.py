@@ -6,8 +6,8 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from surebound._methods import pavlov
 from surebound._methods.bound import Bound
-from surebound._methods.pavlov import classify
 from surebound._model.errors import InputError
 from surebound._model.progress import Deadline, report_progress
 from surebound._planning.plan.allowance import Allowance
@@ -80,11 +80,12 @@ def solved(goal: Goal, deadline: Deadline) -> Solved:
 
 def on_frontier(goal: Goal, deadline: Deadline) -> Solved:
     """The cheapest point of Pavlov and Tedeluri's frontier."""
-    elements, amounts = classify(goal.study), goal.offers.nothing
+    pavlov.divisors(goal.study)  # Refuses a system that the formula does not cover.
+    amounts = goal.offers.nothing
     plain = replace(goal, allowance=Allowance(goal.offers.nothing))
-    if math.isinf(goal.required) or not cheapest_volumes(plain, elements).any():
+    if math.isinf(goal.required) or not cheapest_volumes(plain).any():
         return _checked(goal, amounts, deadline)
-    plan = _checked(goal, cheapest_volumes(goal, elements), deadline)
+    plan = _checked(goal, cheapest_volumes(goal), deadline)
     relaxation = cheapest(goal.problem, goal.parts, goal.offers, goal.required, deadline.share(0.5))
     least = least_cost(goal, relaxation, goal.offers.cost(plan.amounts))
     return replace(_rated(goal, plan, least), optimal=False)

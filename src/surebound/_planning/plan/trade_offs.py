@@ -5,7 +5,6 @@ from collections.abc import Iterable, Iterator
 from contextlib import suppress
 from dataclasses import dataclass, replace
 
-from surebound._methods.pavlov import classify
 from surebound._model.errors import InputError
 from surebound._model.progress import Deadline, listening, report_progress
 from surebound._planning.plan.allowance import Allowance, Anywhere
@@ -41,7 +40,7 @@ class TradeOffs:
 
 def trade_offs(goal: Goal, amounts: Floats, *, on_frontier: bool) -> TradeOffs:
     if on_frontier:
-        volumes, curve = frontier(goal, classify(goal.study), amounts)
+        volumes, curve = frontier(goal, amounts)
         time = goal.study.mission_time or 1.0
         return TradeOffs(volumes=volumes * time, frontier=curve * time)
     known = goal.problem.stated_hazard

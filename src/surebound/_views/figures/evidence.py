@@ -7,7 +7,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from surebound._analyses.assessment import Assessment
-from surebound._analyses.component_result import ComponentResult
+from surebound._analyses.components import ComponentResult
 from surebound._model.errors import InputError
 from surebound._model.progress import DEFAULT_TIME_LIMIT, Deadline
 from surebound._views import numbers

@@ -7,7 +7,7 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from surebound._analyses.component_result import ComponentResult
+from surebound._analyses.components import ComponentResult
 from surebound._analyses.probability_plot import ProbabilityPlot, has_plot, probability_plot
 from surebound._model import checks
 from surebound._model.errors import InputError
