@@ -55,7 +55,7 @@ class Pavlov(Method):
         def life(hazard: float) -> float:
             # This form of the root does not subtract, and holds with either kind absent.
             root = math.hypot(single, 2 * math.sqrt(duplicated * hazard))
-            return missions.start * 2 * hazard / (single + root)
+            return float(missions.start * 2 * hazard / (single + root))
 
         if untested := list(compress(self.system.components, problem.size == 0)):
             basis = f"There is no time on test for {listed(untested)}."
@@ -107,8 +107,8 @@ def divisors(study: Study) -> Floats:
             raise _refusal(f"{name} has no time on test")
         if component.shape != 1:
             raise _refusal(f"{name} has a Weibull shape and no constant failure rate")
-    names = study._logic.components
-    return np.array([(single[name], math.sqrt(duplicated[name])) for name in names]).T
+    rows = study._logic.components
+    return np.array([(single[name], math.sqrt(duplicated[name])) for name in rows]).T
 
 
 def _is_pair(member: Logic) -> bool:

@@ -71,5 +71,5 @@ def summary(
     headline: str, claim: Claim, parts: Iterable[str | Table], notes: Sequence[str]
 ) -> Summary:
     """An answer that names its stated values right after the headline, and ends with its notes."""
-    stated = stated_note(claim)
-    return Summary(headline, [stated, *parts, *(note for note in notes if note != stated)])
+    stated = note if (note := stated_note(claim)) in notes else ""
+    return Summary(headline, [stated, *parts, *(other for other in notes if other != stated)])

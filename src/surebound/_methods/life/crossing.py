@@ -135,7 +135,8 @@ def _first_crossing(
     if not sweep.covered:
         first = decided(partial(answer, questions.at(0.0)))
         if not first.meets(required):
-            basis = _why_none(missions.of_length(0.0), first, mission)
+            ranked = bool(mission and missions.own and missions.own.failures[missions.ageing].any())
+            basis = _why_none(missions.of_length(0.0), first, ranked)
             return LifeBound(0.0, first.derivation, basis, warnings=first.warnings)
     if not (mission or missions.ageing.any()):
         basis = "Nothing that matters here fails with time, and the requirement is met."
@@ -216,7 +217,7 @@ def _life(method: Method, search: _Search, sweep: Sweep, aim: float) -> LifeBoun
     return LifeBound(covered, derivation, basis, searched=max(aim, covered))
 
 
-def _why_none(problem: Problem, bound: Bound, mission: float) -> str:
+def _why_none(problem: Problem, bound: Bound, as_mission: bool) -> str:
     """Why even the shortest mission misses the requirement."""
     names = np.array(problem.system.components)
     untested = names[problem.uncertain & (problem.size == 0)].tolist()
@@ -224,7 +225,7 @@ def _why_none(problem: Problem, bound: Bound, mission: float) -> str:
         return f"There are no test results for {listed(untested)}."
     lasting = problem.system.relevant & (problem.under_test | (problem.known > 0))
     shown = math.floor(bound.reliability * 1e6) / 1e6
-    ranked = " and results ranked as for the study's mission" if mission else ""
+    ranked = " and results ranked as for the study's mission" if as_mission else ""
     return (
         f"What does not depend on the mission's length ({listed(names[lasting].tolist())}) misses "
         f"the requirement by itself: with all else perfect{ranked}, the bound is {shown:g}."
