@@ -110,7 +110,7 @@ def test_a_met_requirement_has_a_life_though_shorter_missions_would_rank_worse(t
     path = tmp_path / "study.toml"
     path.write_text(MET_WITH_A_SAWTOOTH)
     assert main(["assess", str(path), "--check", "proved"]) == 0
-    assert not assess(load(path), mission_time=1.9).met
+    assert not assess(load(path), mission_time=0.01).met
     capsys.readouterr()
     main(["life", str(path), "--json"])
     found = json.loads(capsys.readouterr().out)

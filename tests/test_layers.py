@@ -7,6 +7,7 @@ from pathlib import Path
 import pytest
 
 import surebound
+from surebound._methods.table import METHODS
 
 LAYERS = [
     "_model",
@@ -78,3 +79,15 @@ import sys, surebound._files.tables.unpack
 sys.exit("surebound._files.tables.workbook" in sys.modules)
 """
     assert subprocess.run([sys.executable, "-c", script]).returncode == 0
+
+
+def test_nothing_above_the_methods_compares_a_methods_name_or_imports_its_search():
+    root = Path(surebound.__file__).parent
+    for layer in LAYERS[LAYERS.index("_methods") + 1 :]:
+        for file in (root / layer).rglob("*.py"):
+            for node in ast.walk(ast.parse(file.read_text(encoding="utf-8"))):
+                if isinstance(node, ast.Compare):
+                    constants = {c.value for c in ast.walk(node) if isinstance(c, ast.Constant)}
+                    assert not constants & set(METHODS), (file, node.lineno)
+                if isinstance(node, ast.ImportFrom):
+                    assert not node.module.startswith("surebound._methods.exact."), file
