@@ -38,9 +38,10 @@ def study_assumptions(study: Study, review: Review) -> dict[str, str]:
     stated = [name for name, part in parts.items() if isinstance(part, Known)]
     shapes = {name: part.shape for name, part in parts.items() if isinstance(part, TimeOnTest)}
     rated = [name for name in stated if getattr(parts[name], "_rate", None) is not None]
-    constant = [*(name for name, shape in shapes.items() if shape == 1), *rated]
+    without_wear = [name for name, shape in shapes.items() if shape == 1]
+    constant = [*without_wear, *rated]
     tested = {name: part for name, part in parts.items() if not isinstance(part, Known)}
-    tried = [name for name in tested if name not in shapes]
+    pass_fail = [name for name in tested if name not in shapes]
     overlapping = [name for name, part in tested.items() if log_of(part).may_overlap]
     assumptions = {
         "Independence": "Units fail independently of each other. No common cause, such as a shared "
@@ -64,7 +65,7 @@ def study_assumptions(study: Study, review: Review) -> dict[str, str]:
         )
         assumptions["Sample sizes"] = _FIXED_SIZES
         assumptions["Like units"] = "All rows, units and lots of a component are equally reliable."
-    if tried:
+    if pass_fail:
         assumptions["Separate trials"] = "Each trial counts alone, even of an article tried before."
     if overlapping:
         assumptions["Rows that add up"] = "No row of the table includes the results of another."
@@ -81,12 +82,11 @@ def study_assumptions(study: Study, review: Review) -> dict[str, str]:
             f"The system's reliability is at least {numbers.plain(study.floor)}, whatever the "
             "tests show, and the tests raise it from there."
         )
-    steady = [name for name, shape in shapes.items() if shape == 1]
     results = {
         "Like units": _result(review, list(tested), "groups"),
-        "Separate trials": _result(review, tried, "articles"),
+        "Separate trials": _result(review, pass_fail, "articles"),
         "Rows that add up": f"Checked, and in doubt for {listed(overlapping)}: see the warnings.",
-        "Constant failure rate": _result(review, steady, "length", "shape"),
+        "Constant failure rate": _result(review, without_wear, "length", "shape"),
         **{key: _result(review, names, "length", "shape") for key, (_, names) in wear.items()},
     }
     return {key: f"{text}\n{results.get(key) or _UNCHECKED}" for key, text in assumptions.items()}

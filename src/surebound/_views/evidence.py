@@ -21,10 +21,12 @@ def evidence_lines(component: Component) -> list[str]:
         return [failures, numbers.counted(trials, "trial")] if trials else ["untested"]
     if not component._total():
         return ["untested"]
-    shape = [f"({_shape(component.shape)})"] * (component.shape != 1)
-    factor = component.acceleration
-    sped = [f"(acceleration {numbers.plain(factor)})"] * (factor != 1)
-    return [failures, f"exposure {numbers.down(component._total(), 7)}", *shape, *sped]
+    lines = [failures, f"exposure {numbers.down(component._total(), 7)}"]
+    if component.shape != 1:
+        lines.append(f"({_shape(component.shape)})")
+    if component.acceleration != 1:
+        lines.append(f"(acceleration {numbers.plain(component.acceleration)})")
+    return lines
 
 
 def _shape(shape: Shape) -> str:

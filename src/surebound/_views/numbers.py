@@ -56,7 +56,7 @@ def counted(number: float, noun: str) -> str:
 
 def beta(a: float, b: float) -> str:
     """A fitted beta density."""
-    return f"Beta({_significant(a, 4, ROUND_HALF_EVEN)}, {_significant(b, 3, ROUND_HALF_EVEN)})"
+    return f"Beta({nearest(a, 4)}, {nearest(b, 3)})"
 
 
 def _decimal(value: float) -> Decimal:

@@ -11,7 +11,7 @@ from surebound._model import checks
 from surebound._views import acceptance, numbers
 from surebound._views.audit import coverage_row
 from surebound._views.figures import canvas, lettering
-from surebound._views.figures.canvas import BLUE, GREY, POINT, REQUIRED, RUST
+from surebound._views.figures.canvas import BLUE, GREY, HIGHLIGHT, POINT, REQUIRED, RUST
 from surebound._views.figures.lettering import SMALL
 from surebound._views.figures.scales import Scale, amounts
 
@@ -47,8 +47,7 @@ def _by_round(audit: Audit, accepted: Mapping[str, Acceptance]) -> Figure:
     played = {name: found for name, found in accepted.items() if found.by_round}
     if not played:
         return canvas.words(title, "No campaign could be played in the time allowed.")
-    figure = canvas.blank()
-    axes = figure.add_subplot()
+    figure, axes = canvas.one_plot()
     for name, found in played.items():
         colour, marker = (BLUE, "o") if name == "sequential" else (RUST, "s")
         error = acceptance.share(found.standard_error)
@@ -81,7 +80,7 @@ def _panel(axes: Axes, found: Coverage, confidence: float, across: Scale, up: Sc
     axes.plot(xs, ys, marker="o", color=BLUE, markersize=5, label="lowest found there", **POINT)
     for reliability, share in _worst(found):
         place = across.at(1 - reliability), up.at(1 - share)
-        axes.plot(*place, marker="D", color=RUST, markersize=8, label="worst case", **POINT)
+        axes.plot(*place, label="worst case", **HIGHLIGHT)
     axes.axhline(up.at(1 - confidence), label=f"{numbers.percent(confidence)} promised", **REQUIRED)
 
 

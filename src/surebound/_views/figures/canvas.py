@@ -7,13 +7,14 @@ import math
 import re
 import threading
 import warnings
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import Any
 from xml.etree import ElementTree
 
 from matplotlib import style
 from matplotlib.artist import Artist
+from matplotlib.axes import Axes
 from matplotlib.backend_bases import RendererBase
 from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
@@ -26,13 +27,17 @@ from surebound._views.figures.lettering import FONT, SIZE, SMALL
 
 # Inches. It fits a column of A4, and shrunk to a phone's width its text is still about 10 pixels.
 WIDTH = 5.2
+PLOT_WIDTH = WIDTH - 0.9  # What the labels of the vertical axis leave.
 INK, GREY, RULE, WASH = "#1c2430", "#5a6472", "#dde1e6", "#f1f3f6"
 BLUE, PALE_BLUE, RUST, PALE_RUST = "#1f5a96", "#d9e6f3", "#b4451a", "#f7e0d5"
 REQUIRED: dict[str, Any] = {"color": INK, "linewidth": 1, "linestyle": (0, (1, 2)), "zorder": 1.8}
 POINT: dict[str, Any] = {"linestyle": "", "markeredgecolor": "white", "zorder": 4, "clip_on": False}
+HIGHLIGHT: dict[str, Any] = POINT | {"marker": "D", "color": RUST, "markersize": 8}
 
 _MARGIN = 0.06
 _TITLE = 11.0
+# Verdana is as wide as the usual font, which a reader may not have.
+_SVG_FONTS = f"'{FONT}', Verdana, sans-serif"
 _STYLE: dict[str, Any] = {
     "font.family": FONT,
     "font.size": SIZE,
@@ -106,11 +111,16 @@ def styled() -> Iterator[None]:
         yield
 
 
-def blank(height: float = 2.7) -> Chart:
+def blank(height: float) -> Chart:
     """An empty figure. The height, in inches, is without the heading and the legend."""
     figure = Chart(figsize=(WIDTH, height))
     FigureCanvasAgg(figure)
     return figure
+
+
+def one_plot(height: float = 2.7) -> tuple[Chart, Axes]:
+    figure = blank(height)
+    return figure, figure.add_subplot()
 
 
 def words(title: str, *remarks: str) -> Chart:
@@ -118,11 +128,8 @@ def words(title: str, *remarks: str) -> Chart:
     return finished(blank(0.1), title, *remarks)
 
 
-def finished(figure: Chart, title: str, *remarks: str, keys: Sequence[Artist] = ()) -> Chart:
-    """Add the heading above and the legend below, and fix the layout.
-
-    The legend has `keys`, or else each label that the plots have.
-    """
+def finished(figure: Chart, title: str, *remarks: str) -> Chart:
+    """Add the heading above, and below a legend of the plots' labels, and fix the layout."""
     figure.set_label(lettering.clean(title))
     room = 0.96 * (WIDTH - 2 * _MARGIN)  # On a coarse screen, letters come out a little wider.
     lines = [(lettering.wrapped(title, room, _TITLE, lines=3, bold=True), _TITLE, "bold", INK)]
@@ -132,7 +139,7 @@ def finished(figure: Chart, title: str, *remarks: str, keys: Sequence[Artist] = 
         for text, size, weight, colour in lines
         if text
     ]
-    legend = _legend(figure, keys)
+    legend = _legend(figure)
     for axes in figure.axes:  # Ticks are made on demand, and must be made in this style.
         axes.get_xticklabels(), axes.get_yticklabels()
     for text in figure.findobj(Text):
@@ -149,8 +156,8 @@ def finished(figure: Chart, title: str, *remarks: str, keys: Sequence[Artist] = 
     return figure
 
 
-def _legend(figure: Figure, keys: Sequence[Artist]) -> Artist | None:
-    keys = keys or [key for axes in figure.axes for key in axes.get_legend_handles_labels()[0]]
+def _legend(figure: Figure) -> Artist | None:
+    keys = [key for axes in figure.axes for key in axes.get_legend_handles_labels()[0]]
     labelled = {str(key.get_label()): key for key in keys}
     if not labelled:
         return None
@@ -181,11 +188,9 @@ def undrawable(figure: Figure) -> str:
 @styled()
 def rendered(figure: Figure, kind: str) -> bytes:
     """The figure as a file of the kind "png", "svg" or "pdf"."""
-    file = io.BytesIO()
-    figure.savefig(file, format=kind, metadata=_METADATA[kind])
     if kind != "svg":
-        return file.getvalue()
-    root = _tidied(file.getvalue(), str(figure.get_label()), "")
+        return _saved(figure, kind)
+    root = _svg_element(figure, "")
     root.set("xmlns", "http://www.w3.org/2000/svg")
     return bytes(ElementTree.tostring(root, encoding="utf-8", xml_declaration=True))
 
@@ -196,16 +201,20 @@ def svg(figure: Figure, key: str = "") -> str:
 
     Its ids come from its contents. To put one figure on a page twice, give each a different `key`.
     """
-    file = io.BytesIO()
-    figure.savefig(file, format="svg", metadata=_METADATA["svg"])
-    root = _tidied(file.getvalue(), str(figure.get_label()), key)
+    root = _svg_element(figure, key)
     root.set("style", "max-width:100%;height:auto")
     return ElementTree.tostring(root, encoding="unicode")
 
 
-def _tidied(data: bytes, label: str, key: str) -> ElementTree.Element:
-    """Matplotlib's SVG without namespaces, idle ids, or the style sheet that a page would obey."""
-    root = ElementTree.fromstring(data)
+def _saved(figure: Figure, kind: str) -> bytes:
+    file = io.BytesIO()
+    figure.savefig(file, format=kind, metadata=_METADATA[kind])
+    return file.getvalue()
+
+
+def _svg_element(figure: Figure, key: str) -> ElementTree.Element:
+    """Matplotlib's SVG without namespaces, unused ids, or a style sheet that a page would obey."""
+    root = ElementTree.fromstring(_saved(figure, "svg"))
     ids: dict[str, str] = {}
 
     def renamed(match: re.Match[str]) -> str:
@@ -216,7 +225,7 @@ def _tidied(data: bytes, label: str, key: str) -> ElementTree.Element:
         element.attrib = {name.rpartition("}")[2]: value for name, value in element.items()}
         element[:] = [part for part in element if not part.tag.endswith(("}style", "}metadata"))]
         if element.tag == "text":
-            element.set("style", _with_fallback(element.get("style", "")))
+            element.set("style", element.get("style", "").replace(f"'{FONT}'", _SVG_FONTS))
         for name in ("href", "clip-path"):
             if name in element.attrib:
                 element.set(name, re.sub(r"#([^)]+)", renamed, element.attrib[name]))
@@ -224,6 +233,7 @@ def _tidied(data: bytes, label: str, key: str) -> ElementTree.Element:
         if (old := element.attrib.pop("id", None)) in ids:
             element.set("id", ids[old])
     _prefix_ids(root, key)
+    label = str(figure.get_label())
     root.attrib.update({"stroke-linejoin": "round", "role": "img", "aria-label": label})
     return root
 
@@ -236,8 +246,3 @@ def _prefix_ids(root: ElementTree.Element, key: str) -> None:
                 element.set(name, prefix + value)
             elif name in ("href", "clip-path"):
                 element.set(name, value.replace("#", f"#{prefix}"))
-
-
-def _with_fallback(declarations: str) -> str:
-    """Verdana is as wide as the usual font, which a reader may not have."""
-    return declarations.replace(f"'{FONT}'", f"'{FONT}', Verdana, sans-serif")

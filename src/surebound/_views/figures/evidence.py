@@ -13,14 +13,14 @@ from surebound._model.progress import DEFAULT_TIME_LIMIT, Deadline
 from surebound._views import numbers
 from surebound._views.assessment import one_sided
 from surebound._views.figures import canvas, lettering
-from surebound._views.figures.canvas import BLUE, GREY, INK, POINT, REQUIRED, RUST
+from surebound._views.figures.canvas import BLUE, GREY, HIGHLIGHT, INK, POINT, RUST
 from surebound._views.figures.history import bound_against_rows
 from surebound._views.figures.lettering import SMALL
 from surebound._views.figures.posterior import density
-from surebound._views.figures.scales import Scale, stated
+from surebound._views.figures.scales import Scale
 
 _MOST_ROWS = 20
-_ROWS_WHEN_FOLDED = 15
+_ROWS_WHEN_TOO_MANY = 15
 _NAME_WIDTH = 1.65
 _BAR: dict[str, Any] = {"solid_capstyle": "butt"}
 _ESTIMATE: dict[str, Any] = POINT | {"color": "white", "markeredgecolor": INK, "mew": 1.2}
@@ -44,15 +44,15 @@ def intervals(assessment: Assessment) -> Figure:
     components = assessment.components
     limiting = {name for limit in assessment.limiting for name in limit.components}
     limiting = limiting if len(components) > 1 else set()
-    names, rest = _folded(assessment, limiting)
+    names, rest = _chosen_rows(assessment, limiting)
     labels = [lettering.wrapped(n, _NAME_WIDTH, lines=2, bold=n in limiting) for n in names]
     bounds = [_bound(components[name]) for name in names]
     gaps = [gap for name in names for gap in _gaps(components[name])]
     others = [components[name]._unreliability_bound for name in rest]
     scale = Scale.fitting([*gaps, *others, 0])
     pitch = 0.36 if any("\n" in label for label in labels) else 0.25
-    figure = canvas.blank(0.75 + pitch * (len(names) + bool(rest)))
-    axes = figure.add_subplot()
+    rows = len(names) + 1 if rest else len(names)
+    figure, axes = canvas.one_plot(0.75 + pitch * rows)
     for row, name in enumerate(names):
         _interval(axes, scale, row, components[name], name in limiting)
     if rest:
@@ -71,14 +71,14 @@ def intervals(assessment: Assessment) -> Figure:
     return canvas.finished(figure, "Each component on its own", remark)
 
 
-def _folded(assessment: Assessment, limiting: set[str]) -> tuple[list[str], list[str]]:
+def _chosen_rows(assessment: Assessment, limiting: set[str]) -> tuple[list[str], list[str]]:
     """The names that get a row, weakest first, and the rest."""
     components = assessment.components
     weakest = sorted(components, key=lambda name: -components[name]._unreliability_bound)
     if len(weakest) <= _MOST_ROWS:
         return weakest, []
-    telling = sorted(weakest, key=lambda n: (n not in limiting, not components[n]._relevant))
-    kept = set(telling[:_ROWS_WHEN_FOLDED])
+    by_priority = sorted(weakest, key=lambda n: (n not in limiting, not components[n]._relevant))
+    kept = set(by_priority[:_ROWS_WHEN_TOO_MANY])
     return [n for n in weakest if n in kept], [n for n in weakest if n not in kept]
 
 
@@ -147,18 +147,16 @@ def bound_against_confidence(
     across = Scale.fitting(1 - level for level in (*confidences, confidence))
     required = [] if reliability is None else [reliability]
     up = Scale.fitting([1 - value for value in (*bounds, *required)] or [0.0, 1.0])
-    figure = canvas.blank()
-    axes = figure.add_subplot()
+    figure, axes = canvas.one_plot()
     xs, ys = across.along(1 - c for c, _ in points), up.along(1 - b for _, b in points)
     axes.plot(xs, ys, "o-", color=BLUE, markersize=4, clip_on=False, label="lower bound")
-    if reliability is not None:
-        axes.axhline(up.at(1 - reliability), label=f"{stated(reliability)} required", **REQUIRED)
+    up.draw_requirement(axes, reliability)
     own = across.at(1 - confidence)
     axes.axvline(own, color=GREY, linewidth=0.8, zorder=1.7)
     for level, bound in points:
         if level == confidence:
             label = f"{numbers.bound(bound)} at {numbers.percent(confidence)}"
-            axes.plot(own, up.at(1 - bound), marker="D", color=RUST, ms=8, label=label, **POINT)
+            axes.plot(own, up.at(1 - bound), label=label, **HIGHLIGHT)
     across.mark(axes.xaxis, percent=True, most=7)
     axes.set_xlabel("Confidence")
     up.mark(axes.yaxis, "Reliability")

@@ -9,11 +9,10 @@ from matplotlib.figure import Figure
 from surebound._planning.growth import Growth, Stage, TimedStage
 from surebound._views import numbers
 from surebound._views.figures import canvas, lettering
-from surebound._views.figures.canvas import BLUE, INK, POINT, RUST
+from surebound._views.figures.canvas import BLUE, GREY, INK, PLOT_WIDTH, POINT, RUST
 from surebound._views.figures.lettering import SMALL
 from surebound._views.figures.scales import Scale, log_amounts
 
-_PLOT_WIDTH = canvas.WIDTH - 0.9
 _NARROWEST_NAME = 0.8  # Inches. Where names would get less, only some of the stages are named.
 
 
@@ -28,24 +27,16 @@ def curves(growth: Growth) -> Figure:
         for values in zip(*((s.estimate, s.isotonic, s.lloyd_lipow) for s in stages), strict=True)
     )
     scale = Scale.even([*own.values(), *fitted.values(), 1 - growth.floor])
-    figure = canvas.blank(2.9)
-    axes = figure.add_subplot()
+    figure, axes = canvas.one_plot(2.9)
     dot = 7 if len(own) <= 40 else 4
-    axes.plot(
-        list(own),
-        scale.along(own.values()),
-        marker="o",
-        ms=dot,
-        color=INK,
-        label="each stage alone",
-        **POINT,
-    )
+    heights = scale.along(own.values())
+    axes.plot(list(own), heights, marker="o", ms=dot, color=INK, label="each stage alone", **POINT)
     if len(isotonic) > 1:
         heights = scale.along(isotonic.values())
         axes.step(list(isotonic), heights, where="mid", color=BLUE, label="isotonic", clip_on=False)
     if fitted:
         heights = scale.along(fitted.values())
-        axes.plot(list(fitted), heights, color=canvas.GREY, dashes=(3, 2), label="Lloyd–Lipow")
+        axes.plot(list(fitted), heights, color=GREY, dashes=(3, 2), label="Lloyd–Lipow")
     floor, last = numbers.bound(growth.floor), len(growth.stages) - 1
     height = scale.at(1 - growth.floor)
     axes.plot(last, height, marker="^", color=RUST, markersize=10, label=f"floor {floor}", **POINT)
@@ -77,7 +68,7 @@ def _against_time(growth: Growth, floor: float) -> Figure:
         # The exponent is limited so that an absurd fit still makes a picture.
         rise = np.exp(np.clip((1 - fit.shape) * np.log(span / end), -30, 30))
         label = f"Crow–AMSAA, shape {fit.shape:.3g}"
-        axes.plot(span, end / failures[-1] * rise, color=canvas.GREY, dashes=(3, 2), label=label)
+        axes.plot(span, end / failures[-1] * rise, color=GREY, dashes=(3, 2), label=label)
         label = f"present MTBF, now {numbers.down(fit.mtbf)}"
         axes.plot(span, fit.mtbf * rise, color=BLUE, label=label)
     label = f"floor {numbers.down(floor)}"
@@ -92,9 +83,9 @@ def _against_time(growth: Growth, floor: float) -> Figure:
 
 def _stages(axes: Axes, names: list[str]) -> None:
     needed = min(max(lettering.inches(name, SMALL) for name in names) + 0.1, _NARROWEST_NAME)
-    stride = math.ceil(len(names) * needed / _PLOT_WIDTH)
+    stride = math.ceil(len(names) * needed / PLOT_WIDTH)
     named = range((len(names) - 1) % stride, len(names), stride)  # The last is always named.
-    room = _PLOT_WIDTH * stride / len(names) - 0.08
+    room = PLOT_WIDTH * stride / len(names) - 0.08
     axes.set_xticks(named, [lettering.wrapped(names[k], room, SMALL, lines=3) for k in named])
     margin = max(0.5, 0.02 * len(names))
     axes.set(xlim=(-margin, len(names) - 1 + margin), xlabel="Stage")

@@ -10,8 +10,8 @@ from surebound._model.study import listed
 from surebound._views import numbers
 from surebound._views.assessment import claim
 from surebound._views.figures import canvas
-from surebound._views.figures.canvas import BLUE, INK, POINT, REQUIRED, RUST
-from surebound._views.figures.scales import Scale, amounts, stated
+from surebound._views.figures.canvas import BLUE, INK, POINT, RUST
+from surebound._views.figures.scales import Scale, amounts
 
 _SPAN = 5  # The axis reaches this many times the last unreliability, or the required one.
 
@@ -24,13 +24,10 @@ def bound_against_rows(assessment: Assessment, course: Course) -> Figure:
     required = [] if assessment.reliability is None else [1 - assessment.reliability]
     widest = min(_SPAN * max([gaps[last], *required]), max(gaps.values()))
     up = Scale.even([*(min(gap, widest) for gap in gaps.values()), *required])
-    figure = canvas.blank()
-    axes = figure.add_subplot()
+    figure, axes = canvas.one_plot()
     label = f"lower bound at {numbers.percent(assessment.confidence)}"
     axes.plot(list(gaps), up.along(gaps.values()), "o-", color=BLUE, markersize=3, label=label)
-    if assessment.reliability is not None:
-        label = f"{stated(assessment.reliability)} required"
-        axes.axhline(up.at(required[0]), label=label, **REQUIRED)
+    up.draw_requirement(axes, assessment.reliability)
     if course.failed:
         places = up.along(min(gaps[end], up.widest) for end in course.failed)
         axes.plot(course.failed, places, marker="X", color=RUST, ms=8, label="failure", **POINT)

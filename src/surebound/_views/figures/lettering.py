@@ -36,7 +36,7 @@ def inches(text: str, size: float = SIZE, *, bold: bool = False) -> float:
 
 
 def shortened(text: str, width: float, size: float = SIZE, *, bold: bool = False) -> str:
-    """One line within a width in inches. The middle goes, since like names differ at an end."""
+    """One line within a width in inches. The middle is cut: similar names differ at an end."""
     text = clean(text)
     if inches(text, size, bold=bold) <= width:
         return text
@@ -50,9 +50,12 @@ def wrapped(text: str, width: float, size: float = SIZE, *, lines: int, bold: bo
     rest, done = clean(text), list[str]()
     while len(done) < lines - 1 and inches(rest, size, bold=bold) > width:
         line = _start(rest, width / (_BOLDER if bold else 1), size)
-        cut = max(rest.rfind(mark, 0, len(line) + (mark == " ")) for mark in " _-/") + 1
-        if cut <= len(line) / 3:  # Within a word, then, but not just before its last letter.
-            cut = len(line) - 2 * (len(line) > 4 and len(rest[len(line) :].split(" ")[0]) < 3)
+        # A space may fall just beyond the line's end, since it is not drawn.
+        cut = max(rest.rfind(" ", 0, len(line) + 1), *(line.rfind(mark) for mark in "_-/")) + 1
+        if cut <= len(line) / 3:  # Break within a word, but not just before its last letters.
+            cut = len(line)
+            if cut > 4 and len(rest[cut:].split(" ")[0]) < 3:
+                cut -= 2
         done.append(rest[:cut].rstrip())
         rest = rest[cut:].lstrip()
     return "\n".join([*done, shortened(rest, width, size, bold=bold)])

@@ -8,7 +8,7 @@ from matplotlib.figure import Figure
 from surebound._analyses.life import Life
 from surebound._views import numbers
 from surebound._views.figures import canvas
-from surebound._views.figures.canvas import BLUE, GREY, POINT, REQUIRED, RUST
+from surebound._views.figures.canvas import BLUE, GREY, HIGHLIGHT, RUST
 from surebound._views.figures.scales import Scale, amounts, stated
 from surebound._views.life import claimed, standing
 
@@ -23,8 +23,8 @@ def bound_against_time(life: Life) -> Figure:
     points = _points(life)
     if not points:
         return canvas.words(title, claim, life.basis, life.title)
-    figure = canvas.blank()
-    _curve(figure.add_subplot(), life, points)
+    figure, axes = canvas.one_plot()
+    _curve(axes, life, points)
     if any(length > life.life and bound > life.reliability for length, bound in points):
         claim += " The bound can rise again, so the life ends where it first falls short."
     return canvas.finished(figure, title, claim, life.title)
@@ -47,13 +47,13 @@ def _curve(axes: Axes, life: Life, points: list[tuple[float, float]]) -> None:
     scale = Scale.fitting(held) if wide else Scale.even([*held, 0])
     required = scale.at(1 - life.reliability)
     axes.plot(lengths, scale.along(gaps), "o-", color=BLUE, markersize=3, label="lower bound")
-    axes.axhline(required, label=f"{stated(life.reliability)} required", **REQUIRED)
+    scale.draw_requirement(axes, life.reliability)
     end = max(lengths)
     if 0 < life.life < math.inf:
         end = max(end, life.life)
         axes.plot([life.life] * 2, [scale.at(scale.widest), required], color=RUST, linewidth=1)
         label = f"guaranteed life {claimed(life)}"
-        axes.plot(life.life, required, marker="D", color=RUST, ms=8, label=label, **POINT)
+        axes.plot(life.life, required, label=label, **HIGHLIGHT)
     if (mission := life.mission_time) is not None:
         near = mission <= 2 * end
         end = max(end, mission) if near else end

@@ -11,11 +11,9 @@ from surebound._planning.plan.trade_offs import Points
 from surebound._proof.arrays import Floats
 from surebound._views import numbers
 from surebound._views.figures import canvas
-from surebound._views.figures.canvas import BLUE, PALE_BLUE, POINT, REQUIRED, RUST
-from surebound._views.figures.scales import Scale, amounts, stated
+from surebound._views.figures.canvas import BLUE, HIGHLIGHT, PALE_BLUE
+from surebound._views.figures.scales import Scale, amounts, chance_of_passing
 from surebound._views.plan import summarise
-
-_TICKS = (0, 0.25, 0.5, 0.75, 1)
 
 
 @canvas.styled()
@@ -28,15 +26,14 @@ def draw(plan: Plan) -> Figure:
     if others.volumes is not None and others.frontier is not None:
         return _frontier(plan, headline, others.volumes, others.frontier)
     remark = "Each dot is another plan that is proved to pass, found with less effort."
-    figure = canvas.blank(2.7 if plan.producer_risk is None else 4.9)
     if plan.producer_risk is None:
-        top = figure.add_subplot()
+        figure, top = canvas.one_plot()
         remark += " Give expected to see the chance of passing."
     else:
+        figure = canvas.blank(4.9)
         top, bottom = figure.subplots(2)
         _curve(bottom, (plan.cost, 1 - plan.producer_risk), others.chances)
-        bottom.set_yticks(_TICKS, [f"{tick:.0%}" for tick in _TICKS])
-        bottom.set(ylim=(0, 1), ylabel="Chance of passing")
+        chance_of_passing(bottom)
     _bounds(top, plan, others.hazards)
     return canvas.finished(figure, headline, remark, plan.title)
 
@@ -46,8 +43,7 @@ def _bounds(axes: Axes, plan: Plan, others: Points) -> None:
     scale = Scale.even([own, *gaps, 1 - plan.reliability])
     points = [(cost, scale.at(gap)) for (cost, _), gap in zip(others, gaps, strict=True)]
     _curve(axes, (plan.cost, scale.at(own)), points, "this plan")
-    label = f"{stated(plan.reliability)} required"
-    axes.axhline(scale.at(1 - plan.reliability), label=label, **REQUIRED)
+    scale.draw_requirement(axes, plan.reliability)
     scale.mark(axes.yaxis, "Reliability shown", most=5)
 
 
@@ -58,7 +54,7 @@ def _curve(
     every = sorted([own, *others], key=lambda point: (point[0], -point[1]))
     best = [p for i, p in enumerate(every) if all(p[1] > cheaper[1] for cheaper in every[:i])]
     axes.plot(*zip(*best, strict=True), "o-", color=BLUE, ms=4, clip_on=False)
-    axes.plot(*own, marker="D", color=RUST, ms=8, label=label, **POINT)
+    axes.plot(*own, label=label, **HIGHLIGHT)
     axes.set_xlim(0, 1.04 * max(best[-1][0], own[0]))
     amounts(axes.xaxis, "Cost of the further tests", most=5)
 
@@ -66,13 +62,12 @@ def _curve(
 def _frontier(plan: Plan, headline: str, volumes: Floats, frontier: Floats) -> Figure:
     if not frontier.size:
         return canvas.words(headline, "With one kind of element there is no frontier.", plan.title)
-    figure = canvas.blank(3.0)
-    axes = figure.add_subplot()
+    figure, axes = canvas.one_plot(3.0)
     right, top = 2.4 * volumes[0], float(frontier[1].max())
     axes.fill_betweenx(frontier[1], frontier[0], right, color=PALE_BLUE, linewidth=0, zorder=0)
     axes.plot(*frontier, color=BLUE, label="the frontier: volumes beyond it suffice")
     label = f"this plan: V₁ = {numbers.down(volumes[0], 5)}, V₂ = {numbers.down(volumes[1], 5)}"
-    axes.plot(*volumes, marker="D", color=RUST, ms=8, label=label, **POINT)
+    axes.plot(*volumes, label=label, **HIGHLIGHT)
     axes.set(xlim=(0, right), ylim=(0, top))
     amounts(axes.xaxis, "V₁, the least exposure of a single element", most=6)
     amounts(axes.yaxis, "V₂, that of a duplicated one", most=6)

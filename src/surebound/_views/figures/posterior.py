@@ -74,7 +74,8 @@ def _rows(axes: Axes, rows: list[tuple[str, Distribution]]) -> None:
     scale = Scale.fitting([*seen, *bounds]) if scale.stretched else Scale.even([*seen, *bounds, 0])
     for place, (_, part) in enumerate(rows):
         gaps, heights = np.array(part._curve).T
-        heights = heights * gaps if scale.stretched else heights  # A density of the nines.
+        if scale.stretched:  # The density is then per unit of the logarithm of the gap.
+            heights = heights * gaps
         peak = min(heights.max(), 5 * heights[len(heights) // 2])
         xs, ys = scale.along(gaps), place - 0.85 * np.minimum(heights / peak, 1)
         axes.fill_between(xs, place, ys, color=PALE_BLUE, linewidth=0)
@@ -100,7 +101,8 @@ def _curves(axes: Axes, posterior: Distribution, assessment: Assessment) -> Scal
     seen = [*gaps[heights > _VISIBLE * peak].tolist(), posterior._unreliability_bound]
     if assessment.reliability is not None:
         span, required = max(seen) - min(seen), 1 - assessment.reliability
-        seen += [required] * (min(seen) - span <= required <= max(seen) + span)
+        if min(seen) - span <= required <= max(seen) + span:
+            seen.append(required)
     scale = Scale.even(seen)
     xs, ys = np.array(scale.along(gaps)), np.minimum(heights / peak, 10)
     axes.plot(xs, ys, color=BLUE, label="posterior")

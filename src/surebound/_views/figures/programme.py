@@ -17,7 +17,6 @@ from surebound._views.figures.scales import Scale, amounts, stated
 _MOST_PANELS = 9  # As many as fit a page of A4.
 _TALLEST, _STRIP = 7.4, 0.24  # Inches: all the panels together, and the strip of test types.
 _STRETCHED_ABOVE = 0.9  # On an even axis, all that happens near 0.99 would be lost in one line.
-_PLOT_WIDTH = canvas.WIDTH - 0.9
 
 
 @canvas.styled()
@@ -34,7 +33,7 @@ def growth(plan: ProgrammePlan) -> Figure:
     _types(strip, steps)
     strip.set_xlim(0, 1.01 * max(steps[-1].runs, 1))
     amounts(strip.xaxis, "Runs of all types", whole=True, most=8)
-    caveat = ", which is no confidence bound" * (plan.rule == "significance")
+    caveat = ", which is no confidence bound" if plan.rule == "significance" else ""
     remarks = [f"By the {plan.rule} rule{caveat}."]
     if any(plan.requirements[name].reliability > _STRETCHED_ABOVE for name in names):
         remarks.append(f"Scales for a requirement above {_STRETCHED_ABOVE} are stretched near 1.")
@@ -90,7 +89,7 @@ def _heading(axes: Axes, plan: ProgrammePlan, name: str) -> None:
     need = plan.requirements[name]
     side = "meets" if need._met else "short of"
     outcome = f"ends at {numbers.bound(plan.bounds[name])}, {side} {stated(need.reliability)}"
-    room = _PLOT_WIDTH - lettering.inches(outcome, SMALL) - 0.15
+    room = canvas.PLOT_WIDTH - lettering.inches(outcome, SMALL) - 0.15
     title = lettering.shortened(name, max(room, 0.8), bold=True)
     axes.set_title(title, loc="left", size=lettering.SIZE, weight="bold", pad=4)
     axes.set_title(outcome, loc="right", size=SMALL, color=GREY if need._met else RUST, pad=4)
@@ -105,7 +104,7 @@ def _types(axes: Axes, steps: Sequence[Step]) -> None:
     for (kind, _), stretch in groupby(steps[1:], lambda step: (step.test_type, step.planned)):
         end = max(step.runs for step in stretch)
         axes.axvspan(start, end, facecolor=RULE, edgecolor="white", linewidth=1)
-        room = _PLOT_WIDTH * (end - start) / steps[-1].runs - 0.02
+        room = canvas.PLOT_WIDTH * (end - start) / steps[-1].runs - 0.02
         if room > min(0.45, lettering.inches(kind, SMALL)):
             label = lettering.shortened(kind, room, SMALL)
             axes.text((start + end) / 2, 0.46, label, size=SMALL, ha="center", va="center")

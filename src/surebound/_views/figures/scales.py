@@ -5,10 +5,12 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 from decimal import Decimal
 
+from matplotlib.axes import Axes
 from matplotlib.axis import Axis, XAxis
 from matplotlib.ticker import FixedLocator, FuncFormatter, LogLocator, MaxNLocator, NullLocator
 
 from surebound._views import numbers
+from surebound._views.figures.canvas import REQUIRED
 
 _SUPERSCRIPTS = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
 _MOST_DECIMALS = 6
@@ -77,8 +79,14 @@ class Scale:
             self._break(axis)
         axis.set_label_text(f"{label} (stretched near 1)" if label and self.stretched else label)
 
+    def draw_requirement(self, axes: Axes, reliability: float | None) -> None:
+        """A labelled horizontal line at the required reliability, if there is one."""
+        if reliability is not None:
+            label = f"{stated(reliability)} required"
+            axes.axhline(self.at(1 - reliability), label=label, **REQUIRED)
+
     def _break(self, axis: Axis) -> None:
-        """Two strokes across the axis, for the endless nines before 1."""
+        """Two strokes across the axis show that it is broken between its last tick and 1."""
         place = (self.at(self.narrowest) + self.at(0)) / 2
         across = isinstance(axis, XAxis)
         x, y = (place, 0.0) if across else (0.0, place)
@@ -97,7 +105,8 @@ class Scale:
 
     def _decades(self, count: int) -> list[Decimal]:
         first, last = math.ceil(self.at(self.widest)), math.floor(self.at(self.narrowest))
-        stride = math.ceil((last - first + 1) / max(count - self.reaches_one, 1))
+        below_one = count - 1 if self.reaches_one else count
+        stride = math.ceil((last - first + 1) / max(below_one, 1))
         gaps = [Decimal(1).scaleb(-nines) for nines in range(first, last + 1, stride)]
         # Over three decades or more, a half would crowd the label of its neighbour.
         if len(gaps) <= min(count / 2, 2) and stride == 1:
@@ -106,7 +115,8 @@ class Scale:
         if self.reaches_one:  # The label of 1 needs room.
             span = self.at(0) - self.at(self.widest)
             gaps = [gap for gap in gaps if self.at(0) - self.at(float(gap)) > 0.13 * span]
-        return sorted(gaps, reverse=True) + [Decimal(0)] * self.reaches_one
+            gaps.append(Decimal(0))
+        return sorted(gaps, reverse=True)
 
 
 def _labels(gaps: list[Decimal], *, aligned: bool) -> list[str]:
@@ -140,8 +150,15 @@ def stated(probability: float) -> str:
     return f"1 − {_power(gap)}" if 0 < gap < Decimal("1e-6") else numbers.plain(probability)
 
 
+def chance_of_passing(axes: Axes) -> None:
+    """A vertical axis from 0% to 100%."""
+    ticks = (0, 0.25, 0.5, 0.75, 1)
+    axes.set_yticks(ticks, [f"{tick:.0%}" for tick in ticks])
+    axes.set(ylim=(0, 1), ylabel="Chance of passing")
+
+
 def amounts(axis: Axis, label: str, *, whole: bool = False, most: int = 5) -> None:
-    """Ticks for trials, times or failures, with no common factor hidden in a corner."""
+    """Ticks for trials, times or failures, each written in full and with no common multiplier."""
     if axis.get_scale() == "linear":
         axis.set_major_locator(MaxNLocator(most, steps=[1, 2, 5, 10], integer=whole))
     else:

@@ -1,33 +1,33 @@
 """A test of one item: its operating characteristic, and the chart of a sequential test."""
 
+from typing import Any
+
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from surebound._planning.size import Sizing
 from surebound._views import numbers
 from surebound._views.figures import canvas
-from surebound._views.figures.canvas import BLUE, PALE_BLUE, PALE_RUST, POINT, RUST
-from surebound._views.figures.scales import Scale, amounts, stated
+from surebound._views.figures.canvas import BLUE, HIGHLIGHT, PALE_BLUE, PALE_RUST, POINT, RUST
+from surebound._views.figures.scales import Scale, amounts, chance_of_passing, stated
 from surebound._views.size import acceleration, summarise
-
-_TICKS = (0, 0.25, 0.5, 0.75, 1)
 
 
 @canvas.styled()
 def draw(sizing: Sizing) -> Figure:
-    """The chance of passing against the item's true worth, under the chart of a sequential test."""
+    """The chance of passing against the true reliability or MTBF, below any sequential chart."""
     headline = summarise(sizing).headline.removesuffix(".")
     if not (sizing.trials or sizing.exposure):
         return canvas.words(headline, "With no test, every item passes, however poor it is.")
-    figure = canvas.blank(5.2 if sizing.decisions else 2.7)
     if sizing.decisions:
+        figure = canvas.blank(5.2)
         chart, axes = figure.subplots(2, height_ratios=(5, 4))
         _sequential(chart, sizing)
         chart.set_title("Go on while the results lie between the lines", loc="left", size="medium")
         axes.set_title("How the test treats an item", loc="left", size="medium", pad=8)
         headline = headline.replace("the table decides", "the chart decides")
     else:
-        axes = figure.add_subplot()
+        figure, axes = canvas.one_plot()
     _characteristic(axes, sizing)
     return canvas.finished(figure, headline, _purpose(sizing))
 
@@ -66,12 +66,11 @@ def _characteristic(axes: Axes, sizing: Sizing) -> None:
     axes.plot(list(place.values()), list(curve.values()), color=BLUE, clip_on=False)
     written = stated if sizing.mtbf is None else numbers.plain
     label = f"required, {written(required)}: consumer's risk {numbers.up(sizing.consumer_risk, 3)}"
-    axes.plot(place[required], marked[required], marker="D", color=RUST, ms=8, label=label, **POINT)
+    axes.plot(place[required], marked[required], label=label, **HIGHLIGHT)
     if good is not None and sizing.producer_risk is not None:
         label = f"good, {written(good)}: producer's risk {numbers.up(sizing.producer_risk, 3)}"
         axes.plot(place[good], marked[good], marker="o", color=BLUE, ms=9, label=label, **POINT)
-    axes.set_yticks(_TICKS, [f"{tick:.0%}" for tick in _TICKS])
-    axes.set(ylim=(0, 1), ylabel="Chance of passing")
+    chance_of_passing(axes)
 
 
 def _sequential(axes: Axes, sizing: Sizing) -> None:
@@ -91,13 +90,9 @@ def _sequential(axes: Axes, sizing: Sizing) -> None:
     first = max(sum(size == 0 for size in reject) - 1, 0)
     axes.plot(reject[first:-2], edges[first:-2], color=RUST, linewidth=1.4)
     axes.set(xlim=(0, right), ylim=(-0.5, top))
-    for word, x, y, side, colour in (
-        ("Reject", 0.03, 0.92, "left", RUST),
-        ("Accept", 0.98, 0.07, "right", BLUE),
-    ):
-        axes.text(
-            x, y, word, ha=side, va="center", weight="bold", color=colour, transform=axes.transAxes
-        )
+    style: dict[str, Any] = {"va": "center", "weight": "bold", "transform": axes.transAxes}
+    axes.text(0.03, 0.92, "Reject", ha="left", color=RUST, **style)
+    axes.text(0.98, 0.07, "Accept", ha="right", color=BLUE, **style)
     measure = "Exposure" if sizing.trials is None else "Units" if sizing.shape else "Trials"
     amounts(axes.xaxis, measure, whole=sizing.trials is not None, most=6)
     amounts(axes.yaxis, "Failures", whole=True, most=9)

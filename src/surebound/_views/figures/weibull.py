@@ -42,7 +42,8 @@ def draw(name: str, part: TimeOnTest, confidence: float, mission_time: float | N
     factor, mission = part.acceleration, part.operating_time or mission_time
     seen = [plot.ages.min(), plot.ages.max(), plot.suspensions.max(initial=plot.ages.max())]
     is_near = bool(mission and seen[0] / _FARTHEST < mission / factor < max(seen) * _FARTHEST)
-    seen += [(mission or 0) / factor] * is_near
+    if mission and is_near:
+        seen.append(mission / factor)
     ages = np.geomspace(min(seen) / 1.5, max(seen) * 1.3, 60)
     figure = canvas.blank(3.1)
     axes = figure.add_subplot(xscale="log", xlim=(ages[0] * factor, ages[-1] * factor))
@@ -60,9 +61,7 @@ def draw(name: str, part: TimeOnTest, confidence: float, mission_time: float | N
     if mission:
         label = f"mission {mission:,.6g}{'' if is_near else ', off the scale'}"
         axes.axvline(mission, color=INK, linewidth=1, linestyle=(0, (1, 2)), label=label)
-    _shares(
-        axes, max(min(heights), plot.log_hazards[0] - 5) - 1, min(max(heights) + 0.4, 2.1), plot
-    )
+    _shares(axes, plot, heights)
     log_amounts(axes.xaxis, "Age" if factor == 1 else f"Age in service ({factor:g} × that on test)")
     return canvas.finished(figure, *_heading(name, part, plot, confidence))
 
@@ -82,9 +81,10 @@ def _results(axes: Axes, plot: ProbabilityPlot, factor: float) -> None:
         )
 
 
-def _shares(axes: Axes, bottom: float, top: float, plot: ProbabilityPlot) -> None:
+def _shares(axes: Axes, plot: ProbabilityPlot, heights: list[float]) -> None:
     """Ticks in percent: the round ones first, then any others that have room."""
-    top = max(top, plot.log_hazards[-1] + 0.2)
+    bottom = max(min(heights), plot.log_hazards[0] - 5) - 1
+    top = max(min(max(heights) + 0.4, 2.1), plot.log_hazards[-1] + 0.2)
     ticks: dict[float, str] = {}
     for percent in (*reversed(_PERCENTAGES), *_FINER):
         height = math.log(-math.log1p(-percent / 100))
