@@ -6,10 +6,10 @@ stands in the circuit as one row, and so does the worse of two rows.
 """
 
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from typing import NamedTuple
+from typing import NamedTuple, TypeVar
 
 import numpy as np
 from numpy.typing import NDArray
@@ -25,9 +25,19 @@ from surebound._structure.diagram import (
     too_large,
 )
 
+T = TypeVar("T")
+
 FIRST_INPUT = 2
 MAX_GATES = 4_000_000
 _MOST_NODES_AS_GATES = 500  # Small diagrams are quicker as gates, which share their layers.
+
+
+def joined_in_pairs(items: Sequence[T], join: Callable[[T, T], T]) -> T:
+    """One or more items joined as a balanced tree: each with its neighbour, until one is left."""
+    while len(items) > 1:
+        joined = [join(a, b) for a, b in zip(items[::2], items[1::2], strict=False)]
+        items = [*joined, *items[2 * len(joined) :]]
+    return items[0]
 
 
 class Embedded(NamedTuple):
@@ -74,16 +84,11 @@ class CircuitBuilder:
         n = len(rows)
         if k <= 0 or k > n:
             return WORKS if k <= 0 else FAILS
-        if k in (1, n):
-            # A balanced tree keeps the circuit shallow, and lets copies share their gates.
-            while len(rows) > 1:
-                pairs = zip(rows[::2], rows[1::2], strict=False)
-                joined = [
-                    self.choose(a, WORKS, b) if k == 1 else self.choose(a, b, FAILS)
-                    for a, b in pairs
-                ]
-                rows = [*joined, *rows[2 * len(joined) :]]
-            return rows[0]
+        # A balanced tree keeps the circuit shallow, and lets copies share their gates.
+        if k == 1:
+            return joined_in_pairs(rows, lambda a, b: self.choose(a, WORKS, b))
+        if k == n:
+            return joined_in_pairs(rows, lambda a, b: self.choose(a, b, FAILS))
         if k * (n - k + 1) + len(self._gates) > MAX_GATES:
             problem = f"k_of_n with {k:,} of {n:,} needs more than {MAX_GATES:,} steps"
             raise InputError(problem, "Split it into smaller groups.")

@@ -10,7 +10,7 @@ from collections import Counter, defaultdict
 
 from surebound._model.logic import Logic, Node
 from surebound._structure.modules import exposed, unshared
-from surebound._structure.simplify import independent_groups, is_parallel, is_series
+from surebound._structure.simplify import independent_groups, is_parallel, is_series, with_children
 
 
 def scoped(logic: Logic) -> Logic:
@@ -41,9 +41,11 @@ def scoped(logic: Logic) -> Logic:
             continue
         children = []
         for group in groups:
-            is_open = any(open_[child] for child in group)
-            children += [enclose(_over(node, group)._replace(name=""))] if is_open else group
-        new.append(add(_over(node, children)))
+            if any(open_[child] for child in group):
+                children.append(enclose(with_children(node, group)._replace(name="")))
+            else:
+                children += group
+        new.append(add(with_children(node, children)))
     if open_[-1]:  # A lone unit, cut off from its copies.
         nodes[-1] = nodes[-1]._replace(common_cause=0.0)
     return Logic(tuple(nodes))
@@ -94,8 +96,3 @@ def _groups(nodes: list[Node], gate: Node) -> list[list[int]]:
     below = Logic.below([*nodes, gate], len(nodes))
     own = dict(zip(below.nodes[-1].children, gate.children, strict=True))
     return [[own[child] for child in group] for group in independent_groups(below)]
-
-
-def _over(gate: Node, children: list[int]) -> Node:
-    """A gate in series or in parallel, over other children."""
-    return gate._replace(children=tuple(children), k=len(children) if is_series(gate) else 1)

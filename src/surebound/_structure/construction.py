@@ -12,6 +12,7 @@ from oxidd.bdd import BDDFunction
 from oxidd.util import DDMemoryError
 
 from surebound._model.logic import SINK, SOURCE, Node
+from surebound._structure.circuit import joined_in_pairs
 from surebound._structure.diagram import FAILS, WORKS, Diagram, Indices
 from surebound._structure.manager import new_manager
 from surebound._structure.network import sweep
@@ -104,11 +105,7 @@ class Attempt:
         n = len(inputs)
         if n and k in (1, n):
             join = BDDFunction.__or__ if k == 1 else BDDFunction.__and__
-            while len(inputs) > 1:
-                pairs = zip(inputs[::2], inputs[1::2], strict=False)
-                joined = [self._step(join, *pair) for pair in pairs]
-                inputs = joined + inputs[2 * len(joined) :]
-            return inputs[0]
+            return joined_in_pairs(inputs, lambda a, b: self._step(join, a, b))
         at_least = [self._true] + [self._false] * k
         for seen, function in enumerate(inputs, 1):
             for need in range(min(k, seen), max(0, k - (n - seen) - 1), -1):

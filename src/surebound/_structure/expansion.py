@@ -19,7 +19,8 @@ from surebound._structure.diagram import Floats, Indices
 from surebound._structure.simplify import simplify
 from surebound._structure.standby import Copies, Unlike
 
-_FAR = 300.0  # A slope by a reliability below exp(−this) may be endless, and is cut off.
+# The derivative by a reliability below exp(−this) may be infinite, so it is capped there.
+_MOST_HAZARD = 300.0
 
 
 class _Share(NamedTuple):
@@ -105,7 +106,7 @@ class Expansion:
             start += rows.shape[1]
         total, real = np.zeros(hazards.shape), self._sources >= 0
         np.add.at(total, self._sources[real], losses[real] * self._shares[real])
-        return np.asarray(slopes[: self._count] + total * np.exp(np.minimum(hazards, _FAR)))
+        return np.asarray(slopes[: self._count] + total * np.exp(np.minimum(hazards, _MOST_HAZARD)))
 
     def reaching(self, used: NDArray[np.bool_]) -> NDArray[np.bool_]:
         """For each component, whether any of these inputs depends on it."""
@@ -181,7 +182,7 @@ class _Rewriting:
     def _own(self, unit: Node, struck: bool) -> _Share:
         if unit.kind != "unit":
             return _DEAD if unit.k else _PERFECT
-        share = 1 - unit.common_cause * (struck and unit.name not in self._added)
+        share = 1 - unit.common_cause if struck and unit.name not in self._added else 1.0
         return _Share(self._rows[unit.name], share) if share else _PERFECT
 
     def _cause(self, unit: Node) -> int:

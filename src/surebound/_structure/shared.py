@@ -15,14 +15,14 @@ from surebound._structure.construction import Attempt
 from surebound._structure.diagram import FAILS, MAX_DIAGRAM_NODES, WORKS, too_large
 from surebound._structure.manager import no_thread, out_of_memory, stack_bytes
 from surebound._structure.ordering import orders
-from surebound._structure.simplify import is_parallel, is_series, simplify
+from surebound._structure.simplify import is_parallel, is_series, simplify, with_children
 
 T = TypeVar("T")
 
 MAX_ENTANGLED = 100_000
 _SHALLOW = 500  # So few units fit on any thread's stack.
 _RACE_BUDGETS = (300_000, 1_000_000)
-_WORTH_OF_A_NODE = 12  # A node that is kept costs about as much as making this many.
+_COST_OF_A_KEPT_NODE = 12  # Keeping a node costs about as much as making this many.
 _GROUPING_ROUNDS = 4
 
 
@@ -40,7 +40,7 @@ def add_module(builder: CircuitBuilder, module: Logic) -> int:
 
 
 def _grouped(builder: CircuitBuilder, module: Logic) -> Logic:
-    """Units that stand together wherever they stand, in one kind of gate, become one unit."""
+    """Units that have the same gates, all in series or all in parallel, become one unit."""
     for _ in range(_GROUPING_ROUNDS):
         nodes = list(module.nodes)
         parents = defaultdict(list)
@@ -62,15 +62,13 @@ def _grouped(builder: CircuitBuilder, module: Logic) -> Logic:
             break
         for index, node in enumerate(nodes):
             if not absorbed.isdisjoint(node.children):
-                children = tuple(child for child in node.children if child not in absorbed)
-                k = len(children) if is_series(node) else 1
-                nodes[index] = Node("vote", children=children, k=k)
+                nodes[index] = with_children(node, [c for c in node.children if c not in absorbed])
         module = simplify(Logic(tuple(nodes)))
     return module
 
 
 def _best_attempt(nodes: Sequence[Node]) -> Attempt:
-    """Races the orders on a small budget, then a larger. Only the leader gets the full one."""
+    """Tries each order on a small budget, then a larger. Only the best gets the full budget."""
     candidates = orders(nodes)
     first = next(candidates)
     if len(first) > MAX_ENTANGLED:
@@ -81,27 +79,27 @@ def _best_attempt(nodes: Sequence[Node]) -> Attempt:
     quick = _attempt(nodes, first, min(4 * small, MAX_DIAGRAM_NODES))
     if quick.size is not None and quick.size <= small:
         return quick
-    field: Iterator[list[int]] = chain(candidates, [first])
+    remaining: Iterator[list[int]] = chain(candidates, [first])
     for budget in _RACE_BUDGETS:
-        best, beaten = _race(nodes, field, min(budget, MAX_DIAGRAM_NODES), small)
+        best, beaten = _race(nodes, remaining, min(budget, MAX_DIAGRAM_NODES), small)
         if best is not None:
             return best
-        field = iter(beaten)
+        remaining = iter(beaten)
         if len(beaten) == 1:
             break
-    last = _attempt(nodes, next(field), MAX_DIAGRAM_NODES)
+    last = _attempt(nodes, next(remaining), MAX_DIAGRAM_NODES)
     if last.size is None:
         raise too_large()
     return last
 
 
 def _race(
-    nodes: Sequence[Node], field: Iterator[list[int]], budget: int, small: int
+    nodes: Sequence[Node], remaining: Iterator[list[int]], budget: int, small: int
 ) -> tuple[Attempt | None, list[list[int]]]:
     """The smallest diagram found. If there is none, the orders by how far they got."""
     best, failed = None, []
     size = extra = 0  # The best size so far, and the nodes spent on trying to beat it.
-    for order in field:
+    for order in remaining:
         report_progress(f"Building a decision diagram of {len(order):,} units")
         attempt = _attempt(nodes, order, budget)
         extra += min(attempt.spent, budget) if best else 0
@@ -110,7 +108,7 @@ def _race(
         if best is None:
             failed.append(attempt)
             continue
-        budget = min(budget, 2 * best.spent, _WORTH_OF_A_NODE * size - extra)
+        budget = min(budget, 2 * best.spent, _COST_OF_A_KEPT_NODE * size - extra)
         if size <= small or budget < best.spent // 2:
             break
     return best, [attempt.order for attempt in sorted(failed, key=lambda one: -one.steps)]

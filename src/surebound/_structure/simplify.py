@@ -16,10 +16,16 @@ def is_parallel(node: Node) -> bool:
     return node.kind == "vote" and node.k == 1 and bool(node.children)
 
 
+def with_children(gate: Node, children: Sequence[int]) -> Node:
+    """A gate in series or in parallel, over other children."""
+    return gate._replace(children=tuple(children), k=len(children) if is_series(gate) else 1)
+
+
 def simplify(logic: Logic, fixed: Mapping[str, bool] | None = None) -> Logic:
     """The same function with constants folded and nested gates of one kind merged.
 
-    `fixed` names components that are taken to work (True) or to fail (False). Block names go.
+    `fixed` names components that are taken to work (True) or to fail (False). Block names are
+    dropped.
     """
     fixed = fixed or {}
     nodes = [Node("vote", k=1), Node("vote", k=0)]
@@ -51,18 +57,7 @@ def simplify(logic: Logic, fixed: Mapping[str, bool] | None = None) -> Logic:
                 children[place] = len(nodes)
                 nodes.append(nodes[child])
         name = node.name if node.kind == "unit" else ""
-        nodes.append(
-            Node(
-                node.kind,
-                name,
-                tuple(children),
-                k,
-                node.links,
-                node.directed,
-                False,
-                node.common_cause,
-            )
-        )
+        nodes.append(node._replace(name=name, children=tuple(children), k=k, copy=False))
         new.append(len(nodes) - 1)
     return _flattened(Logic.below(nodes, new[-1]))
 
@@ -93,8 +88,8 @@ def independent_groups(logic: Logic) -> list[list[int]]:
 
     first_unit: dict[str, int] = {}
     for index, node in enumerate(logic.nodes[:-1]):
-        kin = [first_unit.setdefault(node.name, index)] if node.kind == "unit" else node.children
-        for other in kin:
+        linked = [first_unit.setdefault(node.name, index)] if node.kind == "unit" else node.children
+        for other in linked:
             leader[find(other)] = find(index)
     groups: dict[int, list[int]] = {}
     for child in logic.nodes[-1].children:

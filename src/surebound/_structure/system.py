@@ -8,7 +8,7 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import NDArray
 
-from surebound._model.logic import Logic, Node
+from surebound._model.logic import Logic, Node, reached
 from surebound._structure.circuit import FIRST_INPUT, Circuit, CircuitBuilder
 from surebound._structure.common_cause import scoped
 from surebound._structure.diagram import FAILS, WORKS, Floats
@@ -61,10 +61,9 @@ class System:
     @cached_property
     def linear(self) -> NDArray[np.bool_]:
         """For each component, whether the system's reliability is linear in the component's."""
-        within = set[int]()
-        for index in reversed(range(len(nodes := self.logic.nodes))):
-            if index in within or nodes[index].kind in ("standby", "scope"):
-                within.update(nodes[index].children)
+        nodes = self.logic.nodes
+        gates = (index for index, node in enumerate(nodes) if node.kind in ("standby", "scope"))
+        within = reached(gates, lambda index: nodes[index].children)
         names = {nodes[index].name for index in within if nodes[index].kind == "unit"}
         return np.asarray((self.units <= 1) & ~np.isin(self.components, list(names)))
 
@@ -109,9 +108,8 @@ class System:
     def gradient(self, hazards: Floats) -> tuple[Floats, Floats]:
         """The system's hazard, and its derivative by each component's. 0 where it cannot work."""
         works, fails, slope = self.importance(hazards)
-        return to_hazard(works, fails), slope * np.exp(-hazards) / np.where(
-            works > 0, works, np.inf
-        )
+        by_hazard = slope * np.exp(-hazards) / np.where(works > 0, works, np.inf)
+        return to_hazard(works, fails), by_hazard
 
     def _passes(self, hazards: Floats) -> Iterator[Floats]:
         states = math.prod(hazards.shape[1:])
@@ -157,13 +155,8 @@ def _compile(logic: Logic, components: Sequence[str]) -> Circuit:
 
 def _module(nodes: Sequence[Node], root: int, rows: Mapping[int, int]) -> Logic:
     """The module at `root`, with each module below it as one unit that is named by its row."""
-    reached, stack = {root}, [root]
-    while stack:
-        index = stack.pop()
-        if index not in rows:
-            stack += set(nodes[index].children) - reached
-            reached.update(nodes[index].children)
-    new = {old: index for index, old in enumerate(sorted(reached))}
+    inside = reached([root], lambda index: () if index in rows else nodes[index].children)
+    new = {old: index for index, old in enumerate(sorted(inside))}
 
     def own(old: int) -> Node:
         if old not in rows:
