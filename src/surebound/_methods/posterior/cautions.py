@@ -13,7 +13,7 @@ from surebound._model.study import Study, listed
 from surebound._proof.rounding import within
 from surebound._structure.system import to_hazard
 
-_PRIOR_SHIFT = 2.0  # Standard deviations by which the priors may move the estimate unremarked.
+_PRIOR_SHIFT = 2.0  # Warn if the priors move the estimate by more standard deviations.
 _LARGE_ERROR = 0.05  # As a share of the bound's unreliability.
 
 
@@ -24,12 +24,13 @@ def component_warnings(study: Study, solver: Solver) -> Iterator[str]:
     for row in np.flatnonzero(problem.under_test & problem.system.relevant):
         name, size = problem.system.components[row], problem.size[row]
         posterior = solver.components[name]
+        prior = getattr(study.components[name], "prior", None)
         if isinstance(posterior, Certain):
             improper.append(name)
         elif size == 0:
             untested.append(name)
-        elif isinstance(getattr(study.components[name], "prior", None), tuple):
-            outweighed += [name] if _worth(posterior) > 2 * size else []
+        elif isinstance(prior, tuple) and _worth(posterior) > 2 * size:
+            outweighed.append(name)
     if improper:
         yield (
             f"With no running time and a prior that has none, there is no proper posterior for "
@@ -120,10 +121,10 @@ def _verdict_warning(
 ) -> Iterator[str]:
     other = "jeffreys" if prior == "uniform" else "uniform"
     solver = Solver(study, solver.problem, other, solver.deadline)
-    rival = solver.after_system_tests(solver.system(QUICK_POINTS))[0]
+    alternative = solver.after_system_tests(solver.system(QUICK_POINTS))[0]
     met = within(after.hazard, required)
-    # Of the rival's range, take the end that agrees most, lest numerical error raise the warning.
-    hazard = float(np.logaddexp(0, rival.least)) if met else rival.hazard
+    # Take the end of the range that agrees most, so that numerical error cannot raise the warning.
+    hazard = float(np.logaddexp(0, alternative.least)) if met else alternative.hazard
     if within(hazard, required) != met:
         yield (
             f"The prior decides the verdict: with the {other} prior in place of the {prior} one, "

@@ -5,7 +5,7 @@ Hazards add in series and log-unreliabilities add in parallel, so both are one c
 
 import math
 from collections.abc import Sequence
-from functools import lru_cache
+from functools import lru_cache, partial, reduce
 
 import numpy as np
 from scipy import special
@@ -21,6 +21,7 @@ from surebound._methods.posterior.table import (
     interpolate,
     odds_of,
 )
+from surebound._structure.circuit import joined_in_pairs
 
 
 class Convolver:
@@ -38,14 +39,11 @@ class Convolver:
         # Sorted, so that the order in which the parts were written does not change the digits.
         laws.sort(key=lambda law: law.fine.tobytes())
         certain = [law for law in laws if law.certain]
-        laws = [law for law in laws if not law.certain]
-        while len(laws) > 1:
-            joined = [self._pair(sign, a, b) for a, b in zip(laws[::2], laws[1::2], strict=False)]
-            laws = [*joined, *laws[2 * len(joined) :]]
+        uncertain = [law for law in laws if not law.certain]
+        pair = partial(self._pair, sign)
+        joined = [joined_in_pairs(uncertain, pair)] if uncertain else []
         # Certain parts come last: they put a sharp edge on a density, which is harder to convolve.
-        for law in certain:
-            laws = [self._pair(sign, laws[0], law)] if laws else [law]
-        return laws[0]
+        return reduce(pair, [*joined, *certain])
 
     def _copied(self, sign: int, law: Law, copies: int) -> Law:
         if copies == 1:

@@ -1,7 +1,9 @@
 """Each component's posterior: a beta for pass/fail results, a gamma for time on test."""
 
 import math
+from collections.abc import Callable
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 from scipy import special
@@ -57,12 +59,8 @@ class GammaPosterior:
 
     def odds(self, scores: Floats) -> Floats:
         """The log-odds of failure at normal scores."""
-        tail, low = special.ndtr(-np.abs(scores)), scores < 0
-        x = np.empty_like(tail)
-        x[low] = gamma_quantile(self.shape, tail[low], upper=False)
-        x[~low] = gamma_quantile(self.shape, tail[~low], upper=True)
         near_zero = (special.log_ndtr(scores) + math.lgamma(self.shape + 1)) / self.shape
-        log_x = np.where(x > _UNDERFLOW, np.log(np.maximum(x, _UNDERFLOW)), near_zero)
+        log_x = _log_quantile(partial(gamma_quantile, self.shape), scores, near_zero)
         return odds_of(np.exp(np.minimum(log_x - math.log(self.missions), 700)))
 
     def moments(self) -> tuple[float, float, float]:
@@ -147,11 +145,16 @@ def _beta_prior(name: str, prior: Prior) -> tuple[float, float]:
 
 
 def _log_beta_quantile(a: float, b: float, scores: Floats) -> Floats:
+    near_zero = (special.log_ndtr(scores) + math.log(a) + special.betaln(a, b)) / a
+    return _log_quantile(partial(beta_quantile, a, b), scores, near_zero)
+
+
+def _log_quantile(quantile: Callable[..., Floats], scores: Floats, near_zero: Floats) -> Floats:
+    """ln of the quantiles at normal scores. `near_zero` stands in where they underflow."""
     tail, low = special.ndtr(-np.abs(scores)), scores < 0
     x = np.empty_like(tail)
-    x[low] = beta_quantile(a, b, tail[low], upper=False)
-    x[~low] = beta_quantile(a, b, tail[~low], upper=True)
-    near_zero = (special.log_ndtr(scores) + math.log(a) + special.betaln(a, b)) / a
+    x[low] = quantile(tail[low], upper=False)
+    x[~low] = quantile(tail[~low], upper=True)
     return np.where(x > _UNDERFLOW, np.log(np.maximum(x, _UNDERFLOW)), near_zero)
 
 

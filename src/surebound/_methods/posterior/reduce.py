@@ -57,12 +57,12 @@ def reduce(
     place: list[int] = []
     laws: dict[str, Law] = {}
     for node, form, is_plain in zip(nodes, forms, plain, strict=True):
-        adds = is_series(node) or is_parallel(node)
+        can_convolve = is_series(node) or is_parallel(node)
         free = [child for child in node.children if is_free(child)]
         if node.kind == "unit":
             solved[form] = components[node.name]
         elif form not in solved and is_plain and len(free) == len(node.children):
-            if adds and free:
+            if can_convolve and free:
                 solved[form] = joined(node, free)
             elif law := _of_one_unknown(node, [forms[child] for child in free], solved):
                 solved[form] = law
@@ -70,7 +70,7 @@ def reduce(
         if form in solved:
             laws[str(form)] = solved[form]
             left.append(Node("unit", str(form), common_cause=node.common_cause))
-        elif adds and len(free) > 1:
+        elif can_convolve and len(free) > 1:
             laws[f"{form}+"] = joined(node, free)
             left.append(Node("unit", f"{form}+"))
             merged = set(free)

@@ -1,15 +1,15 @@
 """Seeded sampling, for the parts of a structure that cannot be convolved.
 
 Effort is counted in steps of the structure's circuit and never in seconds, so the same input gives
-the same digits on a busy machine as on an idle one. Only a costly circuit heeds the time limit.
+the same digits on a busy machine as on an idle one. Only a costly circuit obeys the time limit.
 """
 
 import math
+from functools import lru_cache
 
 import numpy as np
 from scipy import special
 
-from surebound._methods.posterior.lattice import lattice
 from surebound._methods.posterior.reduce import Core, system_odds
 from surebound._methods.posterior.summary import Posterior, moments
 from surebound._methods.posterior.table import LIMIT, STEP, Floats, Grid, interpolate, rising
@@ -26,6 +26,9 @@ _MOVES = 4
 _FEWEST_PARTICLES = 32
 _SPLITTING_EFFORT = 8  # How many times the usual effort a far tail may take.
 _SURVIVORS = 4  # Splitting keeps one particle in this many at each level.
+# The lattice's sizes: primes p for which p − 1 suits the FFT, each with a primitive root.
+_ROOTS = {37: 2, 73: 5, 151: 6, 257: 3, 541: 2, 1153: 5, 2161: 23, 4051: 10, 7681: 17}
+_ROOTS |= {12289: 11, 18433: 5, 40961: 3}
 
 
 class _Model:
@@ -85,11 +88,10 @@ def sample(
 
 def _draws(model: _Model, points: int, deadline: Deadline) -> Floats:
     """The model at the lattice's points, with one row for each random shift of the lattice."""
-    base = lattice(model.unknowns, points // _REPLICATES)[:, None, :]
+    base = _lattice(model.unknowns, points // _REPLICATES)[:, None, :]
     shifts = np.random.default_rng(_SEED).random((model.unknowns, _REPLICATES, 1))
-    together = max(
-        1, 2**19 // (base.shape[2] * model.cost)
-    )  # Small replicates are evaluated in one pass.
+    # Small replicates are evaluated in one pass.
+    together = max(1, 2**19 // (base.shape[2] * model.cost))
     draws = []
     for start in range(0, _REPLICATES, together):
         if start >= _FEWEST_REPLICATES and deadline.passed:
@@ -97,6 +99,36 @@ def _draws(model: _Model, points: int, deadline: Deadline) -> Floats:
         shifted = (base + shifts[:, start : start + together]).reshape(model.unknowns, -1)
         draws.append(model(special.ndtri(shifted - np.floor(shifted))))
     return np.concatenate(draws).reshape(-1, base.shape[2])
+
+
+def _lattice(dimensions: int, most: int) -> Floats:
+    """Quasi-random points shaped (dimensions, count): the most up to `most`, and at least 37.
+
+    They are a rank-1 lattice, whose point i is i·strides modulo 1. On these integrands it does as
+    well as Sobol' points, and it spares importing `scipy.stats`.
+    """
+    count = max((prime for prime in _ROOTS if prime <= most), default=min(_ROOTS))
+    return np.asarray(np.outer(_strides(dimensions, count), np.arange(count)) % count / count)
+
+
+@lru_cache(maxsize=32)
+def _strides(dimensions: int, count: int) -> tuple[int, ...]:
+    """Each stride in turn leaves the least worst-case error, as in Nuyens and Cools (2006)."""
+    # In the order of a root's powers, trying every stride is one circular correlation.
+    powers = [1]
+    for _ in range(count - 2):
+        powers.append(powers[-1] * _ROOTS[count] % count)
+    x = np.array(powers) / count
+    kernel = 2 * np.pi**2 * (x * x - x + 1 / 6)
+    spectrum, product = np.fft.rfft(kernel), np.ones(count - 1)
+    strides = []
+    for _ in range(dimensions):
+        errors = np.fft.irfft(spectrum * np.conj(np.fft.rfft(product)), count - 1)
+        # The first of any near ties, so that rounding never decides between them.
+        best = int(np.argmax(errors <= errors.min() + 1e-9 * count))
+        strides.append(powers[best])
+        product *= 1 + min(0.3, 1 / dimensions) * np.roll(kernel, -best)
+    return tuple(strides)
 
 
 def _standard_errors(replicates: int) -> float:
