@@ -15,13 +15,12 @@ from surebound._methods.estimates import likeliest_hazards
 from surebound._model.progress import Deadline, report_progress
 from surebound._model.result import Record
 from surebound._model.study import listed
-from surebound._proof.arrays import Floats
+from surebound._proof.arrays import Floats, Indices
 from surebound._proof.problem import Problem
-from surebound._structure.diagram import Indices
 from surebound._structure.system import System
 
 INFINITY = "Infinity"  # JSON has no such number, and null already means that there is no value.
-_WORK_AT_ONCE = 1 << 22  # Operations between two looks at the clock.
+_WORK_AT_ONCE = 1 << 22  # Operations between two checks of the deadline.
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -51,7 +50,7 @@ class Importance(Record):
 
 
 def importances(problem: Problem, deadline: Deadline) -> dict[str, Importance]:
-    """Each component's measures, the largest share of Q first. Any that time left out is absent."""
+    """Each component's measures, the largest share of Q first. Some are absent if time runs out."""
     report_progress("Working out each component's importance")
     system = problem.system
     hazards = likeliest_hazards(problem, problem.failures[:, None])[:, 0]
@@ -62,7 +61,7 @@ def importances(problem: Problem, deadline: Deadline) -> dict[str, Importance]:
     saved = birnbaum * -np.expm1(-hazards)
     failed, perfect = fails + birnbaum * np.exp(-hazards), fails - saved
     is_lone = system.linear
-    # Where most of Q cancels, so do its digits, and a true 0 would not come out as one.
+    # Subtracting most of Q loses digits and would miss a true 0, so those cases are evaluated anew.
     cancels = np.minimum(failed, perfect) < fails / 2
     rows = np.flatnonzero(system.relevant & (cancels | ~is_lone))
     done = np.ones(len(hazards), dtype=bool)

@@ -7,7 +7,7 @@ import numpy as np
 
 from surebound._analyses.diagnostics.homogeneity import Difference, difference
 from surebound._analyses.diagnostics.shape import shape_test
-from surebound._model.errors import shown
+from surebound._model.errors import counted, shown
 from surebound._model.evidence import PassFail, TimeOnTest, ages_of, log_of
 from surebound._model.log import Groups
 from surebound._model.wear import FIT, RISING, Shape, shape_limits
@@ -18,7 +18,7 @@ from surebound._proof.worth import least_worth, runs_of
 # is short of 5 % because some of their p-values are approximate.
 FALSE_ALARMS = 0.04
 WEAR = (1.0, 3.0)  # The range of Weibull shapes by which a warning shows what wear would do.
-_REPEATS = 2  # Trials an article, from which the bound is given by article too.
+_REPEATS = 2  # With this many trials per article or more, the bound is also given by article.
 
 
 @dataclass(frozen=True)
@@ -51,10 +51,10 @@ def findings(
     `missions` is how long each timed part must work in service, and `planned` its further exposure.
     """
     logs = {name: log_of(part) for name, part in parts.items()}
-    sound = {name: log for name, log in logs.items() if not log.may_overlap}
+    disjoint = {name: log for name, log in logs.items() if not log.may_overlap}
     shapes = {
         name: test
-        for name in sound
+        for name in disjoint
         if isinstance(part := parts[name], TimeOnTest)
         and part.shape != FIT
         and (ages := ages_of(part))
@@ -62,7 +62,7 @@ def findings(
     }
     spreads = [
         (name, groups, found)
-        for name, log in sound.items()
+        for name, log in disjoint.items()
         for groups in log.groups
         if (found := difference(groups, timed=name in missions))
     ]
@@ -71,8 +71,8 @@ def findings(
         if isinstance(part, PassFail):
             if (articles := logs[name].articles) and part.trials:
                 count, failed = articles
-                text = f"the {part.trials:,} trials of {name} are of {count:,} article"
-                text += f"{'s' * (count != 1)}, of which {failed:,} failed"
+                text = f"the {part.trials:,} trials of {name} are of {counted(count, 'article')}"
+                text += f", of which {failed:,} failed"
                 yield Finding("articles", name, text, part.trials >= _REPEATS * count, *articles)
             continue
         if test := shapes.get(name):
@@ -153,8 +153,8 @@ def _spread(
     rest, others = sum(groups.sizes) - size, sum(groups.failures) - failures
     measure = "{:,.10g} trials" if mission is None else "exposure {:,.10g}"
     text = (
-        f"{groups.kind} {label} of {name} is unlike the rest ({_p(found.p)}), with {failures:,} "
-        f"failure{'s' * (failures != 1)} in {measure.format(size)} against {others:,} in "
+        f"{groups.kind} {label} of {name} is unlike the rest ({_p(found.p)}), with "
+        f"{counted(failures, 'failure')} in {measure.format(size)} against {others:,} in "
         f"{measure.format(rest)}"
     )
     worth = size * getattr(part, "acceleration", 1) / (mission or 1.0)

@@ -9,7 +9,7 @@ from surebound._model.wear import FIT, RISING
 from surebound._proof.worth import covering, fit_of, runs_of, worth
 
 _MOST_SENTENCES = 4
-_FEW = 10  # Failures.
+_FEW_FAILURES = 10  # A fit to fewer failures than this gets a warning.
 
 
 def wear_notes(
@@ -23,10 +23,9 @@ def wear_notes(
     known = {name: part.shape for name, part in parts.items() if isinstance(part.shape, float)}
     if shapes := [f"{shape:.12g} for {name}" for name, shape in known.items() if shape != 1]:
         notes.append(f"The Weibull shape is assumed to be {listed(shapes)}.")
-    if sped := [
-        f"{p.acceleration:.12g} for {name}" for name, p in parts.items() if p.acceleration != 1
-    ]:
-        notes.append(f"Time on test is assumed to be accelerated by a factor of {listed(sped)}.")
+    factors = {name: part.acceleration for name, part in parts.items() if part.acceleration != 1}
+    if stated := [f"{factor:.12g} for {name}" for name, factor in factors.items()]:
+        notes.append(f"Time on test is assumed to be accelerated by a factor of {listed(stated)}.")
     return notes
 
 
@@ -52,11 +51,11 @@ def wear_warnings(
             f"No unit of {listed(beyond[FIT])} ran for a whole mission, so the fit is "
             "extrapolated. It cannot show a cause of failure that sets in later."
         )
-    if few := [n for n, p in parts.items() if p.shape == FIT and (p.failures or 0) < _FEW]:
+    if few := [n for n, p in parts.items() if p.shape == FIT and (p.failures or 0) < _FEW_FAILURES]:
         warnings.append(
-            f"The fit of {listed(few)} rests on fewer than {_FEW} failures. Within the runs, such "
-            "a bound is too high more often than its confidence allows: far more often, if the "
-            "test was stopped at a failure."
+            f"The fit of {listed(few)} rests on fewer than {_FEW_FAILURES} failures. Within the "
+            "runs, such a bound is too high more often than its confidence allows: far more often, "
+            "if the test was stopped at a failure."
         )
     return warnings
 

@@ -23,7 +23,7 @@ from surebound._proof.ranking import TIE
 
 _SMALL_STEPS = 6e7  # For each proof that a further result of a small system passes.
 # The least gain in the chance that is worth a proof: for up to three components, and for more.
-_WORTH_PROVING = (1e-5, 0.01)
+_LEAST_GAIN, _LEAST_GAIN_IF_LARGE = 1e-5, 0.01
 
 
 @dataclass(frozen=True, eq=False)
@@ -67,7 +67,7 @@ class Passing:
 
 
 def passing(goal: Goal, amounts: Floats, expected: Expectation, deadline: Deadline) -> Passing:
-    """For a plan that passes. Results worse than it allows for are put to the proof in turn."""
+    """For a plan that passes. Proofs are also tried for results worse than it allows for."""
     if isinstance(goal, SequentialGoal):
         return _in_this_round(goal, amounts, expected)
     tests, covered = goal.offers.worth * amounts, expected.covers(amounts)
@@ -96,7 +96,7 @@ def _proved_further(
     goal: Goal, planned: Problem, results: Prospects, threshold: float, deadline: Deadline
 ) -> float:
     """The worst score that is proved to pass, from one that does."""
-    step = _WORTH_PROVING[int(planned.uncertain.sum() > 3)]
+    step = _LEAST_GAIN_IF_LARGE if planned.uncertain.sum() > 3 else _LEAST_GAIN
     gains = np.floor((results.chances - results.chance(threshold)) / step)
     worth = np.flatnonzero((np.diff(gains, prepend=0) > 0) & (gains > 0))
 

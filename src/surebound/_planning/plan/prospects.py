@@ -17,7 +17,7 @@ _MOST_CELLS = 4_000_000  # Results times components.
 _DRAWS, _FEW_DRAWS = 1 << 16, 1 << 11
 _MOST_LEVELS = 4000
 # The chance that a simulation errs by more than its allowance (Dvoretzky, Kiefer and Wolfowitz).
-_SLIP = 1e-4
+_SIMULATION_RISK = 1e-4
 
 
 @dataclass(frozen=True, eq=False)
@@ -66,29 +66,29 @@ def prospects(
     are quick, and only good to steer by.
     """
     timed = planned.evidence.timed
-    laws = {
-        int(row): _law(Count(float(tests[row]), bool(timed[row])), float(hazards[row]))
+    cumulatives = {
+        int(row): _cumulative(Count(float(tests[row]), bool(timed[row])), float(hazards[row]))
         for row in np.flatnonzero((tests > 0) & (hazards > 0))
     }
     most = _FEW_DRAWS if rough else _MOST_CELLS // len(tests)
-    listed = _listed(planned, laws, most, most_score)
+    listed = _listed(planned, cumulatives, most, most_score)
     draws = _FEW_DRAWS if rough else min(_DRAWS, max(most, _FEW_DRAWS))
-    failures, masses = listed or _drawn(len(tests), laws, draws)
+    failures, masses = listed or _drawn(len(tests), cumulatives, draws)
     scores = ranks(planned, failures)
     order = np.argsort(scores, kind="stable")
     chances = np.cumsum(masses[order])
     if not listed and not rough:
-        chances -= math.sqrt(-math.log(_SLIP) / (2 * len(masses)))
+        chances -= math.sqrt(-math.log(_SIMULATION_RISK) / (2 * len(masses)))
     return Prospects(
         failures[:, order], scores[order], masses[order], np.clip(chances, 0, 1), not listed
     )
 
 
-Law = tuple[Floats, Floats]  # Counts, and the chance of no more than each.
+Cumulative = tuple[Floats, Floats]  # Counts, and the chance of no more than each.
 
 
-def _law(count: Count, hazard: float) -> Law:
-    """Where counts are too many, each stands for those just below it, which rank better."""
+def _cumulative(count: Count, hazard: float) -> Cumulative:
+    """If there are too many counts, each one kept stands for the better ones just below it."""
     mean = count.mean(hazard)
     reach = 7 * math.sqrt(mean) + 12
     low, high = math.floor(max(mean - reach, 0)), math.ceil(min(mean + reach, count.most))
@@ -97,10 +97,10 @@ def _law(count: Count, hazard: float) -> Law:
 
 
 def _listed(
-    planned: Problem, laws: dict[int, Law], most: int, most_score: float
+    planned: Problem, cumulatives: dict[int, Cumulative], most: int, most_score: float
 ) -> tuple[Floats, Floats] | None:
     failures, masses = np.zeros((len(planned.size) + 1, 1)), np.ones(1)
-    for row, (counts, chances) in laws.items():
+    for row, (counts, chances) in cumulatives.items():
         if len(masses) * len(counts) > 30 * most:
             return None
         joint = np.outer(masses, np.diff(chances, prepend=0))
@@ -116,9 +116,9 @@ def _listed(
     return failures, masses
 
 
-def _drawn(rows: int, laws: dict[int, Law], draws: int) -> tuple[Floats, Floats]:
+def _drawn(rows: int, cumulatives: dict[int, Cumulative], draws: int) -> tuple[Floats, Floats]:
     failures = np.zeros((rows, draws))
-    for row, (counts, chances) in laws.items():
+    for row, (counts, chances) in cumulatives.items():
         failures[row] = counts[np.searchsorted(chances[:-1], _uniform(row, draws))]
     return failures, np.full(draws, 1 / draws)
 

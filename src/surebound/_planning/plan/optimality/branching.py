@@ -86,7 +86,7 @@ class Branching:
         return low[:, left > 0], np.fmin(high, low + more)[:, left > 0]
 
     def _probed(self, low: Floats, high: Floats, deadline: Deadline) -> tuple[Floats, Floats]:
-        """Judge the cheapest corner that no witness rejects. A box of one failed plan goes."""
+        """Judge the cheapest corner that no witness rejects. Drop boxes of one failed plan."""
         offers = self._offers
         corners = np.hstack([low[:, :4], high[:, :4]])
         corners = np.array([offers.rounded(plan) for plan in corners.T]).reshape(-1, len(low)).T
@@ -159,16 +159,16 @@ class Branching:
         failed = (failures * (small > 0))[self._rows].any(axis=0)
         thresholds = np.where(failed, scores_of(problem, large, failures), -1)
         states = np.hstack([self._witnesses.states, self._cut_sets])
-        sure = seen if isinstance(goal.allowance, Likely) else failures
-        chances = self._chances(small, large, thresholds, sure, states)
+        accepted = seen if isinstance(goal.allowance, Likely) else failures
+        chances = self._chances(small, large, thresholds, accepted, states)
         return np.asarray(chances.max(axis=1, initial=0) > problem.alpha * _MARGIN)
 
     def _chances(
-        self, small: Floats, large: Floats, thresholds: Floats, sure: Floats, states: Floats
+        self, small: Floats, large: Floats, thresholds: Floats, accepted: Floats, states: Floats
     ) -> Floats:
         """No more than the chance of passing, shaped (boxes, states).
 
-        Outcomes with no more failures than `sure` pass in any case. Each component's last count
+        Outcomes with no more failures than `accepted` pass in any case. Each component's last count
         stands for all that follow.
         """
         problem, boxes = self._goal.problem, len(thresholds)
@@ -183,7 +183,8 @@ class Branching:
                 trial = np.minimum(passing + 2**bit, reach[row])
                 others[row] = np.where(trial < reach[row], trial, np.inf)
                 scores = scores_of(problem, small[:, :, None], others)
-                passes = (scores <= thresholds[:, None]) | (others <= sure[:, :, None]).all(axis=0)
+                is_accepted = (others <= accepted[:, :, None]).all(axis=0)
+                passes = (scores <= thresholds[:, None]) | is_accepted
                 passing = np.where(passes, trial, passing)
             return passing
 
@@ -192,7 +193,7 @@ class Branching:
         *outer, last = sorted(self._rows, key=lambda row: reach[row])
         tops, cells = [], _MOST_CELLS
         for index, row in enumerate(outer):
-            tops.append(_ladder(reach[row], int(cells ** (1 / (len(outer) - index)))))
+            tops.append(_spaced_counts(reach[row], int(cells ** (1 / (len(outer) - index)))))
             cells //= len(tops[-1])
         grid = np.zeros((len(small), boxes, math.prod(map(len, tops))))
         for row, counts in zip(outer, np.meshgrid(*tops, indexing="ij"), strict=True):
@@ -210,7 +211,7 @@ class Branching:
         return np.asarray(chances)
 
 
-def _ladder(most: int, count: int) -> Indices:
+def _spaced_counts(most: int, count: int) -> Indices:
     """Every count up to `most`, or about `count` of them, each standing for those just below."""
     if most < count:
         return np.arange(most + 1)

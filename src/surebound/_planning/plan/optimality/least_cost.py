@@ -21,9 +21,10 @@ from surebound._planning.solver import solve
 from surebound._proof.arrays import Floats
 from surebound._proof.distributions import Count, at_most
 
-_RANGES = 400  # Of one component's further tests.
-_TOTALS = np.concatenate([[0], np.geomspace(1e-3, 2, 500), [np.inf]])  # Of the required hazard.
-_MULTIPLIERS = np.append(0, np.geomspace(0.03, 3000, 50))  # Of the cost, over the required hazard.
+_RANGES = 400  # How many ranges one component's further tests are split into.
+# Totals are in units of the required hazard, and multipliers in units of the cost divided by it.
+_TOTALS = np.concatenate([[0], np.geomspace(1e-3, 2, 500), [np.inf]])
+_MULTIPLIERS = np.append(0, np.geomspace(0.03, 3000, 50))
 _MARGIN = 1e-9  # Relative, and far above the rounding error of a cost or a score.
 
 

@@ -16,7 +16,7 @@ from surebound._planning.least import least_count
 from surebound._planning.plan.allowance import scores_of
 from surebound._planning.plan.goal import Goal
 from surebound._planning.plan.propose.nonlinear import cheapest_sizes
-from surebound._planning.plan.propose.surrogate import Filler, Surrogate, Weaknesses
+from surebound._planning.plan.propose.surrogate import Filler, Surrogate, WorstStates
 from surebound._planning.plan.propose.trimming import trimmed
 from surebound._proof.arrays import Floats
 from surebound._proof.problem import Problem
@@ -24,26 +24,26 @@ from surebound._proof.ranking import observed_score, score
 
 # The total scores that are scanned, as logits of their share of the required hazard.
 _SCANNED = (-1.0, -0.25, -1.75, 0.5, -2.5, 1.25, -3.5, 2.25, -5.0)
-_FINEST = 0.02
-_LEADERS = 2  # Totals around which the scan goes on.
-_TRIMMED = 4
+_FINEST = 0.02  # The scan stops at this step between totals.
+_REFINED = 2  # How many of the best totals the scan is refined around.
+_TRIMMED = 4  # How many of the best plans are trimmed.
 _ROUNDS = 6
-_RATIO = 1.006  # One step, between the strengths that are tried.
+_RATIO = 1.006  # The ratio of one strength that is tried to the one before.
 # The bound rises in a sawtooth, so a test can pass this many steps below a size at which it fails.
 _LOOK_BACK = 100
 _MOST_STEPS = 3000
-_LEAST_SIZE = 0.25  # Missions. The least size in the programme, which stands for none.
+_LEAST_SIZE = 0.25  # In missions. The nonlinear programme uses this size for no tests.
 
 
 class Allocation:
     """Plans for one required hazard.
 
     Args:
-        blur: The share by which a proof may round scores down, which plans must leave room for.
+        rounding: The share by which a proof may round scores down, which plans must leave room for.
     """
 
-    def __init__(self, goal: Goal, required: float, blur: float = 0.0) -> None:
-        self._goal, self._offers, self._blur = goal, goal.offers, 1 + blur
+    def __init__(self, goal: Goal, required: float, rounding: float = 0.0) -> None:
+        self._goal, self._offers, self._rounding = goal, goal.offers, 1 + rounding
         self._surrogate = Surrogate(goal.problem, goal.parts, required)
         self._budget = -math.log(goal.problem.alpha)
         self._plans: dict[float, Floats | None] = {}
@@ -62,7 +62,7 @@ class Allocation:
             self._try(total, deadline)
         step = 0.375 if widely else 0.05
         while step > _FINEST and finely:
-            for total in sorted(self._plans, key=self._price)[: _LEADERS if step > 0.07 else 1]:
+            for total in sorted(self._plans, key=self._price)[: _REFINED if step > 0.07 else 1]:
                 self._try(total - step, deadline)
                 self._try(total + step, deadline)
             step /= 2
@@ -87,7 +87,9 @@ class Allocation:
 
     def _excess(self, outcome: Problem) -> float:
         best = float(score(outcome, 0 * outcome.outcome)[0])
-        return min((observed_score(outcome) - best) * self._blur, 1e3) if best < math.inf else 1e3
+        if best < math.inf:
+            return min((observed_score(outcome) - best) * self._rounding, 1e3)
+        return 1e3
 
     def _try(self, total: float, deadline: Deadline) -> None:
         found = any(plan is not None for plan in self._plans.values())
@@ -96,13 +98,13 @@ class Allocation:
             self._plans[round(total, 6)] = self._for_total(round(total, 6))
 
     def _for_total(self, total: float) -> Floats | None:
-        """Share out the tests and correct the strengths in turn. Later they only rise."""
+        """Allocate tests and correct the strengths in turn. After two rounds none may fall."""
         goal, surrogate, offers = self._goal, self._surrogate, self._offers
         most = surrogate.gain / (1 + math.exp(-total))
         amounts, strengths = self._start(total)
         to_beat = min(map(self._price, self._plans), default=math.inf)
         for done in range(_ROUNDS):
-            shared = self._shared(amounts, strengths, most / self._blur)
+            shared = self._allocated(amounts, strengths, most / self._rounding)
             if shared is None or (done and offers.token_prices @ shared > 1.1 * to_beat):
                 return None
             amounts, outcome = shared, goal.outcome(shared, rough=True)
@@ -136,7 +138,7 @@ class Allocation:
 
     def _least(
         self,
-        part: Weaknesses,
+        part: WorstStates,
         sizes: Floats,
         level: float,
         filler: Filler,
@@ -170,7 +172,7 @@ class Allocation:
             step = next(filter(passes, range(lower - 3, lower)), lower)
         return _strength(part, scaled(step))
 
-    def _shared(self, amounts: Floats, strengths: Floats, most: float) -> Floats | None:
+    def _allocated(self, amounts: Floats, strengths: Floats, most: float) -> Floats | None:
         """The cheapest plan with these strengths, whose worst allowed result scores `most`."""
         offers = self._offers
         low = np.maximum(offers.in_hand[:-1], _LEAST_SIZE * offers.for_sale[:-1])
@@ -205,7 +207,10 @@ class Allocation:
         return offers.reaching(np.append(sizes, 0))
 
     def _slack(self, amounts: Floats, most: float) -> Callable[[Floats], Floats]:
-        """What is not negative where the allowed results fit, set right at a similar plan."""
+        """A smooth function of the sizes, negative where an allowed result scores above `most`.
+
+        It is scaled to agree with the true score at the plan `amounts`.
+        """
         goal, problem = self._goal, self._goal.problem
         outcome = goal.outcome(amounts, rough=True)
         tested = np.where(amounts[:-1] > 0, outcome.failures - problem.failures, np.nan)
@@ -216,11 +221,11 @@ class Allocation:
             return np.asarray(np.minimum(np.nan_to_num(own, nan=1e3), 1e3))
 
         there = float(excess(outcome.size[:, None]).max())
-        factor = min(max(self._excess(outcome) / self._blur / max(there, 1e-300), 0.5), 2)
+        factor = min(max(self._excess(outcome) / self._rounding / max(there, 1e-300), 0.5), 2)
         of_components = outcome.with_evidence(failures=np.append(outcome.failures, 0))
         factor = factor if self._excess(of_components) > 0 else 1.0
         return lambda sizes: -np.log(np.maximum(excess(sizes) * factor / most, 1e-3))
 
 
-def _strength(part: Weaknesses, sizes: Floats) -> float:
+def _strength(part: WorstStates, sizes: Floats) -> float:
     return float((np.minimum(sizes, 1e200) @ part.cuts).min(initial=math.inf))

@@ -20,10 +20,13 @@ from surebound._planning.plan.witnesses import Witnesses
 from surebound._proof.arrays import Floats
 
 _PROPOSALS = 6
-_PROOF_STEPS, _ALL_STEPS = (2e9, 6e9), 8e9  # At most for one verdict, and granted to all.
-_NUDGE = 0.002  # Of the hazard.
-_WORTH_A_VERDICT = 0.003  # Of the cost.
-_ROOM = 1e-3  # Of the hazard. Nearer than this, a proof for more than three components is slow.
+_PROOF_STEPS, _FINE_PROOF_STEPS = 2e9, 6e9  # The most work for one verdict.
+_ALL_STEPS = 8e9  # The work for all verdicts, after which a plan that has passed is kept.
+_LEAST_MOVE = 0.002  # The least move of the surrogate's aim, as a share of the hazard.
+_LEAST_SAVING = 0.003  # A plan is judged only if it saves this share of the cost.
+# With more than three components, a proof is slow for a plan that is within this share of the
+# required hazard.
+_PROOF_MARGIN = 1e-3
 _LEAST_SECONDS = 1.0  # For a verdict, even past the limit.
 _SIZE_RATIO = 1.03  # Between the multiples of a plan that are tried.
 
@@ -31,7 +34,7 @@ _SIZE_RATIO = 1.03  # Between the multiples of a plan that are tried.
 class Search:
     """Keeps the cheapest plan that has passed.
 
-    Last, each line is cut for as long as the real bound passes. For a large system that takes
+    At the end each line is cut for as long as the real bound passes. For a large system that takes
     minutes, so it is done only where more than the usual time is given.
 
     Args:
@@ -49,9 +52,9 @@ class Search:
         self._known = goal.problem.stated_hazard
         self._witnesses = Witnesses(goal.problem, goal.required)
         self._judged: dict[bytes, Bound] = {}
-        room = _ROOM if goal.small and goal.offers.for_sale.sum() > 3 else 0.0
+        room = _PROOF_MARGIN if goal.small and goal.offers.for_sale.sum() > 3 else 0.0
         self._most = goal.required - room * (goal.required - self._known)
-        self._steps, self._granted = _PROOF_STEPS[0], 0.0
+        self._steps, self._steps_used = _PROOF_STEPS, 0.0
         self.trims = goal.small or deadline.remaining > DEFAULT_TIME_LIMIT
         self.best: Floats | None = None
         self.proof: Bound | None = None
@@ -60,9 +63,9 @@ class Search:
         goal = self._goal
         self._by_surrogate()
         if self.best is None or goal.offers.for_sale[-1]:
-            for sizes in self._shapes(failure_free):
+            for sizes in self._proportions(failure_free):
                 self._scaled(sizes)
-        self._steps = _PROOF_STEPS[0]
+        self._steps = _PROOF_STEPS
         if self.best is not None and not self._roughly and self.trims:
             self.best = trimmed(goal.offers, self.best, self._passes, self._deadline)
 
@@ -74,12 +77,13 @@ class Search:
         for attempt in range(_PROPOSALS):
             allocation = Allocation(goal, goal.required - margin * gain, min(max(margin, 0), 0.01))
             time = self._deadline.share(0.4)
-            far = self.best is None and margin - failed > 3 * _NUDGE
+            far = self.best is None and margin - failed > 3 * _LEAST_MOVE
             widely = attempt == 0 or (far and not goal.small)
             plans = [allocation.cheapest(time, near, widely=widely, finely=not self._roughly)]
-            # A proof that is as close as the surrogate has only its mesh left to lose.
-            self._steps = _PROOF_STEPS[1 if margin < 0 else 0]
-            plans += [] if self.best is None else [allocation.trimmed(self.best, time)]
+            # Once the margin is negative, only a finer mesh can gain more, so proofs get more work.
+            self._steps = _FINE_PROOF_STEPS if margin < 0 else _PROOF_STEPS
+            if self.best is not None:
+                plans.append(allocation.trimmed(self.best, time))
             near, over = allocation.total, None
             for amounts in sorted(plans, key=self._price):
                 if amounts is not None and self._worth_judging(amounts):
@@ -89,14 +93,15 @@ class Search:
             if self.best is None:
                 if over is None:
                     return
-                failed, margin = margin, 1 - (1 - margin) / (1 + min(over, 1) + _NUDGE * 3**attempt)
+                failed = margin
+                margin = 1 - (1 - margin) / (1 + min(over, 1) + _LEAST_MOVE * 3**attempt)
                 continue
             failed, passed = (margin, passed) if over and over > 0 else (failed, margin)
             if self._roughly or self._deadline.passed or self._spent:
                 return
             if math.isinf(failed):
-                margin += min(over or 0, -_NUDGE * 2**attempt)
-            elif passed - failed > _NUDGE:
+                margin += min(over or 0, -_LEAST_MOVE * 2**attempt)
+            elif passed - failed > _LEAST_MOVE:
                 margin = (passed + failed) / 2
             else:
                 return
@@ -104,13 +109,13 @@ class Search:
     @property
     def _spent(self) -> bool:
         """Whether there have been enough verdicts to keep a plan that has passed."""
-        return self.best is not None and self._granted >= _ALL_STEPS
+        return self.best is not None and self._steps_used >= _ALL_STEPS
 
     def _worth_judging(self, amounts: Floats) -> bool:
         late = self.best is not None and self._deadline.passed
-        return not late and self._price(amounts) < self._price(self.best) * (1 - _WORTH_A_VERDICT)
+        return not late and self._price(amounts) < self._price(self.best) * (1 - _LEAST_SAVING)
 
-    def _shapes(self, failure_free: Floats) -> Iterator[Floats]:
+    def _proportions(self, failure_free: Floats) -> Iterator[Floats]:
         """Total sizes whose multiples are worth trying where the surrogate does not serve."""
         goal, offers = self._goal, self._goal.offers
         whole = np.arange(len(failure_free)) == len(failure_free) - 1
@@ -150,7 +155,7 @@ class Search:
         if key not in self._judged:
             report_progress(f"Checking a plan that costs {goal.offers.cost(amounts):,.6g}")
             time = Deadline(max(0.5 * self._deadline.remaining, _LEAST_SECONDS))
-            self._granted += _PROOF_STEPS[0] if goal.small else self._steps
+            self._steps_used += _PROOF_STEPS if goal.small else self._steps
             if goal.small:
                 self._judged[key] = bound = goal.searched(amounts, time)
                 if bound.worst_case is not None:

@@ -1,8 +1,10 @@
 """A quick estimate of whether a plan passes, by which to steer. No claim rests on it.
 
-Scores of parts in series add. The worst state mostly puts its hazard on a cut set of one part, and
-lets one other part fill the score that whole counts leave over. So each part is tried along its
-cut sets, with each share of the hazard from a half up, beside the best filler among the others.
+Scores of parts in series add. The worst state usually puts most of its hazard on a cut set of one
+part. Counts are whole, so that part leaves some of the allowed score unused, and the rest of the
+hazard goes to another part, the *filler*, whose failures can use it. So each part is tried along
+*rays*, which are directions of hazard within its cut sets, with each share of the hazard from a
+half up, beside the best filler among the other parts.
 
 Scores here are counted from that of no failures.
 """
@@ -20,12 +22,12 @@ from surebound._proof.distributions import at_most, mean_count, ranked_hazard
 from surebound._proof.problem import OUTERMOST, Problem
 from surebound._proof.ranking import system_weight
 
-_STEPS = 20  # From no share of the hazard to a half.
-_CELLS = 1024  # Of score, up to twice the required hazard.
-_LEVELS = (48, 16, 8, 5)  # Of each count, by how many counts scatter.
+_STEPS = 20  # The steps from no share of the hazard to a half.
+_CELLS = 1024  # Scores up to twice the required hazard are rounded to this many cells.
+_LEVELS = (48, 16, 8, 5)  # The grid's values for each count, where 1, 2, 3 or 4 counts vary.
 # Two fillers together gain about this share of what a choice of filler for each score would.
 _TWO_FILLERS = 0.4
-_SCREENED, _FOLLOWED = 16, 2  # Rays that are tried at all, and with every share.
+_SCREENED, _FULLY_TRIED = 16, 2  # How many rays are tried at all, and how many with every share.
 
 Sample = tuple[Floats, Floats]  # Scores in cells, and their chances, shaped (states, points).
 
@@ -37,7 +39,7 @@ class Surrogate:
         self._problem, self._required = problem, required
         self.gain = required - math.fsum(part.least_hazard(problem) for part in parts)
         tested = [part for part in parts if problem.under_test[part.rows].any()]
-        self.parts = [Weaknesses(part, problem, self.gain, len(tested) > 1) for part in tested]
+        self.parts = [WorstStates(part, problem, self.gain, len(tested) > 1) for part in tested]
 
     def fillers(self, planned: Problem) -> list["Filler"]:
         """For each part, the other parts."""
@@ -88,7 +90,7 @@ class Filler(NamedTuple):
         return np.asarray((one + _TWO_FILLERS * (any_one - one)).max(axis=1))
 
 
-class Weaknesses:
+class WorstStates:
     """The states of one part that take the system to the requirement.
 
     Attributes:
@@ -109,14 +111,14 @@ class Weaknesses:
         self._alone = self._states[:, :, 0]
         self.cuts = (self._alone * own.under_test[:, None])[:, self._reached[:, 0]]
         self._slopes = own.system.gradient(self._alone)[1] * own.under_test[:, None]
-        self._scattering = int(np.clip((rays[own.under_test] > 0).sum(axis=0).max(), 1, 4))
+        self._varying = int(np.clip((rays[own.under_test] > 0).sum(axis=0).max(), 1, 4))
         self._sample = lru_cache(2048 if len(self.rows) == 1 else 24)(self._sampled)
         self._filler = lru_cache(8)(self._as_filler)
 
     def passes(self, sizes: Floats, score: float, filler: Filler) -> bool:
         """Whether these sizes rule out the part's states, given the total score and the filler."""
         key, cells = sizes.tobytes(), score / (2 * self._gain) * _CELLS
-        rays = self._by_danger(sizes, score)[:_SCREENED]
+        rays = self._likeliest_to_pass(sizes, score)[:_SCREENED]
 
         def chances(rays: tuple[int, ...], shares: int) -> Floats:
             scores, masses = self._sample(key, rays, 0, shares)
@@ -126,11 +128,11 @@ class Weaknesses:
             totals = np.bincount(places.ravel(), (masses * (left >= 0)).ravel(), width * len(left))
             return filler.chances(totals.astype(float).reshape(len(rays), shares, width))
 
-        if len(rays) > _FOLLOWED:
+        if len(rays) > _FULLY_TRIED:
             alone = chances(rays, 1)
             if alone.max() > self._problem.alpha:
                 return False
-            rays = tuple(rays[index] for index in np.argsort(-alone, kind="stable")[:_FOLLOWED])
+            rays = tuple(rays[index] for index in np.argsort(-alone, kind="stable")[:_FULLY_TRIED])
         return bool(chances(rays, len(filler.best)).max() <= self._problem.alpha)
 
     def filler(self, sizes: Floats) -> Floats:
@@ -143,8 +145,8 @@ class Weaknesses:
         sizes = np.frombuffer(key)
         # The ray whose score varies least is the likeliest to fit in what is left of the total,
         # unless one that varies more happens to score nothing.
-        steadiest = int(self._deviations(sizes).argmin())
-        rays = tuple({steadiest, self._by_danger(sizes, 0.3 * self._gain)[0]})
+        least_variance = int(self._deviations(sizes).argmin())
+        rays = tuple({least_variance, self._likeliest_to_pass(sizes, 0.3 * self._gain)[0]})
         scores, masses = self._sample(key, rays, _STEPS, 2 * _STEPS + 1)
         cells = np.minimum(scores, _CELLS).astype(np.intp)
         cells += (_CELLS + 1) * np.arange(len(cells))[:, None]
@@ -157,7 +159,7 @@ class Weaknesses:
         variance = (self._slopes**2 * spread / np.maximum(sizes, 1e-3)[:, None]).sum(axis=0)
         return np.asarray(np.sqrt(variance) + 1e-300)
 
-    def _by_danger(self, sizes: Floats, score: float) -> tuple[int, ...]:
+    def _likeliest_to_pass(self, sizes: Floats, score: float) -> tuple[int, ...]:
         """The rays, by how few standard deviations their mean score lies above this one."""
         if self._alone.shape[1] == 1:
             return (0,)
@@ -171,21 +173,19 @@ class Weaknesses:
         return mean_count(sizes[:, None], self._problem.timed[:, None], states)
 
     def _sampled(self, key: bytes, rays: tuple[int, ...], start: int, stop: int) -> Sample:
-        """The fewest counts of each state scatter over a grid, and the rest stay at their means."""
+        """Each state's smallest counts vary over a grid, and the others stay at their means."""
         problem, sizes = self._problem, np.frombuffer(key)
         states = self._states[:, rays, start:stop].reshape(len(sizes), -1)
         means = self._means(sizes, states)
-        scattered = np.argsort(np.where(means > 0, means, np.inf), axis=0)[: self._scattering]
+        varying = np.argsort(np.where(means > 0, means, np.inf), axis=0)[: self._varying]
         columns = np.arange(states.shape[1])
-        counts, chances = _grids(
-            sizes[scattered], problem.timed[scattered], states[scattered, columns]
-        )
-        levels = ranked_hazard(sizes[scattered, None], problem.timed[scattered, None], counts)
+        counts, chances = _grids(sizes[varying], problem.timed[varying], states[varying, columns])
+        levels = ranked_hazard(sizes[varying, None], problem.timed[varying, None], counts)
         grid = np.indices([counts.shape[2]] * len(counts)).reshape(len(counts), -1)
         ranked = ranked_hazard(sizes[:, None], problem.timed[:, None], means)
         ranked = np.repeat(ranked[:, :, None], grid.shape[1], axis=2)
         masses = self._reached[rays, start:stop].reshape(-1, 1).astype(float)
-        for rows, own, chance, places in zip(scattered, levels, chances, grid, strict=True):
+        for rows, own, chance, places in zip(varying, levels, chances, grid, strict=True):
             ranked[rows, columns] = own[:, places]
             masses = masses * chance[:, places]
         ranked[~problem.under_test] = problem.known[~problem.under_test, None, None]
@@ -196,7 +196,7 @@ class Weaknesses:
 
 
 def _grids(sizes: Floats, timed: Flags, hazards: Floats) -> tuple[Floats, Floats]:
-    """Counts around each mean and their chances, shaped (counts that scatter, states, levels)."""
+    """Counts around each mean and their chances, shaped (counts that vary, states, levels)."""
     mean = mean_count(sizes, timed, hazards)
     deviation = np.sqrt(mean * np.where(timed, 1, np.exp(-hazards)))
     low = np.floor(np.maximum(mean - 3.2 * deviation, 0))

@@ -15,7 +15,7 @@ _SHARE = 0.02
 def trimmed(
     offers: Offers, amounts: Floats, passes: Callable[[Floats], bool], deadline: Deadline
 ) -> Floats:
-    """A plan that passes, of which no line can be dropped or lose one `step`, time allowing."""
+    """A plan that passes, of which no line can be dropped or lose one step, time allowing."""
     unchanged: set[int] = set()
     while not deadline.passed:
         order = np.argsort(-offers.token_prices * amounts, kind="stable")
@@ -29,7 +29,7 @@ def trimmed(
     return amounts
 
 
-def cut(offers: Offers, amounts: Floats, row: int, steps: int = 1) -> Floats:
+def _cut(offers: Offers, amounts: Floats, row: int, steps: int) -> Floats:
     """The plan with a line cut by so many steps: each a lot, or the whole lots in 2 % of it."""
     lot, less = offers.lot[row], amounts.copy()
     step = max(lot * np.floor(_SHARE * amounts[row] / lot), lot) if lot else _SHARE * amounts[row]
@@ -42,7 +42,7 @@ def _least(offers: Offers, amounts: Floats, row: int, passes: Callable[[Floats],
         return none
 
     def fails(steps: int) -> bool:
-        less = cut(offers, amounts, row, steps)
+        less = _cut(offers, amounts, row, steps)
         return not less[row] or not passes(less)
 
-    return cut(offers, amounts, row, (least_count(fails, 1, 1000) or 1) - 1)
+    return _cut(offers, amounts, row, (least_count(fails, 1, 1000) or 1) - 1)
