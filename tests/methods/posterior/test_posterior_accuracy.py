@@ -10,7 +10,7 @@ from scipy import optimize, special
 from posteriors import five_elements, joined, solve, warned
 from structures import expression, random_tree, unreliability
 from surebound import Known, PassFail, Study, TimeOnTest
-from surebound._methods.posterior import lattice, sample, solver
+from surebound._methods.posterior import sample, solver
 from surebound._methods.posterior.priors import BetaPosterior
 from surebound._methods.table import method_for
 from surebound._model.checks import complement
@@ -187,5 +187,5 @@ def test_the_hazard_alone_is_that_of_the_full_answer():
 
 
 def test_each_lattice_has_a_primitive_root():
-    for prime, root in lattice._ROOTS.items():
+    for prime, root in sample._ROOTS.items():
         assert len({pow(root, power, prime) for power in range(prime - 1)}) == prime - 1
