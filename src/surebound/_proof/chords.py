@@ -1,12 +1,12 @@
-"""Straight lines that bound a count's distribution function over an interval of hazards.
+"""Straight lines that bound a count's distribution function over an interval (Lemma 4.2).
 
 An interval is measured by w, from 0 at its low hazard to 1 at its high one, in proportion to
-1 − exp(−uθ). With u the component's number of units, the system's unreliability is convex in w.
-The distribution function's slope in w is unimodal, so on any piece it is least at an end.
+1 − exp(−uθ), where u is the component's number of units.
 """
 
 import numpy as np
 
+from surebound._proof import rounding
 from surebound._proof.arrays import Floats
 from surebound._proof.distributions import Count
 
@@ -25,10 +25,10 @@ def chords(count: Count, units: int, tops: Floats, start: Floats, end: Floats, s
     with np.errstate(divide="ignore"):
         hazards = np.minimum(low - np.log1p(-w * span) / units, high)
         hazards[-1] = high
-        finite = np.minimum(hazards, low + 700 / units)
+        finite = np.minimum(hazards, low + rounding.UNDERFLOW / units)
         log_stretch = np.log(span / units) + units * (finite - low)
     shape = (len(tops), *hazards.shape)
-    value = count.at_most(tops, hazards.ravel()).reshape(shape)
+    value = count.rounded(tops, hazards.ravel(), sign).reshape(shape)
     slope = np.exp(count.log_slope(tops, finite.ravel()).reshape(shape) + log_stretch)
     slope *= finite == hazards
     if sign < 0:
@@ -41,7 +41,7 @@ def chords(count: Count, units: int, tops: Floats, start: Floats, end: Floats, s
     lift = np.maximum(ends - first - w[1:] * (value[:, -1:] - first), 0).max(axis=1, keepdims=True)
     near = np.minimum(first + lift, 1)
     far = (near + (ends - near) / w[1:]).max(axis=1, keepdims=True)
-    lines = np.concatenate([near, np.maximum(far, 0)], axis=1).T
+    lines = np.concatenate([near, np.maximum(far, 0) + rounding.error(8.0) * near], axis=1).T
     if sign > 0:
         return np.maximum.accumulate(lines, axis=2)
     return 1 - np.maximum.accumulate(lines[:, :, ::-1], axis=2)[:, :, ::-1]

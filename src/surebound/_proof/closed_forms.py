@@ -1,4 +1,4 @@
-"""The questions whose answer needs no search."""
+"""The questions whose answer needs no search (Lemma 2.2). They are not rounded (Lemma 6.7)."""
 
 import math
 from typing import NamedTuple
@@ -8,7 +8,7 @@ import numpy as np
 from surebound._proof import failure_free
 from surebound._proof.arrays import Floats
 from surebound._proof.outcomes.listing import most_failures
-from surebound._proof.question import LOWER, Question
+from surebound._proof.question import LOWER, UPPER, Question
 
 
 class ClosedForm(NamedTuple):
@@ -32,8 +32,7 @@ def _lower(question: Question) -> ClosedForm | None:
     # An outcome passes only if the outermost node has so few failures, which alone caps the hazard.
     cap = question.whole.limit(_most_of_outermost(question), question.alpha)
     if cap <= question.least_hazard or not question.ranks_components:
-        capped = min(cap, float(question.hazard(dead)))
-        return ClosedForm(max(capped, question.stated_hazard), perfect)
+        return ClosedForm(max(min(cap, question.dead_hazard), question.stated_hazard), perfect)
     if not len(question.axes):
         return ClosedForm(question.least_hazard, perfect)
     if question.none_failed:
@@ -42,7 +41,7 @@ def _lower(question: Question) -> ClosedForm | None:
     if math.isinf(question.threshold) or (
         not question.whole.size and question.score(dead) <= question.threshold
     ):
-        return ClosedForm(float(question.hazard(dead)), dead)
+        return ClosedForm(question.dead_hazard, dead)
     return None
 
 
@@ -50,7 +49,7 @@ def _upper(question: Question) -> ClosedForm | None:
     perfect = np.zeros(len(question.axes))
     if not question.ranks_components:
         fewer = _most_of_outermost(question)
-        least = question.whole.limit(fewer, 1 - question.alpha) if fewer >= 0 else 0.0
+        least = question.whole.limit(fewer, question.alpha, UPPER) if fewer >= 0 else 0.0
         return ClosedForm(max(least, question.least_hazard), perfect)
     # No state is better than all axes perfect. Where no outcome passes, that state is plausible.
     if question.least_score > question.threshold or not len(question.axes):
@@ -70,5 +69,5 @@ def _one_count(question: Question) -> Floats | None:
     """With one count, the outcomes that pass are those up to some number: Clopper and Pearson."""
     if len(question.every_count) > 1:
         return None
-    level = question.alpha if question.sign == LOWER else 1 - question.alpha
-    return np.array([question.counts[0].limit(most_failures(question)[0], level)])
+    most = most_failures(question)[0]
+    return np.array([question.counts[0].limit(most, question.alpha, question.sign)])

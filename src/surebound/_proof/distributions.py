@@ -6,6 +6,7 @@ is `timed`, Poisson over `size` missions. This is the only file that knows eithe
 
 import math
 from dataclasses import dataclass
+from decimal import Context, Decimal, localcontext
 from functools import lru_cache
 from typing import ClassVar
 
@@ -13,6 +14,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy import special
 
+from surebound._proof import rounding
 from surebound._proof.arrays import Flags, Floats
 from surebound._proof.quantiles import beta_quantile, gamma_quantile
 
@@ -20,6 +22,7 @@ from surebound._proof.quantiles import beta_quantile, gamma_quantile
 DEAD = 745.0
 # Up to here exp(−θ) holds enough digits of n·θ for the quicker of SciPy's two beta functions.
 _MANY_TRIALS = 1e6
+_MOST_SUMMED = 200  # Up to this many failures, a limit is confirmed without SciPy.
 
 
 @dataclass(frozen=True)
@@ -50,23 +53,36 @@ class Count:
         chance = at_most(failures[:, None], self.size, self.timed, hazards)
         return np.where(failures[:, None] >= self.most, 1.0, chance)
 
+    def rounded(self, failures: Floats, hazards: Floats, sign: int = 1) -> Floats:
+        """`at_most`, moved above the true chance, or below it for `sign` −1 (Lemma 6.2)."""
+        c = failures[:, None]
+        error = rounding.chance_error(c, self.size, self.timed)
+        chance = self.at_most(failures, hazards) * (1 + sign * error)
+        if self.timed and failures.max() > rounding.MOST_CHECKED:
+            step = self.size * hazards < c * (1 + sign * rounding.UNCHECKED_SHARE)
+            chance = np.where(c > rounding.MOST_CHECKED, step, chance)
+        return np.where(c >= self.most, 1.0, np.clip(chance + sign * rounding.LOST_CHANCE, 0, 1))
+
     def log_slope(self, failures: Floats, hazards: Floats) -> Floats:
-        """ln of how fast `at_most` falls with the hazard, for finite hazards."""
+        """ln of how fast `at_most` falls with the hazard, for finite hazards, rounded down."""
         c, n = failures[:, None], self.size
         if self.timed:
-            log = special.xlogy(c, n * hazards) - n * hazards - special.gammaln(c + 1) + math.log(n)
+            failed, passed = special.xlogy(c, n * hazards), n * hazards
+            scale = special.gammaln(c + 1) - math.log(n)
         else:
             rest = np.maximum(n - c, 1)
-            log = (
-                special.xlogy(c, -np.expm1(-hazards)) - rest * hazards - special.betaln(c + 1, rest)
-            )
-        return np.where(c >= self.most, -np.inf, log)
+            failed, passed = special.xlogy(c, -np.expm1(-hazards)), rest * hazards
+            scale = special.betaln(c + 1, rest)
+        error = rounding.slope_error(np.abs(failed) + passed + np.abs(scale), c, n, self.timed)
+        return np.where(c >= self.most, -np.inf, failed - passed - scale - error)
 
-    def limit(self, failures: float, chance: float) -> float:
-        """The hazard at which P(count ≤ failures) falls to `chance`."""
+    def limit(self, failures: float, alpha: float, sign: int = 1) -> float:
+        """The hazard at which P(count ≤ failures) falls to α, or to 1 − α for `sign` −1."""
         if failures >= self.most:
             return math.inf
-        return hazard_limit(self.size, failures, self.timed, chance)
+        if sign > 0:
+            return hazard_limit(self.size, failures, self.timed, alpha)
+        return _confirmed(self, failures, self.limit(failures, 1 - alpha), alpha, sign)
 
     def mean(self, hazard: float) -> float:
         """The expected count."""
@@ -80,10 +96,11 @@ def at_most(
     if timed:
         return np.asarray(special.gammaincc(failures + 1, size * hazards))
     passes = np.maximum(size - failures, 1)
-    if np.max(size, initial=0) <= _MANY_TRIALS:
-        chance = special.betainc(passes, failures + 1, np.exp(-hazards))
-    else:
-        chance = special.betaincc(failures + 1, passes, -np.expm1(-hazards))
+    chance = special.betainc(passes, failures + 1, np.exp(-hazards))
+    if np.max(size, initial=0) > _MANY_TRIALS:
+        # Of the reliability and the unreliability, the smaller holds more digits of the hazard.
+        by_unreliability = special.betaincc(failures + 1, passes, -np.expm1(-hazards))
+        chance = np.where(hazards < math.log(2), by_unreliability, chance)
     return np.where(failures >= size, 1.0, chance)
 
 
@@ -137,14 +154,50 @@ def binomial_hazard(trials: float, failures: float, alpha: float) -> float:
         return -math.log(alpha) / trials
     unreliability = float(beta_quantile(failures + 1, trials - failures, alpha, upper=True))
     if unreliability < 0.5:
-        return -math.log1p(-unreliability)
-    reliability = float(beta_quantile(trials - failures, failures + 1, alpha, upper=False))
-    return -math.log(reliability) if reliability > 0 else math.inf
+        hazard = -math.log1p(-unreliability)
+    else:
+        reliability = float(beta_quantile(trials - failures, failures + 1, alpha, upper=False))
+        hazard = -math.log(reliability) if reliability > 0 else math.inf
+    return _confirmed(Count(trials, timed=False), failures, hazard, alpha)
 
 
+@lru_cache(maxsize=4096)
 def poisson_mean(failures: float, alpha: float) -> float:
     """The upper bound of a Poisson mean at confidence 1 − alpha."""
-    return float(gamma_quantile(failures + 1, alpha, upper=True)) if failures else -math.log(alpha)
+    if failures == 0:
+        return -math.log(alpha)
+    mean = float(gamma_quantile(failures + 1, alpha, upper=True))
+    return mean * _confirmed(Count(mean, timed=True), failures, 1.0, alpha)
+
+
+def _confirmed(count: Count, failures: float, hazard: float, alpha: float, sign: int = 1) -> float:
+    """A guess at `Count.limit`, moved outward until the true one is no further (Lemma 6.3)."""
+    if failures % 1:
+        return hazard  # No proof has a fractional count.
+    step = rounding.EQUAL_HAZARD
+    with localcontext(Context(prec=50)):
+        while 0 < hazard < math.inf:
+            beyond = hazard * (1 + sign * rounding.EQUAL_HAZARD)
+            if failures <= _MOST_SUMMED:
+                chance = _summed(count, int(failures), Decimal(beyond))
+            else:
+                bound = count.rounded(np.array([failures], float), np.array([beyond]), sign)
+                chance = Decimal(bound.item())
+            if (chance if sign > 0 else 1 - chance) <= Decimal(alpha):
+                break
+            hazard, step = hazard * (1 + step) ** sign, 2 * step
+    return hazard
+
+
+def _summed(count: Count, failures: int, hazard: Decimal) -> Decimal:
+    """P(count ≤ failures), term by term in decimal arithmetic."""
+    size = Decimal(float(count.size))
+    odds = hazard if count.timed else hazard.exp() - 1
+    total = term = (-size * hazard).exp()
+    for k in range(failures):
+        term *= odds * (size if count.timed else size - k) / (k + 1)
+        total += term
+    return total
 
 
 def lower_bound(trials: float, failures: float, alpha: float) -> float:

@@ -1,9 +1,6 @@
 """Where nothing has failed, the plausible states are those with Σ nθ + N·H ≤ −ln α.
 
-The sum is over the axes, N is the size of the outermost node's tests, and H the system's hazard.
-The right side is called the *budget*. For a structure with no stated component, H(sθ)/s never falls
-as s grows (Birnbaum, Esary and Marshall, 1966). So parts in series gain nothing by sharing the
-budget: the worst case lies in one part, and each can be bounded alone.
+The right side is called the *budget*. Parts in series gain nothing by sharing it (Lemma 2.4).
 """
 
 import itertools
@@ -13,6 +10,7 @@ from functools import cache
 
 import numpy as np
 
+from surebound._proof import rounding
 from surebound._proof.arrays import Floats, Indices
 from surebound._proof.question import Part, Question
 from surebound._structure.simplify import is_parallel, simplify
@@ -39,7 +37,7 @@ def separate_parts(question: Question) -> list[tuple[Indices, float]]:
 
 
 def _ceiling_in_series(question: Question, axes: Indices) -> float:
-    """No structure is worse than its units in series, whose worst case is the least tested."""
+    """No structure is worse than its units in series (Lemma 2.5)."""
     rate = float(np.max(question.units[axes] / question.sizes[axes]))
     whole = question.whole.size
     budget = -math.log(question.alpha) - whole * question.least_hazard
@@ -47,14 +45,11 @@ def _ceiling_in_series(question: Question, axes: Indices) -> float:
 
 
 def _ceilings_on_grid(question: Question, axes: Indices) -> Floats:
-    """A ceiling for each of many parts of one form, whose axes are shaped (k, parts).
-
-    Round each of the k shares of the budget up to m-ths. They then add up to m + k − 1 at most,
-    so the worst of all such points is no better than any plausible state.
-    """
+    """A ceiling for each of many parts of one form, with axes shaped (k, parts) (Lemma 2.5)."""
     step = -math.log(question.alpha) / _STEPS[len(axes)] / question.sizes[axes]
     states = _sharings(len(axes))[:, :, None] * step[:, None, :]
-    return np.asarray(question.restricted(axes[:, 0]).hazard(states).max(axis=0) * (1 + 1e-9))
+    hazards: Floats = question.restricted(axes[:, 0]).hazard(states).max(axis=0)
+    return rounding.up(hazards, question.operations)
 
 
 @cache
@@ -77,11 +72,13 @@ def by_form(question: Question) -> list[Indices]:
 def _form(question: Question, part: Part) -> object:
     place = {name: index for index, name in enumerate(part.system.components)}
     nodes = [(node._replace(name=""), place.get(node.name)) for node in part.system.logic.nodes]
-    return tuple(nodes), question.true_rest[part.rows].tobytes()
+    varying = set(question.axes[part.axes].tolist())
+    rest = [None if row in varying else question.true_rest[row] for row in part.rows.tolist()]
+    return tuple(nodes), tuple(rest)
 
 
 def worst_state(question: Question) -> Floats | None:
-    """The worst plausible state, for one axis or for units that are all in parallel."""
+    """The worst plausible state, for one axis or for units that are all in parallel (Lemma 2.6)."""
     budget = -math.log(question.alpha)
     if len(question.axes) == 1:
         return onto_budget(question, np.array([[budget / question.sizes[0]]]))[:, 0]

@@ -1,8 +1,7 @@
-"""The one place where a hazard becomes a proved one.
+"""The one place where a hazard becomes a proved one (Lemma 1.3).
 
 A `Proof` splits a question into cases, and each case collects bounds from closed forms, boxes and
-tables. Each of those is valid by itself, so the best of them is. Code outside this folder chooses
-which of them to try, how finely and for how long. Whatever it chooses, `Proof.hazard` holds.
+tables. Code outside this folder chooses which of them to try, how finely and for how long.
 """
 
 import math
@@ -55,8 +54,7 @@ class Case:
 
     Attributes:
         axes: Those that vary.
-        ceiling: A bound that is known from the start. By default it is the one that no state at
-            all lies beyond, which says nothing.
+        ceiling: A bound that is known from the start. By default it rules out no state.
     """
 
     def __init__(
@@ -64,8 +62,8 @@ class Case:
     ) -> None:
         self._undivided, self._is_restricted = question, axes is not None
         self.axes = np.arange(len(question.axes)) if axes is None else axes
-        utmost = math.inf if question.sign == LOWER else question.least_hazard
-        self.ceiling = utmost if ceiling is None else ceiling
+        trivial = math.inf if question.sign == LOWER else question.least_hazard
+        self.ceiling = trivial if ceiling is None else ceiling
         self._closed: ClosedForm | None = None
         self._listings: list[Trie | None] = []
         self._boxes: list[ByBoxes] = []
@@ -126,11 +124,7 @@ def has_tables(question: Question) -> bool:
 
 
 def _distinct_axes(question: Question) -> Indices:
-    """All axes but the repeats among lone units in series with equal time on test.
-
-    The score reads only the sum of those counts, which is Poisson with the sum of their hazards,
-    and the system's hazard reads only that sum too. So the first of them can stand for all.
-    """
+    """All axes but the repeats among lone units in series with equal time on test (Lemma 2.3)."""
     first: dict[Count, int] = {}
     distinct = np.ones(len(question.axes), dtype=bool)
     for part in question.parts:

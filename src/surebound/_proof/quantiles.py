@@ -15,36 +15,21 @@ from scipy import special
 
 from surebound._proof.arrays import Floats
 
-_PRECISION = 1e-12
+_PRECISION = 1e-12  # No proof rests on it: `distributions` confirms each limit that one uses.
 
 
 def beta_quantile(a: float, b: float, tail: ArrayLike, *, upper: bool) -> Floats:
     """The point of Beta(a, b) with this chance above it or, if not `upper`, below it."""
-    if upper:
-        return _checked(
-            special.betainccinv(a, b, np.asarray(tail)),
-            partial(special.betaincc, a, b),
-            tail,
-            -1,
-            1.0,
-        )
-    return _checked(
-        special.betaincinv(a, b, np.asarray(tail)), partial(special.betainc, a, b), tail, 1, 1.0
-    )
+    inverse = special.betainccinv if upper else special.betaincinv
+    chance = partial(special.betaincc if upper else special.betainc, a, b)
+    return _checked(inverse(a, b, np.asarray(tail)), chance, tail, -1 if upper else 1, 1.0)
 
 
 def gamma_quantile(shape: float, tail: ArrayLike, *, upper: bool) -> Floats:
     """The same for Gamma(shape)."""
-    if upper:
-        return _checked(
-            special.gammainccinv(shape, np.asarray(tail)),
-            partial(special.gammaincc, shape),
-            tail,
-            -1,
-        )
-    return _checked(
-        special.gammaincinv(shape, np.asarray(tail)), partial(special.gammainc, shape), tail, 1
-    )
+    inverse = special.gammainccinv if upper else special.gammaincinv
+    chance = partial(special.gammaincc if upper else special.gammainc, shape)
+    return _checked(inverse(shape, np.asarray(tail)), chance, tail, -1 if upper else 1)
 
 
 def normal_quantile(below: float) -> float:

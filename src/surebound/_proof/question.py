@@ -1,4 +1,4 @@
-"""The optimisation behind a bound, over only the components that are free to vary."""
+"""The optimisation behind a bound, over only the components that are free to vary (Lemma 1.1)."""
 
 import itertools
 import math
@@ -9,10 +9,11 @@ from functools import cached_property, lru_cache
 
 import numpy as np
 
+from surebound._proof import rounding
 from surebound._proof.arrays import Flags, Floats, Indices
 from surebound._proof.distributions import Count
 from surebound._proof.problem import OUTERMOST, Problem
-from surebound._proof.ranking import TIE, UNDERFLOW, best_ranks, observed_score, system_weight
+from surebound._proof.ranking import best_ranks, observed_score, system_weight
 from surebound._structure.simplify import in_series, simplify
 from surebound._structure.system import System, to_hazard
 
@@ -34,6 +35,7 @@ class Question:
         ranked_rest: Each component's hazard in the ranking. For an axis, that of no failures.
         whole: The count on the outermost node. Each of its failures scores `weight`.
         stated_hazard: The system's hazard if every component under test were perfect.
+        operations: How many roundings a hazard or a score may have gone through.
         none_failed: Whether the only outcome that passes is the one with no failures.
         offset: The true hazard of parts in series that `system` leaves out.
     """
@@ -49,6 +51,7 @@ class Question:
     whole: Count
     weight: float
     stated_hazard: float
+    operations: int
     none_failed: bool = False
     offset: float = 0.0
 
@@ -60,11 +63,11 @@ class Question:
         that is one outcome, since it ranks before all others even where they score the same.
         """
         own = observed_score(problem) if score is None else score
-        question = cls.of(problem, own * (1 + TIE))
+        question = cls.of(problem, own * (1 + rounding.tie(problem.system)))
         failed = problem.evidence.failures[[*question.axes, OUTERMOST]].any()
         # The outermost node's failures add to a score, so there a high one need not mean underflow.
         of_components = question.least_score if question.whole.size else own
-        underflows = of_components > UNDERFLOW and question.ranks_components
+        underflows = of_components > rounding.UNDERFLOW and question.ranks_components
         threshold = math.inf if underflows else question.threshold
         return replace(question, threshold=threshold, none_failed=score is None and not failed)
 
@@ -72,14 +75,14 @@ class Question:
     def upper(cls, problem: Problem, score: float | None = None) -> "Question":
         """The same for the upper bound. The outcomes that pass rank better, ties left out."""
         own = observed_score(problem) if score is None else score
-        return cls.of(problem, min(own * (1 - TIE), sys.float_info.max) if own else -1.0, UPPER)
+        better = min(own * (1 - rounding.tie(problem.system)), sys.float_info.max)
+        return cls.of(problem, better if own else -1.0, UPPER)
 
     @classmethod
     def of(cls, problem: Problem, threshold: float, sign: int = LOWER) -> "Question":
         """The question for the outcomes that score `threshold` or less.
 
-        An untested component changes no outcome's chance but through the outermost node, so it is
-        put at the extreme: dead for a lower bound, and perfect for an upper one.
+        An untested component is dead for a lower bound, and perfect for an upper one (Lemma 2.1).
         """
         ranked, true = best_ranks(problem), problem.perfect
         if sign == LOWER:
@@ -101,6 +104,7 @@ class Question:
             whole=problem.evidence.of_node(OUTERMOST),
             weight=system_weight(problem),
             stated_hazard=problem.stated_hazard,
+            operations=rounding.in_structure(problem.system),
         )
 
     @property
@@ -148,9 +152,7 @@ class Question:
         """The independent parts in series."""
         axis = np.full(len(self.true_rest), -1)
         axis[self.axes] = np.arange(len(self.axes))
-        return [
-            Part(system, rows, axis[rows][axis[rows] >= 0]) for system, rows in self.system.parts
-        ]
+        return [Part(part, rows, axis[rows][axis[rows] >= 0]) for part, rows in self.system.parts]
 
     def filled(self, states: Floats, rest: Floats | None = None) -> Floats:
         """States of the axes as hazards of all components."""
@@ -165,7 +167,7 @@ class Question:
         return self._true(states) + self.offset
 
     def score(self, ranked: Floats) -> Floats:
-        """The score, from each axis's hazard in the ranking and then the whole system's share."""
+        """The score, from each axis's hazard in the ranking and then the outermost node's term."""
         free = len(self.axes)
         score = self._ranked(ranked[:free])
         return score + ranked[free] if len(ranked) > free else score
@@ -174,7 +176,7 @@ class Question:
         """The chance of results at least this extreme, from G. At α a state is plausible."""
         return passing if self.sign == LOWER else 1 - passing
 
-    def at_utmost(self, hazard: float) -> bool:
+    def is_most_extreme(self, hazard: float) -> bool:
         """Whether no state at all is more extreme."""
         return math.isinf(hazard) if self.sign == LOWER else hazard <= self.least_hazard
 
@@ -212,6 +214,11 @@ class Question:
         return float(self.system.hazard(self.true_rest)) + self.offset
 
     @cached_property
+    def dead_hazard(self) -> float:
+        """The same with every axis dead."""
+        return float(self.hazard(np.full(len(self.axes), np.inf)))
+
+    @cached_property
     def least_score(self) -> float:
         """The score of no failures."""
         return float(self.system.hazard(self.ranked_rest))
@@ -224,12 +231,12 @@ class Question:
         return owner
 
     @cached_property
-    def _true(self) -> "_Section":
-        return _Section(self, self.true_rest)
+    def _true(self) -> "_HazardOfAxes":
+        return _HazardOfAxes(self, self.true_rest)
 
     @cached_property
-    def _ranked(self) -> "_Section":
-        return _Section(self, self.ranked_rest)
+    def _ranked(self) -> "_HazardOfAxes":
+        return _HazardOfAxes(self, self.ranked_rest)
 
 
 @dataclass(frozen=True, eq=False)
@@ -247,7 +254,7 @@ class Part:
         return repr([len(self.axes), *(node._replace(name="") for node in nodes)])
 
 
-class _Section:
+class _HazardOfAxes:
     """The system's hazard as a function of the axes alone.
 
     Reliability is linear in each unit's, so a few axes of a large structure need only its values

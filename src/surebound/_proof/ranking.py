@@ -1,15 +1,11 @@
-"""The order of outcomes. It is fixed before the data, and no further failure improves a rank."""
+"""The order of outcomes: fixed before the data, and improved by no failure (Lemma 1.2)."""
 
 import numpy as np
 
 from surebound._proof.arrays import Floats
 from surebound._proof.distributions import ranked_hazard
 from surebound._proof.problem import OUTERMOST, Problem
-
-# Scores this close are ties. It is far above rounding error, and a tie can only widen a bound.
-TIE = 1e-11
-# Beyond this score a reliability is too small to keep its digits, so all such outcomes tie.
-UNDERFLOW = 700.0
+from surebound._proof.rounding import TIE as TIE
 
 
 def ranked_hazards(problem: Problem, outcomes: Floats) -> Floats:

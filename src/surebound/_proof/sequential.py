@@ -1,11 +1,7 @@
-"""The states that stay plausible however testing goes on: those with Σ r·u·θ ≤ Λ.
+"""The states that stay plausible however testing goes on: those with Σ r·u·θ ≤ Λ (Lemma 7.3).
 
-Here r are weights fixed before any result, u the passed trials or the missions on test, d the
-failures and θ the hazards. For each c in (0, 1], Π exp(c·r·u·θ)(1 − c·r)ᵈ is a supermartingale at
-the true θ, and so is any mixture over c. By Ville's inequality the mixture ever reaches 1/α with a
-chance of α at most. It does so where Σ r·u·θ is the budget Λ.
-
-Arrays have one entry for each node.
+Here r are weights fixed before any result, u the passed trials or the missions on test, and θ the
+hazards. Arrays have one entry for each node.
 """
 
 import math
@@ -13,11 +9,12 @@ from functools import cache
 
 import numpy as np
 
+from surebound._proof import rounding
 from surebound._proof.arrays import Floats
 from surebound._proof.problem import Problem
 
 _PANELS, _NODES = 26, 16
-_ROUNDING = 1e-12  # Relative. Far above the rounding error of the mixture's exponents.
+_PRECISION = 1e-12  # Of Newton's method, which stays above the root wherever it stops.
 
 
 def budget(failures: Floats, weights: Floats, alpha: float) -> float:
@@ -25,9 +22,11 @@ def budget(failures: Floats, weights: Floats, alpha: float) -> float:
     stakes, log_shares = _mixture()
     failed = failures > 0
     lost = np.log1p(-stakes[:, None] * weights[failed]) @ failures[failed]
-    start = log_shares + lost + math.log(alpha)
+    # All three terms are negative. Lowering them by every error that follows can only raise Λ.
+    operations = len(stakes) + int(failed.sum())
+    start = rounding.up(log_shares + lost + math.log(alpha), operations)
     # One term alone reaches 1/α here. From above, Newton's steps on a convex function stay above.
-    value = checked = float(np.min(-start / stakes)) * (1 + _ROUNDING)
+    value = checked = float(np.min(-start / stakes)) * (1 + _PRECISION)
     for _ in range(200):
         exponents = start + stakes * value
         terms = np.exp(exponents - exponents.max())
@@ -35,10 +34,10 @@ def budget(failures: Floats, weights: Floats, alpha: float) -> float:
         if not excess >= 0:
             break
         checked, step = value, excess * float(terms.sum() / (terms @ stakes))
-        if step < value * _ROUNDING:
+        if step < value * _PRECISION:
             break
         value -= step * (1 - 1e-3)
-    return checked * (1 + _ROUNDING)
+    return checked
 
 
 def passed(problem: Problem) -> Floats:
@@ -48,7 +47,7 @@ def passed(problem: Problem) -> Floats:
 
 
 def failure_free(problem: Problem, weights: Floats) -> Problem:
-    """The problem with no failures that has the same plausible states, and so the same bound.
+    """The problem with no failures that has the same bound (Lemma 7.4).
 
     Both sides of Σ r·u·θ ≤ Λ are scaled until the right one is −ln α. The sizes are then no whole
     numbers, so every count is taken as Poisson.
@@ -62,11 +61,7 @@ def failure_free(problem: Problem, weights: Floats) -> Problem:
 
 @cache
 def _mixture() -> tuple[Floats, Floats]:
-    """The values of c and the logarithms of their shares: a Gauss rule for the density 2c.
-
-    The shares are positive, fixed and add up to 1, so the rule is itself a mixture. Its error as
-    an integral could cost tightness, but never validity.
-    """
+    """The values of c and the logarithms of their shares: a Gauss rule for the density 2c."""
     nodes, shares = np.polynomial.legendre.leggauss(_NODES)
     edges = np.append(0, 0.5 ** np.arange(_PANELS)[::-1])
     widths = np.diff(edges)[:, None]

@@ -1,8 +1,7 @@
 """How many missions a time on test is worth, under what is said of its wear.
 
-A test with the true worth n and the hazard θ has Poisson failures of mean nθ. Calling it worth less
-bounds a hazard higher than θ, so the least worth that an assumption allows keeps every lower
-bound's confidence. Each kind of worth here only falls as the mission grows, which `life` relies on.
+The least worth that an assumption allows keeps a lower bound's confidence (Lemma 7.1). Each kind of
+worth here only falls as the mission grows, which `life` relies on.
 """
 
 from __future__ import annotations
@@ -14,6 +13,7 @@ import numpy as np
 
 from surebound._model.evidence import TimeOnTest, ages_of
 from surebound._model.wear import FIT, RISING, check_fit
+from surebound._proof import rounding
 from surebound._proof.arrays import Floats
 from surebound._proof.distributions import poisson_mean
 
@@ -21,10 +21,7 @@ if TYPE_CHECKING:
     from surebound._fitting.weibull import Weibull
 
 
-# A run that equals the mission covers it, whichever way their last digits were rounded.
-SAME_LENGTH = 1e-15
 _LEAST, _MOST = math.log(1e-100), math.log(1e15)  # Of a worth that a search can work with.
-_ROUNDING = 1e-12  # Of a sum, many times over.
 
 
 class Worth(NamedTuple):
@@ -37,15 +34,13 @@ class Worth(NamedTuple):
 def worth(part: TimeOnTest, operating_time: float, alpha: float) -> Worth:
     """What the test is worth for a mission in which the part works this long.
 
-    Only a fit depends on `alpha`. It is worth as much as makes the Poisson bound equal its
-    profile-likelihood bound.
+    See Lemma 7.2. Only a fit depends on `alpha`. It is worth as much as makes the Poisson bound
+    equal its profile-likelihood bound, which is approximate.
     """
     mission = operating_time / part.acceleration
     if isinstance(part.shape, tuple):
         return least_worth(*runs_of(part), mission, *part.shape)
     if part.shape == RISING:
-        # The cumulative hazard is convex, so a run of t ≥ τ bears at least t/τ times a mission's.
-        # A shorter one may bear none.
         times, units = covering(part, mission)
         return Worth(min(float(times @ units) / mission, math.exp(_MOST)), None)
     if part.shape == FIT:
@@ -77,7 +72,9 @@ def least_worth(times: Floats, units: Floats, mission: float, low: float, high: 
     shape = float(brentq(lambda k: tangent(k)[1], low, high, xtol=1e-14, disp=False))
     value, slope = tangent(shape)
     least = value + min(slope * (low - shape), slope * (high - shape))
-    return Worth(_missions(least - _ROUNDING), shape)
+    # No exponent is larger than this, and nor is the slope times the range of shapes.
+    largest = 1 + high * (float(np.abs(logs).max()) + abs(math.log(mission)))
+    return Worth(_missions(least - rounding.error((len(times) + largest) * largest)), shape)
 
 
 def runs_of(part: TimeOnTest) -> tuple[Floats, Floats]:
@@ -93,7 +90,7 @@ def runs_of(part: TimeOnTest) -> tuple[Floats, Floats]:
 def covering(part: TimeOnTest, mission: float) -> tuple[Floats, Floats]:
     """The runs that last for a whole mission, whose length is given in time on test."""
     times, units = runs_of(part)
-    kept = times * (1 + SAME_LENGTH) >= mission
+    kept = times * (1 + rounding.EQUAL_LENGTH) >= mission
     return times[kept], units[kept]
 
 

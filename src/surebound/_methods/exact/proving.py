@@ -10,6 +10,8 @@ from contextlib import suppress
 from dataclasses import replace
 from functools import cached_property, partial
 
+import numpy as np
+
 from surebound._methods.exact.aim import QUICK_STEPS, TOLERANCE, Aim
 from surebound._methods.exact.extreme import Extreme
 from surebound._methods.exact.search.probing import probed
@@ -17,24 +19,24 @@ from surebound._model.progress import Deadline, report_progress
 from surebound._proof.outcomes.trie import Trie
 from surebound._proof.proof import Case
 from surebound._proof.question import LOWER, Question
+from surebound._proof.rounding import chance_error
 from surebound._proof.tables.by_tables import ByTables
 from surebound._proof.tables.mesh import ExhaustedError, Work
 
-SURE_AXES = 6  # With no more, the proof by boxes is sure enough to end that it has no budget.
-# Corners of boxes: for a proof of the printed digits, and in all.
-_FOR_DIGITS, _MOST_CORNERS = 4e5, 2e7
-# Steps of tables, by how far the proof still lies beyond the state found.
-_STEPS = ((TOLERANCE, 1e8), (0.025, 1e9), (0.08, 2e9), (0.2, 4.5e9), (math.inf, 1.5e10))
-_LOOSER = (0.03, 0.1, 0.3, 1, 3)  # Targets for the boxes that are left when their budget is spent.
-_FEW_STEPS = 6e7  # Where boxes can finish the work.
+SURE_AXES = 6  # With no more axes, the proof by boxes nearly always ends, so it has no budget.
+# How many corners of boxes are examined: to prove the printed digits, and in all.
+_CORNERS_FOR_DIGITS, _MOST_CORNERS = 4e5, 2e7
+# How many steps tables may take, by how far the proof still lies beyond the state found.
+_STEPS_BY_GAP = ((TOLERANCE, 1e8), (0.025, 1e9), (0.08, 2e9), (0.2, 4.5e9), (math.inf, 1.5e10))
+_LOOSER_GAPS = (0.03, 0.1, 0.3, 1, 3)  # For the boxes that are left when their budget is spent.
+_FEW_STEPS = 6e7  # For tables, where boxes can finish the work.
 _GROWTH = 5  # About how many times more steps each fineness takes than the last.
 _FINEST = 4
-# Tables of so many steps that leave this share of the gap are the last to be tried.
-_COSTLY, _STALLED = 5e8, 0.8
-_PASSES, _NARROWED = 3, 0.14
-# After so many tables, finer ones seldom prove a verdict that still lacks this share.
-_HOPELESS = {3: 0.05, 4: 0.006}
-
+# No finer tables are tried after some that took so many steps and left this share of the gap.
+_MANY_STEPS, _GAP_LEFT = 5e8, 0.8
+_NARROWING_PASSES, _MOST_NARROWED = 3, 0.14  # The second is a share of the hazard.
+# After so many tables, finer ones seldom prove a verdict that is still this far off.
+_WIDEST_GAP_AFTER = {3: 0.05, 4: 0.006}
 
 Target = Callable[[float, int], float]  # From the hazard found and the question's sign.
 
@@ -43,20 +45,21 @@ def prove(
     case: Case, outcomes: Trie | None, found: Extreme, aim: Aim, deadline: Deadline
 ) -> Extreme:
     """Work on the case's proof. Gives `found`, or a more extreme state that was met on the way."""
-    if math.isinf(found.hazard):
-        return found  # No target lies near it.
-    proofs = _Proofs(case, outcomes, found, aim, deadline)
+    if math.isinf(found.hazard) or _lost_in_rounding(case.question):
+        return found  # No target near it can be proved.
+    proofs = _Schedule(case, outcomes, found, aim, deadline)
     if aim.close:
-        proofs.by_boxes(aim.printed, _FOR_DIGITS, deadline.share(0.1))
-        proofs.by_boxes(partial(_beyond, TOLERANCE / 8), 2 * _FOR_DIGITS, deadline.share(0.1))
-    proofs.by_boxes(aim.near, 3 * _FOR_DIGITS, deadline.share(0.3))
+        proofs.by_boxes(aim.printed, _CORNERS_FOR_DIGITS, deadline.share(0.1))
+        close = partial(_beyond, TOLERANCE / 8)
+        proofs.by_boxes(close, 2 * _CORNERS_FOR_DIGITS, deadline.share(0.1))
+    proofs.by_boxes(aim.near, 3 * _CORNERS_FOR_DIGITS, deadline.share(0.3))
     few = outcomes is not None and len(case.axes) <= SURE_AXES
     if not proofs.shows(aim.near):
         proofs.by_tables(_FEW_STEPS if few else math.inf if aim.close else aim.steps)
     corners = math.inf if few and aim.close else _MOST_CORNERS * min(aim.steps / QUICK_STEPS, 1)
     proofs.by_boxes(aim.near, corners, deadline.share(0.8))
     if aim.close:
-        for slack in _LOOSER:
+        for slack in _LOOSER_GAPS:
             corners += _MOST_CORNERS / 8
             proofs.by_boxes(partial(_beyond, slack), corners, deadline.share(0.4))
         proofs.settle_verdict()
@@ -75,11 +78,17 @@ def proved_chance(question: Question, hazard: float, deadline: Deadline) -> floa
     return tables.chance(hazard)
 
 
+def _lost_in_rounding(question: Question) -> bool:
+    """An upper bound compares 1 − G with α, so α must be well above the allowance for G."""
+    errors = (chance_error(np.zeros(1), c.size, c.timed)[0] for c in question.every_count)
+    return question.sign != LOWER and 100 * sum(errors) > question.alpha
+
+
 def _beyond(slack: float, found: float, sign: int) -> float:
     return found * (1 + sign * slack)
 
 
-class _Proofs:
+class _Schedule:
     def __init__(
         self, case: Case, outcomes: Trie | None, found: Extreme, aim: Aim, deadline: Deadline
     ) -> None:
@@ -96,7 +105,7 @@ class _Proofs:
     @property
     def hazard(self) -> float | None:
         """The best bound shown so far, if any."""
-        worked_out = self._case.shown or self._question.at_utmost(self.found.hazard)
+        worked_out = self._case.shown or self._question.is_most_extreme(self.found.hazard)
         return self._case.hazard if worked_out else None
 
     def shows(self, target: Target) -> bool:
@@ -122,23 +131,22 @@ class _Proofs:
     def by_tables(self, steps: float) -> None:
         """Make ever finer tables, while the gap that is left is worth their steps."""
         while not self.shows(self._aim.printed):
-            left = min(self._worth(), steps) - self._spent
-            if self._fineness and _GROWTH * self._last_steps > left:
-                return
-            if not self._refine(left):
+            left = min(self._steps_allowed(), steps) - self._spent
+            too_slow = self._fineness and _GROWTH * self._last_steps > left
+            if too_slow or not self._refine(left):
                 return
 
-    def _worth(self) -> float:
+    def _steps_allowed(self) -> float:
         """How many steps in all the gap is worth."""
         aim, hazard = self._aim, self.hazard or math.inf
         if aim.verdict_only:
             lacking = hazard / max(aim.near(self.found.hazard), 1e-300) - 1
-            return 0.0 if lacking > _HOPELESS.get(self._fineness, math.inf) else math.inf
+            return 0.0 if lacking > _WIDEST_GAP_AFTER.get(self._fineness, math.inf) else math.inf
         found = max(self.found.hazard, 1e-300)
         gap, before = hazard / found - 1, min(self._shown[:-1], default=math.inf) / found - 1
-        if self._fineness > 1 and self._last_steps > _COSTLY and gap > _STALLED * before:
+        if self._fineness > 1 and self._last_steps > _MANY_STEPS and gap > _GAP_LEFT * before:
             return 0.0
-        return next(worth for within, worth in _STEPS if not gap > within)
+        return next(worth for within, worth in _STEPS_BY_GAP if not gap > within)
 
     def settle_verdict(self) -> None:
         """Spend the time that is left on a requirement between the state found and the proof."""
@@ -153,7 +161,7 @@ class _Proofs:
             self._boxes, self._next_probe = self._case.by_boxes(self._outcomes), 200
             edge = required if question.sign == LOWER else math.nextafter(required, math.inf)
             self.by_boxes(lambda *_: edge, math.inf, self._deadline)
-        # Afresh, so that these tables repeat those by which a plan's verdict was proved.
+        # Start again, so that these tables repeat those that proved a plan's verdict.
         vars(self).pop("_tables", None)
         self._aim, self._fineness = replace(self._aim, close=False), 0
         while undecided() and self._refine(math.inf):
@@ -177,7 +185,7 @@ class _Proofs:
         try:
             self._tables.refine(target, self._fineness, work)
             joining = work.steps
-            # Only a verdict needs narrowing so much that finer tables are no use without it.
+            # A verdict is always narrowed. Any other bound is where the steps allow it.
             if self._fineness and (verdict or joining + _GROWTH * self._narrowing < steps):
                 close = min(target, self._aim.printed(self.found.hazard)) if searched else target
                 self._narrow(self._tables, close, work)
@@ -193,8 +201,8 @@ class _Proofs:
     def _narrow(self, tables: ByTables, target: float, work: Work) -> None:
         """One pass, and more for a verdict that it has nearly proved."""
         # Toward a target that is far off, hardly a cell could be left out.
-        target = max(target, tables.hazard / (1 + _NARROWED))
-        for _ in range(_PASSES if self._aim.verdict_only else 1):
+        target = max(target, tables.hazard / (1 + _MOST_NARROWED))
+        for _ in range(_NARROWING_PASSES if self._aim.verdict_only else 1):
             if tables.hazard > target:
                 tables.narrow(target, work)
             if tables.hazard > target * (1 + TOLERANCE):

@@ -1,4 +1,4 @@
-"""The proof by boxes: branch and bound over the states of a few components.
+"""The proof by boxes: branch and bound over the states of a few components (Lemma 4.5).
 
 Boxes of states are shaped (2, axes, boxes): the most plausible corner, then the most extreme.
 """
@@ -7,24 +7,21 @@ import math
 
 import numpy as np
 
+from surebound._proof import rounding
 from surebound._proof.arrays import Floats
 from surebound._proof.boxes.enclosure import Enclosure
 from surebound._proof.outcomes.listing import most_failures
 from surebound._proof.outcomes.trie import Trie
 from surebound._proof.question import LOWER, Question
-from surebound._proof.rounding import MARGIN
 from surebound._proof.separation import product_excess, sum_excess
 
 _CORNERS_AT_ONCE = 1 << 18
 _MOST_AT_ONCE = 4096
-_LEAST_GAIN = 1e-280
+_LEAST_GAIN = 1e-280  # Of a target over the least hazard. Below it, dividing could overflow.
 
 
 class ByBoxes:
-    """Covers all states with boxes, and drops those that hold no plausible state beyond a target.
-
-    The target may change from one batch to the next.
-    """
+    """Covers all states with boxes, and drops those with no plausible state beyond a target."""
 
     def __init__(self, question: Question, outcomes: Trie) -> None:
         self._question = question
@@ -49,22 +46,47 @@ class ByBoxes:
         boxes = _take(self._pending, self.batch)
         self.examined += boxes.shape[2]
         self._targets.add(target)
-        boxes, excess, worth = self.survivors(boxes, target)
+        boxes, excess, priority = self.survivors(boxes, target)
         if boxes.size:
-            self._pending.append(halves(boxes, worth))
+            self._pending.append(halves(boxes, priority))
         return boxes, excess
 
     def survivors(self, boxes: Floats, target: float) -> tuple[Floats, Floats, Floats]:
-        return _survivors(self._question, self._enclosure, boxes, target)
+        """The boxes that may hold a plausible state beyond the target.
+
+        With them come the excess by which each stays, and each axis's priority for halving.
+        Each test is negated, so that a NaN could only keep a box.
+        """
+        question, sign = self._question, self._question.sign
+        none = boxes[:, :, :0], np.zeros(0), boxes[0, :, :0]
+        extreme = np.clip(_outward(question, boxes[1]), question.least_hazard, question.dead_hazard)
+        boxes = boxes[:, :, ~(sign * extreme <= sign * target)]
+        if not boxes.size:
+            return none
+        # Beyond the target the whole system's own results are less plausible than at it.
+        plausible = question.plausibility(self._enclosure.corners(boxes, target)) / question.alpha
+        alive = ~(rounding.up(plausible[(0,) * boxes.shape[1]]) < 1)
+        boxes, plausible = boxes[..., alive], plausible[..., alive]
+        beyond = _beyond(question, boxes, target)
+        for test in (product_excess, sum_excess):
+            if not boxes.size:
+                return none
+            excess = test(plausible, _bounding(question, beyond))
+            alive = ~(excess < 0)
+            boxes, plausible, beyond, excess = (
+                x[..., alive] for x in (boxes, plausible, beyond, excess)
+            )
+        return boxes, excess, _priority(question, boxes, plausible, beyond)
 
 
 def first_box(question: Question) -> Floats:
+    """A box that holds every plausible state."""
     free = len(question.axes)
     if question.sign != LOWER:
         return np.array([np.full(free, np.inf), np.zeros(free)])[:, :, None]
     most = most_failures(question)
     high = [c.limit(m, question.alpha) for c, m in zip(question.counts, most, strict=False)]
-    return np.array([np.zeros(free), np.array(high) * (1 + 1e-6)])[:, :, None]
+    return np.array([np.zeros(free), np.array(high) * (1 + 2 * rounding.EQUAL_HAZARD)])[:, :, None]
 
 
 def _take(pending: list[Floats], batch: int) -> Floats:
@@ -77,42 +99,16 @@ def _take(pending: list[Floats], batch: int) -> Floats:
     return boxes[:, :, -batch:]
 
 
-def _survivors(
-    question: Question, enclosure: Enclosure, boxes: Floats, target: float
-) -> tuple[Floats, Floats, Floats]:
-    """The boxes that may hold a plausible state beyond the target.
-
-    With them come the excess by which each stays, and how much each axis is worth halving.
-    Each test is negated, so that a NaN could only keep a box.
-    """
-    sign, free = question.sign, boxes.shape[1]
-    none = boxes[:, :, :0], np.zeros(0), boxes[0, :, :0]
-    boxes = boxes[:, :, ~(sign * question.hazard(boxes[1]) <= sign * target)]
-    if not boxes.size:
-        return none
-    # Beyond the target the whole system's own results are less plausible than at it.
-    plausible = question.plausibility(enclosure.corners(boxes, target)) / question.alpha
-    alive = ~(plausible[(0,) * free] < 1 - MARGIN)
-    boxes, plausible = boxes[..., alive], plausible[..., alive]
-    beyond = _beyond(question, boxes, target)
-    excess = np.zeros(0)
-    for test in (product_excess, sum_excess):
-        if not boxes.size:
-            return none
-        excess = test(plausible, _bounding(question, beyond))
-        alive = ~(excess < -MARGIN)
-        boxes, plausible, beyond, excess = (
-            x[..., alive] for x in (boxes, plausible, beyond, excess)
-        )
-    return boxes, excess, _worth(question, boxes, plausible, beyond)
+def _outward(question: Question, states: Floats) -> Floats:
+    """The system's hazard, rounded toward the extreme (Lemma 6.5)."""
+    return question.hazard(states) * (1 + question.sign * rounding.error(question.operations))
 
 
 def _beyond(question: Question, boxes: Floats, target: float) -> Floats:
     """At each corner, a linear function of reliability that is 1 at the target and more beyond."""
     sides = np.indices((2,) * boxes.shape[1])
-    hazards = question.hazard(np.array([boxes[side, axis] for axis, side in enumerate(sides)]))
+    hazards = _outward(question, np.array([boxes[side, axis] for axis, side in enumerate(sides)]))
     least = question.least_hazard
-    # A target on top of the least hazard has no scale. There the test by monotonicity is left.
     if target - least < _LEAST_GAIN:
         return np.ones_like(hazards)
     share = np.expm1(least - hazards) / math.expm1(least - target)
@@ -120,18 +116,15 @@ def _beyond(question: Question, boxes: Floats, target: float) -> Floats:
 
 
 def _bounding(question: Question, beyond: Floats) -> Floats:
-    """Corner values whose multilinear function lies above the true one.
-
-    Unreliability is convex along each axis, as a lower bound needs. For an upper bound it is
-    straight only for a plain single unit, so any other axis takes its best end throughout.
-    """
+    """Corner values whose multilinear function lies above the true one (Lemma 4.1)."""
+    # An upper bound cannot use convexity, so an axis that is not linear takes its best end.
     if question.sign != LOWER:
         for axis in np.flatnonzero(~question.linear):
             beyond = beyond.take([1, 1], axis=axis)
     return beyond
 
 
-def _worth(question: Question, boxes: Floats, plausible: Floats, beyond: Floats) -> Floats:
+def _priority(question: Question, boxes: Floats, plausible: Floats, beyond: Floats) -> Floats:
     """A bound's slack grows with an axis's effect, and with its width in its count's own spread."""
     every = tuple(range(boxes.shape[1]))
 
@@ -153,8 +146,8 @@ def middle(a: Floats, b: Floats) -> Floats:
     return np.where(np.isinf(high), np.maximum(4 * low, 1), centre)
 
 
-def halves(boxes: Floats, worth: Floats) -> Floats:
-    axis, box = np.argmax(worth, axis=0), np.arange(boxes.shape[2])
+def halves(boxes: Floats, priority: Floats) -> Floats:
+    axis, box = np.argmax(priority, axis=0), np.arange(boxes.shape[2])
     both = np.repeat(boxes, 2, axis=2)
     both[1, axis, 2 * box] = both[0, axis, 2 * box + 1] = middle(*boxes[:, axis, box])
     return both

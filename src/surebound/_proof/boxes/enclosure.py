@@ -1,7 +1,4 @@
-"""A multilinear bound on the chance of a set of outcomes, over boxes of states.
-
-The chance is linear in each count's distribution function, with weights of one sign. So putting
-a bounding line in place of each gives a bound that is fixed by its values at the box's corners.
+"""A multilinear bound on the chance of a set of outcomes, over boxes of states (Lemma 4.3).
 
 Boxes share their halves of the axes. Each half is worked out once, from its own end of the trie.
 """
@@ -10,6 +7,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from surebound._proof import rounding
 from surebound._proof.arrays import Floats, Indices
 from surebound._proof.chords import chords
 from surebound._proof.outcomes.trie import Layer, Leaf, Trie, Variable
@@ -28,6 +26,7 @@ class Enclosure:
 
     def __init__(self, outcomes: Trie, units: Indices, sign: int) -> None:
         self._units, self._sign = units, sign
+        self._outward = 1 + sign * rounding.error(outcomes.edges + 16.0 * len(outcomes.axes))
         layers = outcomes.layers
         ends = np.cumsum([0] + [len(layer.source.axes) for layer in layers])
         cut = int(np.argmin(np.abs(ends - ends[-1] / 2)))
@@ -45,7 +44,7 @@ class Enclosure:
         for first in range(0, len(values), step):
             some = slice(first, first + step)
             np.matmul(near[near_of[some]], far[far_of[some]].transpose(0, 2, 1), out=values[some])
-        cube = values.reshape(-1, *[2] * len(self._order))
+        cube = self._outward * values.reshape(-1, *[2] * len(self._order))
         return np.ascontiguousarray(cube.transpose(*(self._order + 1), 0))
 
     def _sweep(
@@ -68,7 +67,8 @@ class Enclosure:
             chances, which = self._sweep(variable.layers, boxes, system_hazard, backward=False)
             at_most = np.cumsum(chances, axis=2)
         elif variable.axes[0] == len(self._units):
-            at_most = variable.count.at_most(variable.tops, np.array([system_hazard])).T[None]
+            hazard = np.array([system_hazard])
+            at_most = variable.count.rounded(variable.tops, hazard, self._sign).T[None]
             which = np.zeros(boxes.shape[2], dtype=np.intp)
         else:
             at_most, which = self._chords(variable, *boxes[:, variable.axes[0]])

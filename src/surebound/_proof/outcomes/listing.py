@@ -1,8 +1,4 @@
-"""Lists the outcomes that rank as well as the threshold, exactly or rounded toward caution.
-
-For a lower bound every rounding scores an outcome better than it is, so the set can only grow and
-the bound can only fall. For an upper bound every rounding goes the other way.
-"""
+"""Lists the outcomes that pass, exactly or rounded toward caution (Lemma 3.2)."""
 
 import math
 from collections import Counter
@@ -34,7 +30,7 @@ EXACT, FINE, COARSE, ROUGH = 1e-7, 1e-3, 3e-3, 2e-2
 _MOST_LEVELS = 20_000
 _MOST_OPERATIONS = 60_000_000
 
-Window = tuple[float, float]
+_Window = tuple[float, float]
 
 
 @dataclass(frozen=True)
@@ -55,7 +51,7 @@ class Effort:
 def list_outcomes(
     question: Question,
     efforts: Sequence[Effort],
-    windows: Sequence[Window] | None = None,
+    windows: Sequence[_Window] | None = None,
     deadline: Deadline | None = None,
 ) -> Trie | None:
     """The set by the first effort that can hold it, or None if none can before the deadline.
@@ -68,14 +64,14 @@ def list_outcomes(
             break
         try:
             most = min(effort.most, _MOST_OPERATIONS // question.cost)
-            return _Lister(question, replace(effort, most=most), deadline).table(windows)
+            return _Lister(question, replace(effort, most=most), deadline).trie(windows)
         except TooManyOutcomesError:
             continue
     return None
 
 
 def most_failures(question: Question) -> Floats:
-    """For each count alone, the most failures that still rank as well as the threshold."""
+    """For each count alone, the most failures that still pass, or more (Lemma 3.1)."""
     counts = question.every_count
     low = np.zeros(len(counts))
     high = np.array([count.most + 1 for count in counts], dtype=float)
@@ -89,6 +85,7 @@ def most_failures(question: Question) -> Floats:
         last = np.maximum((question.score(ranked) <= question.threshold).sum(axis=1) - 1, 0)
         ends = np.column_stack([trial, high])
         low, high = (ends[np.arange(len(counts)), last + step] for step in (0, 1))
+        # Huge counts are too far apart as floats to end on neighbours.
         if (high - low <= np.maximum(1, 1e-14 * high)).all():
             return np.asarray(high - 1)
 
@@ -98,14 +95,11 @@ class _Lister:
         self._question, self._effort, self._deadline = question, effort, deadline
         self._best = question.best_ranks
 
-    def table(self, windows: Sequence[Window] | None) -> Trie:
+    def trie(self, windows: Sequence[_Window] | None) -> Trie:
         question = self._question
         counts = question.every_count
         windows = windows or [(0, math.inf)] * len(counts)
-        leaves = [
-            self._leaf(axis, *each)
-            for axis, each in enumerate(zip(counts, most_failures(question), windows, strict=True))
-        ]
+        leaves = list(map(self._leaf, range(len(counts)), counts, most_failures(question), windows))
         variables = self._variables(leaves[: len(question.counts)])
         # The last variable's levels are never listed, so it should have many.
         if self._effort.module_size > 1:
@@ -115,7 +109,7 @@ class _Lister:
         variables = [*leaves[len(question.counts) :], *variables]
         return passing(variables, self._score(variables), question.threshold, self._effort.most)
 
-    def _leaf(self, axis: int, count: Count, most: float, window: Window) -> Leaf:
+    def _leaf(self, axis: int, count: Count, most: float, window: _Window) -> Leaf:
         start, end = min(float(math.floor(window[0])), most), min(window[1], most)
         if count.timed and most >= count.most:
             end = min(end, max(start, -math.log(self._effort.tolerance) * count.size))
@@ -162,7 +156,7 @@ class _Lister:
         return score
 
     def _variables(self, leaves: Sequence[Leaf]) -> list[Variable]:
-        """The counts in the structure's order, with small modules joined into tables."""
+        """The counts in the structure's order, with small modules joined into tries."""
         question = self._question
         if self._effort.module_size == 1 and len(leaves) <= 2:
             return list(leaves)

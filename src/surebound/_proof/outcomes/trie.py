@@ -1,4 +1,4 @@
-"""Sets of outcomes as tries in which equal branches are merged.
+"""Sets of outcomes as tries in which equal branches are merged (Lemma 3.3).
 
 A *variable* is one count (`Leaf`) or a module of several (`Trie`), and takes one of a few
 *levels*, from the best to the worst. A level stands for a range of outcomes and is scored as one
@@ -7,7 +7,7 @@ of them, so that few levels can describe many outcomes.
 
 import itertools
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -77,7 +77,7 @@ Variable = Leaf | Trie
 
 
 def passing(variables: Sequence[Variable], score: Score, threshold: float, most: int) -> Trie:
-    """The outcomes that score `threshold` or less, as a table with one level.
+    """The outcomes that score `threshold` or less, as a trie with one level.
 
     `score` takes ranked hazards with rows in the order of the variables' axes.
     """
@@ -203,9 +203,7 @@ def _trimmed(layer: Layer) -> Layer:
     cuts = np.union1d(layer.stop, [0])
     source = layer.source
     if isinstance(source, Leaf):
-        source = Leaf(
-            source.axes, source.count, source.tops[cuts[1:] - 1], source.ranked[:, cuts[:-1]]
-        )
+        source = replace(source, tops=source.tops[cuts[1:] - 1], ranked=source.ranked[:, cuts[:-1]])
     else:
         nodes = np.searchsorted(cuts, np.arange(source.ranked.shape[1]), side="right") - 1
         nodes[cuts[-1] :] = -1
@@ -217,4 +215,4 @@ def _trimmed(layer: Layer) -> Layer:
             count = inner.parents
         source = Trie(source.axes, tuple(layers[::-1]), source.ranked[:, cuts[:-1]])
     first, stop = np.searchsorted(cuts, layer.first), np.searchsorted(cuts, layer.stop)
-    return Layer(source, layer.parent, layer.child, first, stop, layer.parents, layer.children)
+    return replace(layer, source=source, first=first, stop=stop)

@@ -1,30 +1,17 @@
-"""A bound for any module that needs no mesh: it scatters no more than tests of it as a whole.
-
-Give each component one more trial, and assemble N whole modules from the trials, N being the
-smallest sample. The number B that fail is binomial with the true unreliability Q. Its mean given
-the components' counts is N·Q̂, where Q̂ is the structure at their failure fractions. So E f(Q̂) ≤ E
-f(B/N) for any convex f, by Jensen's inequality.
-
-The ranking counts each extra trial as failed. So the ranked unreliability Q̃ is stochastically no
-less than Q̂ given that one assembled module fails, and Q·P(Q̃ ≤ x) ≤ E[Q̂; Q̂ ≤ x]. For any y > x
-the convex function f(z) = x·max(y − z, 0)/(y − x) lies above z up to x. Together,
-
-    P(Q̃ ≤ x) ≤ E f(B/N) / Q.
-
-Time on test and copies fit this argument once their hazards are thinned, which leaves Q no less
-than a known share of itself.
-"""
+"""A bound for any module that needs no mesh. Lemma 5.11 states it and defines the symbols."""
 
 import math
 from collections.abc import Callable
 
 import numpy as np
 
+from surebound._proof import rounding
 from surebound._proof.arrays import Floats
 from surebound._proof.distributions import Count
 from surebound._proof.tables.modules import Component, Gate, Module, Shared
 
 _FURTHER = 16  # Values of y beyond those next to the scores asked about.
+_LEAST_GAP = 1e-6  # A y within this share of x is not tried.
 
 
 def can_be_assembled(module: Module) -> bool:
@@ -35,7 +22,7 @@ def can_be_assembled(module: Module) -> bool:
     return all(each.system.logic.independent for each in below if isinstance(each, Gate))
 
 
-def as_whole_tests(module: Module, edges: Floats, shares: int) -> Callable[[Floats], Floats]:
+def assembly_bound(module: Module, edges: Floats, shares: int) -> Callable[[Floats], Floats]:
     """For any hazards, the chance of scoring each edge or less, shaped (edges, hazards)."""
     trials, kept = _trials_and_share(module, shares)
     x = -np.expm1(-edges)[:, None]
@@ -44,17 +31,16 @@ def as_whole_tests(module: Module, edges: Floats, shares: int) -> Callable[[Floa
     counts = np.unique(np.minimum(np.append(counts, [2, 3, trials]), trials))
     y = counts / trials
     with np.errstate(divide="ignore"):
-        slopes = np.where(y > x * (1 + 1e-6), x / np.abs(y - x), np.inf)
+        slopes = np.where(y > x * (1 + _LEAST_GAP), x / np.abs(y - x), np.inf)
 
     def bound(hazards: Floats) -> Floats:
         # Rounded down, so that a reliability too small to subtract is not taken for 0.
-        fails = np.maximum(kept * -np.expm1(-hazards) * (1 - 1e-15), 1e-300)
+        fails = np.maximum(rounding.down(kept * -np.expm1(-hazards)), rounding.LOST_MEAN)
         thinned = -np.log1p(-fails)
-        below = Count(trials, timed=False).at_most(counts - 1, thinned)
-        mean = fails * Count(trials - 1, timed=False).at_most(np.maximum(counts - 2, 0), thinned)
-        # E max(y − B/N, 0). The excesses outweigh the digits lost to subtraction and underflow.
-        hinge = y[:, None] * below * (1 + 1e-9) - mean * (counts > 1)[:, None]
-        hinge = np.maximum(hinge, 0) + 1e-200
+        below = Count(trials, timed=False).rounded(counts - 1, thinned)
+        one_fewer = Count(trials - 1, timed=False).rounded(np.maximum(counts - 2, 0), thinned, -1)
+        # E max(y − B/N, 0), with each side of the subtraction rounded its own way.
+        hinge = rounding.up(y[:, None] * below, 8) - fails * one_fewer * (counts > 1)[:, None]
         chances = np.ones((len(x), len(hazards)))
         with np.errstate(over="ignore"):
             for slope, row in zip(slopes.T, hinge / fails, strict=True):
@@ -65,18 +51,14 @@ def as_whole_tests(module: Module, edges: Floats, shares: int) -> Callable[[Floa
 
 
 def _trials_and_share(module: Module, shares: int) -> tuple[float, float]:
-    """N, and the share of Q that thinning is sure to leave.
-
-    A failed module stays failed if the members of one cut set do, so the share is the least product
-    over a cut set.
-    """
+    """N, and the share of Q that thinning is sure to leave: the least product over a cut set."""
     asked = [(module, shares)]
     for each, own in asked:
         # Copies take one share each of their component's hazard, and so are independent.
         copies = each.units if isinstance(each, Gate) else [1] * len(each.children)
         own *= each.shares if isinstance(each, Shared) else 1
         asked += ((child, own * units) for child, units in zip(each.children, copies, strict=True))
-    trials, kept = math.inf, dict[tuple[Module, int], float]()
+    trials, kept = rounding.MOST_CHECKED, dict[tuple[Module, int], float]()
     for each, own in reversed(asked):
         inner = own * each.shares if isinstance(each, Shared) else own
         if isinstance(each, Component):

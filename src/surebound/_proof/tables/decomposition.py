@@ -1,8 +1,6 @@
-"""Folds a structure into a tree of modules.
+"""Folds a structure into a tree of modules (Lemma 5.7).
 
-Each round replaces some units by one unit of a new module. A tested module may have several units,
-its copies, and is folded only where every copy is folded alike. Units with a common cause are
-folded with their whole scope. Before that, only those in series with one beta factor are joined.
+Each round replaces some units by one unit of a new module, with every copy of them folded alike.
 """
 
 import math
@@ -13,8 +11,8 @@ from functools import lru_cache
 import numpy as np
 
 from surebound._model.logic import Logic, Node
+from surebound._proof import rounding
 from surebound._proof.question import Question
-from surebound._proof.ranking import UNDERFLOW
 from surebound._proof.tables.modules import Component, Gate, Module, Series, Shared, WideVote
 from surebound._structure.modules import exposed, modules
 from surebound._structure.simplify import independent_groups, is_parallel, is_series, simplify
@@ -52,7 +50,7 @@ class _Folding:
         self.modules: dict[str, Module] = {
             str(row): Component(0.0, math.inf, best, count=counts[row])
             if row in counts
-            else Module(true, true, min(best, UNDERFLOW))
+            else Module(true, true, min(best, rounding.UNDERFLOW))
             for row, (true, best) in enumerate(rest)
         }
         rows = {name: str(row) for row, name in enumerate(question.system.components)}
@@ -74,7 +72,7 @@ class _Folding:
             if not series and (beta or not all(map(is_parallel, gates))):
                 continue
             if not beta and (copies := math.gcd(*map(len, places.values()))) > 1:
-                folded = self._unit(self._vote([self.modules[name]], [copies], series))
+                folded = self._unit(self._vote([self.modules[name]], copies, series))
                 for place in places.values():
                     absorbed.update(place[len(place) // copies :])
                     for kept in place:
@@ -139,11 +137,10 @@ class _Folding:
         first = {unit: units[0] for units in self._units.values() for unit in units}
         tied = (n._replace(children=tuple(first.get(c, c) for c in n.children)) for n in nodes)
         lowest, reached = [], [False] * len(nodes)
-        for index, (node, closed) in enumerate(
-            zip(nodes, modules(Logic(tuple(tied))), strict=True)
-        ):
+        closed = modules(Logic(tuple(tied)))
+        for index, node in enumerate(nodes):
             reached[index] = any(reached[child] for child in node.children)
-            if node.kind != "unit" and closed and not reached[index]:
+            if node.kind != "unit" and closed[index] and not reached[index]:
                 reached[index] = True
                 lowest.append(index)
         return lowest
@@ -175,13 +172,11 @@ class _Folding:
             return Series.of(members)
         joined, *others = sorted(members, key=lambda member: -member.best)
         for other in others:
-            joined = self._vote([joined, other], [1, 1], series=False)
+            joined = self._vote([joined, other], 1, series=False)
         return joined
 
-    def _vote(self, members: Sequence[Module], copies: Sequence[int], series: bool) -> Module:
-        units = [
-            unit for each, n in zip(members, copies, strict=True) for unit in [self._unit(each)] * n
-        ]
+    def _vote(self, members: Sequence[Module], copies: int, series: bool) -> Module:
+        units = [unit for unit in map(self._unit, members) for _ in range(copies)]
         gate = Node("vote", children=tuple(range(len(units))), k=len(units) if series else 1)
         return self._gate(Logic((*units, gate)))
 
@@ -203,14 +198,12 @@ class _Folding:
         system = self._systems[shape]
         ends = np.array([(m.least, m.dead, m.best) for m in members]).reshape(-1, 3)
         least, dead, best = system.hazard(ends).tolist()
-        best = min(best, UNDERFLOW)
+        best = min(best, rounding.UNDERFLOW)
         if not children:
             return Module(least, dead, best)
         kind = WideVote if len(children) > MOST_LINKED else Gate
-        units, stated = (
-            tuple(system.units[: len(children)].tolist()),
-            tuple(members[len(children) :]),
-        )
+        units = tuple(system.units[: len(children)].tolist())
+        stated = tuple(members[len(children) :])
         return kind(least, dead, best, children, system=system, units=units, stated=stated)
 
     def _unit(self, module: Module) -> Node:

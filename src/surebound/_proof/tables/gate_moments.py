@@ -1,10 +1,4 @@
-"""E[exp(−t·S)] for a gate of single components, without going through a table.
-
-For t ≥ 1, exp(−t·S) is convex in each component's ranked unreliability. So the chance of each count
-may be shared between two levels in a way that keeps its mean. And the mean of a convex function of
-a binomial or Poisson count is convex in the count's own mean, so it lies below its chords. Both
-errors are of second order, where a table's are of first order for a large sample.
-"""
+"""E[exp(−t·S)] for a gate of single components, without going through a table (Lemma 5.13)."""
 
 import math
 from functools import lru_cache
@@ -13,10 +7,10 @@ import numpy as np
 
 from surebound._proof.arrays import Floats
 from surebound._proof.distributions import Count
+from surebound._proof.tables.chance_table import share
 from surebound._proof.tables.join import line_over
 from surebound._proof.tables.mesh import Mesh, Scale, Work
 from surebound._proof.tables.modules import Component, Gate, Module
-from surebound._proof.tables.table import share
 
 _MOST_CHILDREN = 3
 _STEP, _COUNT_STEP = 0.15, 0.05
@@ -51,10 +45,8 @@ def own_moments(gate: Module, t: Floats, mesh: Mesh, work: Work) -> tuple[Floats
         means = masses @ means.reshape(done, masses.shape[1], -1)
         done *= len(masses)
     means = means.reshape(done, -1) @ rows[-1][2].T
-    hazards, knots = (
-        gate.on_mesh([own for own, *_ in rows], ranked=False),
-        mesh.with_step(_STEP).knots(gate),
-    )
+    hazards = gate.on_mesh([own for own, *_ in rows], ranked=False)
+    knots = mesh.with_step(_STEP).knots(gate)
     line, size = line_over(hazards, knots, np.zeros(hazards.shape, dtype=bool))
     work.add(len(t) * 2 * size + 3e5)
     values = line(means.reshape(len(t), -1))
@@ -66,7 +58,7 @@ def _rows(count: Count, scale: Scale) -> tuple[Floats, Floats, Floats]:
     """A component's knots, its levels, and the mass of each level at each knot."""
     knots = scale.points()
     failures, scores = count.ladder(_COUNT_STEP)
-    chances = count.at_most(np.append(failures[1:] - 1, count.most), knots).T
+    chances = count.rounded(np.append(failures[1:] - 1, count.most), knots).T
     levels = np.unique(np.append(scores[np.searchsorted(scores, scores[0] + knots)], np.inf))
     lower = np.minimum(np.searchsorted(levels, scores, side="right") - 1, len(levels) - 2)
     upper = share(scores, levels[lower], levels[lower + 1])

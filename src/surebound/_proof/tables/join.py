@@ -1,25 +1,22 @@
-"""The table of a module, from those of its children.
-
-Take one row from each child's table. That imagined state has a hazard, and its chances follow by
-summing over the children's levels. Between rows, the chances are linear in each child's mixture and
-the unreliability is convex. So every real state lies under the convex hull of the corners of one
-cell of the mesh, and a line above all those hulls is a table.
-"""
+"""The table of a module, from those of its children (Lemma 5.6)."""
 
 import math
 from collections.abc import Callable, Iterator, Sequence
 
 import numpy as np
 
+from surebound._proof import rounding
 from surebound._proof.arrays import Flags, Floats, Indices
-from surebound._proof.tables.envelope import Envelope, Thinned
+from surebound._proof.tables.chance_table import ChanceTable, between
 from surebound._proof.tables.mesh import Mesh, Work
 from surebound._proof.tables.modules import Module
-from surebound._proof.tables.table import Table, between
+from surebound._proof.tables.upper_line import Thinned, UpperLine
 
 _CELLS_AT_ONCE = 1 << 17
 _ROWS_AT_ONCE = 24
 _BINS = 6  # Between two knots, where corners are too many to keep.
+# Shares of a negligible chance and of a row's total, within which levels are not told apart.
+_DROPPED, _MERGED = 1e-13, 1e-7
 
 Line = Callable[[Floats], Floats]
 
@@ -32,17 +29,19 @@ class Corners:
     """
 
     def __init__(
-        self, module: Module, parts: Sequence[Table], mesh: Mesh, edges: Floats, work: Work
+        self, module: Module, parts: Sequence[ChanceTable], mesh: Mesh, edges: Floats, work: Work
     ) -> None:
-        self.module, self.parts, self._mesh, self._work = module, parts, mesh, work
+        self.module, self.parts, self.mesh, self._work = module, parts, mesh, work
         scores = module.on_mesh([part.levels for part in parts], ranked=True)
         self.levels, self._passing = _passing(scores, edges)
-        self._dropped = 1e-13 * mesh.faint
+        self._dropped = _DROPPED * mesh.negligible
+        self._lost = 2 * len(parts) * self._dropped  # More than all that `_Masses` leaves out.
+        self._operations = 32 + len(self.levels) + sum(len(part.levels) for part in parts)
         work.add(8 * scores.size + 2e5)
 
-    def table(self, cells: Flags | None = None) -> Table:
+    def table(self, cells: Flags | None = None) -> ChanceTable:
         """The module's table. With two children, it may be told to cover only some cells."""
-        module, knots = self.module, self._mesh.knots(self.module)
+        module, knots = self.module, self.mesh.knots(self.module)
         rows = [slice(None)] * len(self.parts)
         if cells is not None:
             rows = [slice(used.min(), used.max() + 2) for used in np.nonzero(cells)]
@@ -54,11 +53,13 @@ class Corners:
         if hazards.ndim == 2:
             line, size = _line_over_segments(hazards, knots, cells)
         else:
-            ((_, whole),) = self._chances(rows, self._passing[-1:], 0)
-            line, size = line_over(hazards, knots, whole.reshape(hazards.shape) < self._mesh.faint)
+            ((_, last),) = self._chances(rows, self._passing[-1:], 0)
+            negligible = last.reshape(hazards.shape) < self.mesh.negligible
+            line, size = line_over(hazards, knots, negligible)
         self._work.add(30 * size)
         lines = [line(chances) for _, chances in self._chances(rows, self._passing, size)]
-        return Table.of(knots, self.levels, np.concatenate(lines).T + self._lost, module.dead)
+        chances = rounding.up(np.concatenate(lines).T + self._lost, self._operations)
+        return ChanceTable.of(knots, self.levels, chances, module.dead)
 
     def means(self, values: Floats) -> Floats:
         """Bounds at each corner on the means of columns of chances that never rise with the level.
@@ -71,11 +72,7 @@ class Corners:
         every = [slice(None)] * len(shape)
         for some, chances in self._chances(every, self._passing, means.size / 60, least=64):
             means += chances.T @ falls[some]
-        return means.reshape(*shape, -1)
-
-    @property
-    def _lost(self) -> float:
-        return 2 * len(self.parts) * self._dropped
+        return rounding.up(means.reshape(*shape, -1), self._operations)
 
     def _chances(
         self, rows: Sequence[slice], passing: Indices, size: float, least: int = 1
@@ -101,8 +98,10 @@ def _focused(knots: Floats, low: float, high: float) -> Floats:
 
 
 def _passing(scores: Floats, edges: Floats) -> tuple[Floats, Indices]:
-    """The levels that occur, each at its best score. For each, and each combination of the other
-    parts' levels, how many of the last part's levels then score within it."""
+    """The levels that occur, each at its best score, and how many of the last part's reach each.
+
+    Those counts have an axis for the levels, and one for those of each other part.
+    """
     if np.isnan(scores).any():
         raise FloatingPointError
     bins = np.searchsorted(edges, scores.ravel())
@@ -126,7 +125,7 @@ class _Masses:
         for start in range(0, self.rows, _ROWS_AT_ONCE):
             block = chances[start : start + _ROWS_AT_ONCE]
             low = int(np.argmax(block[0] > dropped))
-            high = max(low, int(np.argmax((block >= block[:, -1:] * (1 - 1e-7)).all(axis=0))))
+            high = max(low, int(np.argmax((block >= block[:, -1:] * (1 - _MERGED)).all(axis=0))))
             below = block[:, low - 1 : low] if low else np.zeros((len(block), 1))
             band = np.diff(np.hstack([below, block[:, low:high], block[:, -1:]]), axis=1)
             self._bands.append((start, low, band))
@@ -151,11 +150,11 @@ def _chances(masses: Sequence[_Masses], last: Floats, passing: Indices) -> Float
     return chances.reshape(len(passing), -1)
 
 
-def line_over(hazards: Floats, knots: Floats, faint: Flags) -> tuple[Line, int]:
+def line_over(hazards: Floats, knots: Floats, negligible: Flags) -> tuple[Line, int]:
     """What takes chances at the corners of a mesh to a line above all its cells, and its work."""
     if hazards.ndim == 2:
         return _line_over_segments(hazards, knots)
-    return _line_over_spans(hazards, knots, faint)
+    return _line_over_spans(hazards, knots, negligible)
 
 
 def _line_over_segments(
@@ -173,24 +172,24 @@ def _line_over_segments(
     )
     ends = np.hstack([np.array([near[used], far[used]]) for near, far, used in pairs])
     if cells.all():
-        envelope = Envelope(hazards.ravel(), knots, ends)
-        return envelope.above, 2 * envelope.size
+        upper = UpperLine(hazards.ravel(), knots, ends)
+        return upper.above, 2 * upper.size
     points, segments = np.unique(ends, return_inverse=True)
-    envelope = Envelope(hazards.ravel()[points], knots, segments.reshape(ends.shape))
+    upper = UpperLine(hazards.ravel()[points], knots, segments.reshape(ends.shape))
 
     def line(chances: Floats) -> Floats:
-        return envelope.above(chances.take(points, axis=1), lift=False)
+        return upper.above(chances.take(points, axis=1), lift=False)
 
-    return line, 2 * envelope.size
+    return line, 2 * upper.size
 
 
-def _line_over_spans(hazards: Floats, knots: Floats, faint: Flags) -> tuple[Line, int]:
+def _line_over_spans(hazards: Floats, knots: Floats, negligible: Flags) -> tuple[Line, int]:
     """For more parts: a cell's hull lies under that of all the points within its span of hazard."""
     low, high = (slice(-1),) * hazards.ndim, (slice(1, None),) * hazards.ndim
     # No corner of a cell has a greater chance than its low one, nor a greater hazard than its high
-    # one. So a faint cell is covered by one point, and its span is left out.
+    # one. So a negligible cell is covered by one point, and its span is left out.
     moved = hazards.copy()
-    moved[low] = np.where(faint[low], hazards[high], hazards[low])
+    moved[low] = np.where(negligible[low], hazards[high], hazards[low])
     fractions = np.arange(_BINS) / _BINS
     bins = between(fractions, knots[:-1, None], knots[1:, None]).ravel()
     beyond = knots[0] + (knots[-1] - knots[0]) * np.geomspace(1, 4, 4 * _BINS)
@@ -202,7 +201,7 @@ def _line_over_spans(hazards: Floats, knots: Floats, faint: Flags) -> tuple[Line
         near, far = (slice(None),) * axis + (slice(-1),), (slice(None),) * axis + (slice(1, None),)
         first, last = np.minimum(first[near], first[far]), np.maximum(last[near], last[far])
     reach = np.arange(len(points.hazards))
-    np.maximum.at(reach, first[~faint[low]], last[~faint[low]])
+    np.maximum.at(reach, first[~negligible[low]], last[~negligible[low]])
     within = np.arange(len(reach)) <= np.maximum.accumulate(reach)[:, None]
-    envelope = Envelope(points.hazards, knots, np.array(np.nonzero(np.triu(within, 1))))
-    return lambda chances: envelope.above(points.highest(chances)), hazards.size + 2 * envelope.size
+    upper = UpperLine(points.hazards, knots, np.array(np.nonzero(np.triu(within, 1))))
+    return lambda chances: upper.above(points.highest(chances)), hazards.size + 2 * upper.size

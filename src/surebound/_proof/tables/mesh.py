@@ -1,12 +1,14 @@
-"""Where a table has its knots and levels. These choices cost tightness or time, never validity."""
+"""Where a table has its knots and levels. Only the cap on scores bears on validity (Lemma 5.2)."""
 
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
+from typing import Self
 
 import numpy as np
 
 from surebound._model.progress import Deadline
+from surebound._proof import rounding
 from surebound._proof.arrays import Floats
 from surebound._proof.question import Question
 from surebound._proof.tables.modules import Gate, Module, WideVote, excess
@@ -41,9 +43,6 @@ class Scale:
     step: float
     most: int
 
-    def up_to(self, most: int) -> "Scale":
-        return replace(self, most=min(self.most, most))
-
     def points(self) -> Floats:
         if not self.top > 0:
             return np.zeros(1)
@@ -61,7 +60,7 @@ class Mesh:
     """What is asked of one module's table. Both scales start from the module's least value.
 
     Attributes:
-        cap: No higher score can pass. This bears on validity, as the next two do.
+        cap: No higher score can pass.
         none_failed: Whether only the outcome with no failures passes.
         shares: Into how many shares each component's hazard on test is divided.
         far: A hazard beyond which any module is as good as dead.
@@ -79,31 +78,17 @@ class Mesh:
     nested: bool = False
 
     @classmethod
-    def of(
-        cls,
-        fineness: int,
-        pivot: float,
-        top: float,
-        budget: float,
-        question: Question,
-        none_failed: bool,
-    ) -> "Mesh":
+    def of(cls, fineness: int, pivot: float, top: float, budget: float, question: Question) -> Self:
         """A mesh for a part in series with the whole. Each step of fineness halves its spacing."""
         step = _step(fineness)
         hazards = Scale(pivot, top, step, math.ceil(8 / step))
         scores = Scale(budget, budget, step / 6, math.ceil(32 / step))
-        return cls(
-            hazards,
-            scores,
-            math.inf if none_failed else question.threshold,
-            fineness,
-            question.alpha,
-            5 + 4 * pivot,
-            none_failed,
-        )
+        cap = math.inf if question.none_failed else question.threshold
+        far = 5 + 4 * pivot
+        return cls(hazards, scores, cap, fineness, question.alpha, far, question.none_failed)
 
     @property
-    def faint(self) -> float:
+    def negligible(self) -> float:
         """A chance too small to be worth bounding closely."""
         return 1e-3 * self.alpha
 
@@ -121,14 +106,13 @@ class Mesh:
         """The mesh of a child whose score adds to its siblings'."""
         if math.isinf(self.cap):
             return self
-        # The last term outweighs the rounding of the other three.
-        return replace(self, cap=child.best + excess(self.cap, series.best) + 1e-13 * self.cap)
+        slack = rounding.SCORE_SLACK * self.cap
+        return replace(self, cap=child.best + excess(self.cap, series.best) + slack)
 
     def reaching(self, hazard: float) -> "Mesh":
-        """For a module that has only a faint chance beyond this much more than its least hazard."""
-        return replace(
-            self, hazards=replace(self.hazards, top=min(self.hazards.top, 1.05 * hazard))
-        )
+        """For a module whose chance is negligible beyond this much more than its least hazard."""
+        top = min(self.hazards.top, 1.05 * hazard)
+        return replace(self, hazards=replace(self.hazards, top=top))
 
     def with_step(self, step: float) -> "Mesh":
         """With knots no further apart than this."""
@@ -142,7 +126,7 @@ class Mesh:
         return replace(self, hazards=replace(self.hazards, most=knots), scores=scores)
 
     def under(self, gate: Gate, reaches: Sequence[float]) -> list["Mesh"]:
-        """The meshes of a gate's children, which have only a faint chance beyond `reaches`."""
+        """The meshes of a gate's children, which have only a negligible chance beyond `reaches`."""
         caps = _reaching(gate, self.cap, ranked=True)
         tops = _reaching(gate, gate.least + self.hazards.top, ranked=False)
         tops = np.minimum(tops, 1.05 * np.array(reaches))
@@ -159,15 +143,11 @@ class Mesh:
 
         def inverse(scale: Scale, start: float, ranked: bool) -> Scale:
             pivot = float(_reaching(gate, start + scale.pivot, ranked=ranked)[0])
-            return replace(
-                scale, pivot=min(pivot, self.far), step=scale.step / min(gate.units[0], 2)
-            )
+            step = scale.step / min(gate.units[0], 2)
+            return replace(scale, pivot=min(pivot, self.far), step=step)
 
-        hazards, scores = (
-            inverse(self.hazards, gate.least, False),
-            inverse(self.scores, gate.best, True),
-        )
-        return replace(self, hazards=hazards, scores=scores)
+        hazards = inverse(self.hazards, gate.least, ranked=False)
+        return replace(self, hazards=hazards, scores=inverse(self.scores, gate.best, ranked=True))
 
     def _among_siblings(self, gate: Gate, child: Module) -> "Mesh":
         step = _step(self.fineness) / (2 if self.nested else 1)
@@ -181,9 +161,9 @@ class Mesh:
         if len(gate.children) < 3:
             return self
         most, _ = self._most(gate)
-        return replace(
-            self, hazards=self.hazards.up_to(2 * most), scores=self.scores.up_to(3 * most // 2)
-        )
+        hazards = replace(self.hazards, most=min(self.hazards.most, 2 * most))
+        scores = replace(self.scores, most=min(self.scores.most, 3 * most // 2))
+        return replace(self, hazards=hazards, scores=scores)
 
     def _most(self, gate: Gate) -> tuple[int, int]:
         """The most knots and levels for each child that keep the join within its share of work."""
@@ -209,5 +189,5 @@ def _reaching(gate: Gate, limit: float, *, ranked: bool) -> Floats:
     """
     start = np.array([child.best if ranked else child.least for child in gate.children])
     trials = start[:, None, None] + np.where(np.eye(len(start))[:, :, None] > 0, _PROBES, 0)
-    beyond = gate.hazard(trials, ranked=ranked) > limit * (1 + 1e-13)
+    beyond = gate.hazard(trials, ranked=ranked) > limit * (1 + rounding.SCORE_SLACK)
     return np.where(beyond.any(axis=1), _PROBES[beyond.argmax(axis=1)], np.inf)

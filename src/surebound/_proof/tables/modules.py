@@ -1,13 +1,13 @@
 """The modules of a structure: parts that act on the rest only through their own hazard.
 
 A module has a true hazard, which depends on the state, and a score, which depends on the outcome.
-Different children of a module rest on different test records, so their scores are independent.
 """
 
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property, reduce
+from itertools import chain
 
 import numpy as np
 
@@ -52,12 +52,7 @@ class Component(Module):
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
 class Shared(Module):
-    """One of `shares` copies of its child, with that share of each component's hazard on test.
-
-    A trial fails if any of its shares does, so a share shows no more failures than the whole and
-    scores no worse. Copies that are given one share each are independent, at the price of a looser
-    bound.
-    """
+    """One of `shares` copies of its child, with that share of each hazard on test (Lemma 5.7)."""
 
     shares: int
 
@@ -69,14 +64,13 @@ class Series(Module):
     @classmethod
     def of(cls, members: Sequence[Module]) -> "Series":
         tested = (m.children if isinstance(m, Series) else (m,) for m in members if not m.known)
+        stated = (m.stated if isinstance(m, Series) else (m,) if m.known else () for m in members)
         return cls(
             math.fsum(m.least for m in members),
             math.fsum(m.dead for m in members),
             math.fsum(m.best for m in members),
-            tuple(child for children in tested for child in children),
-            tuple(
-                k for m in members for k in (m.stated if isinstance(m, Series) else [m] * m.known)
-            ),
+            tuple(chain.from_iterable(tested)),
+            tuple(chain.from_iterable(stated)),
         )
 
     def on_mesh(self, axes: Sequence[Floats], *, ranked: bool) -> Floats:
@@ -88,12 +82,9 @@ class Series(Module):
 class Gate(Module):
     """A monotone function of its children's hazards.
 
-    The proof asks two things of it: its values, and for each child a number u such that its
-    unreliability is convex in 1 − exp(−u·hazard). For a structure that is `System.units`.
-    A function of one child need only be monotone.
-
     Attributes:
         system: The structure. Its components are the children, and then the `stated` modules.
+        units: For each child, a u such that the unreliability is convex in 1 − exp(−u·hazard).
     """
 
     system: System

@@ -1,12 +1,4 @@
-"""Chernoff's bound for many modules in series, which errs no more for being many.
-
-Let eⱼ be a module's hazard above its least, and Sⱼ its score above its best. For any t, λ ≥ 0,
-
-    P(ΣSⱼ ≤ x) ≤ exp(t·x − λ·Σeⱼ + Σcⱼ),   cⱼ = the greatest λ·eⱼ + ln E[exp(−t·Sⱼ)] of any state.
-
-Scores too high to pass count for nothing in the mean. And a total of e is reached even if each eⱼ
-is counted only up to e, which lowers cⱼ.
-"""
+"""Chernoff's bound for many modules in series. Lemma 5.9 states it and defines the symbols."""
 
 import math
 from collections.abc import Sequence
@@ -14,25 +6,25 @@ from typing import NamedTuple
 
 import numpy as np
 
+from surebound._proof import rounding
 from surebound._proof.arrays import Floats, Indices
-from surebound._proof.tables.envelope import tabulated
+from surebound._proof.tables.chance_table import ChanceTable
 from surebound._proof.tables.gate_moments import own_moments
 from surebound._proof.tables.mesh import Mesh, Work
 from surebound._proof.tables.modules import Module
-from surebound._proof.tables.table import Table
+from surebound._proof.tables.upper_line import tabulated
 
 _RATIO = 1.3  # Between the values of t that are tried.
 _MOST_TRIED = 64
-_ALLOWANCES = (1e-4, 3e-3, 0.05, 1.0)  # Of the greatest cⱼ, from which λ is guessed.
+_TRIAL_CONSTANTS = (1e-4, 3e-3, 0.05, 1.0)  # Values of the greatest cⱼ, from which λ is guessed.
 # On each module's hazard, in units of the mesh's pivot.
 _CEILINGS = (0.5, 1.05, 1.12, 1.2, 1.28, 1.38, 1.5, 1.75)
 _STEP = 0.06  # At most, between the knots of the sum.
-_TINY = 1e-300
 
 
 def by_moments(
-    series: Module, parts: Sequence[Table | None], mesh: Mesh, edges: Floats, work: Work
-) -> Table:
+    series: Module, parts: Sequence[ChanceTable | None], mesh: Mesh, edges: Floats, work: Work
+) -> ChanceTable:
     """The table of modules in series, from theirs. A gate that has its own moments needs none."""
     knots = mesh.with_step(_STEP).knots(series)
     t = _exponents(edges - series.best, few=any(part is None for part in parts))
@@ -45,36 +37,29 @@ def by_moments(
         else:
             lines.append(own_moments(module, t, mesh.in_series(series, module), work))
     least = math.fsum(own[0] for own, _ in lines)
-    # Rounded toward caution by far more than the sums can err.
-    x = np.maximum(edges - math.fsum(best), 0) + 1e-14 * series.best
-    top = max(knots[-1] - least, _TINY)
-    ceilings = np.unique(
-        np.minimum(np.append(np.multiply(_CEILINGS, mesh.hazards.pivot), top), top)
-    )
+    x = np.maximum(rounding.up(edges, 8) - math.fsum(best), 0)
+    operations = sum(rounding.MOMENT + len(parts) + (len(p.levels) if p else 0) for p in parts)
+    top = max(knots[-1] - least, rounding.LOST_MEAN)
+    ceilings = np.unique(np.minimum([*np.multiply(_CEILINGS, mesh.hazards.pivot), top], top))
     intervals = _Intervals.of(lines)
     terms = [(ceiling, *intervals.terms(ceiling)) for ceiling in ceilings]
-    work.add(intervals.near.size * len(ceilings) * len(_ALLOWANCES) * 3 + 1e4 * len(parts))
+    work.add(intervals.near.size * len(ceilings) * len(_TRIAL_CONSTANTS) * 3 + 1e4 * len(parts))
 
     def bound(hazards: Floats) -> Floats:
-        e = hazards * (1 - 1e-14) - least
-        by_t = np.min(
-            [
-                (c[:, :, None] - rates[:, :, None] * np.minimum(e, most)).min(axis=0)
-                for most, rates, c in terms
-            ],
-            axis=0,
-        )
+        e = rounding.down(hazards, 8) - least
+        each = (c[:, :, None] - rates[:, :, None] * np.minimum(e, top) for top, rates, c in terms)
+        by_t = np.min([logs.min(axis=0) for logs in each], axis=0)
         log = np.minimum(by_t[0], 0) + np.zeros((len(x), 1))
         for exponent, row in zip(t[1:], by_t[1:], strict=True):
             work.add(log.size / 2)
             np.minimum(log, exponent * x[:, None] + row, out=log)
-        return np.asarray(np.exp(log))
+        return rounding.up(np.asarray(np.exp(log)), operations)
 
     return tabulated(bound, knots, edges, series.best, series.dead)
 
 
 def _exponents(x: Floats, *, few: bool) -> Floats:
-    """Values of t, the first being 0. A gate's own moments are dear, and need t to be 1 or more."""
+    """Values of t, the first being 0. A gate's own moments are slow, and need t ≥ 1."""
     seen = x[np.isfinite(x) & (x > 1e-12 * x[np.isfinite(x)].max(initial=0))]
     if not len(seen):
         return np.zeros(1)
@@ -99,8 +84,8 @@ class _Intervals(NamedTuple):
         return cls(
             np.concatenate([knots[:-1] - knots[0] for knots, _ in lines]),
             np.concatenate([knots[1:] - knots[0] for knots, _ in lines]),
-            np.hstack([means[:, :-1] for _, means in lines]) + _TINY,
-            np.hstack([means[:, 1:] for _, means in lines]) + _TINY,
+            np.hstack([means[:, :-1] for _, means in lines]) + rounding.LOST_MEAN,
+            np.hstack([means[:, 1:] for _, means in lines]) + rounding.LOST_MEAN,
             np.cumsum([0] + [len(knots) - 1 for knots, _ in lines[:-1]]),
         )
 
@@ -110,15 +95,14 @@ class _Intervals(NamedTuple):
         start = np.where(endless, ceiling, np.minimum(self.start, ceiling))
         end = np.minimum(self.end, ceiling)
         with np.errstate(invalid="ignore"):
-            kept = np.where(
-                self.end > ceiling, np.nan_to_num((end - start) / (self.end - self.start)), 1
-            )
+            below_ceiling = np.nan_to_num((end - start) / (self.end - self.start))
+        kept = np.where(self.end > ceiling, below_ceiling, 1)
         far = (1 - kept) * near + kept * self.far
         fall, logs = np.maximum(near - far, 0), np.log(far)
 
         rates, constants = [], []
-        for allowance in _ALLOWANCES:
-            rate = (np.maximum(allowance - logs, 0) / np.maximum(end, 1e-12 * ceiling)).min(axis=1)
+        for constant in _TRIAL_CONSTANTS:
+            rate = (np.maximum(constant - logs, 0) / np.maximum(end, 1e-12 * ceiling)).min(axis=1)
             # The mean is linear in the mixture and the hazard convex, so this concave function lies
             # above the interval. Its maximum is where its slope is 0, or at an end.
             gain = rate[:, None] * (end - start)

@@ -1,11 +1,7 @@
-"""Tightens the bound of a whole series, by leaving out of each join what cannot matter.
+"""Tightens the bound of a series, by leaving out of each join what cannot matter (Lemma 5.8).
 
-A chain of joins lets each part choose its state for each score, as no real state can. But only
-plausible states beyond a target need be covered. Take one cell of a join, and beside it the table
-of all the remaining parts. If no mixture of the three is both plausible and beyond the target, no
-such state lies in the cell, and the join need not cover it. If that holds for every cell, there is
-no such state at all. The chain is joined from each end in turn, and each pass takes the tables of
-the remaining parts from the pass before.
+The chain is joined from each end in turn, and each pass takes the tables of the remaining parts
+from the pass before.
 """
 
 import math
@@ -14,8 +10,8 @@ from functools import reduce
 
 import numpy as np
 
+from surebound._proof import rounding
 from surebound._proof.arrays import Flags, Floats, Indices
-from surebound._proof.rounding import MARGIN
 from surebound._proof.separation import sum_excess
 from surebound._proof.tables.join import Corners
 from surebound._proof.tables.mesh import Mesh, Work
@@ -48,24 +44,22 @@ class Chain:
         self.table = with_known(series, self._joined.pop())
         self.used: dict[Module, float] = {}
 
-    @property
-    def can_narrow(self) -> bool:
-        return len(self._links) > 2
-
     def narrow(self, target: float, shown: float, passing: Passing, work: Work) -> float:
         """One more pass. No plausible state lies beyond the hazard that it gives.
 
         That is `shown`, which is known already, or less: at best the highest target so far.
         """
+        if len(self._links) < 3:
+            return shown
         self._target = target = max(target, self._target)
         first, *middle, last = links = self._links[::-1]
         self.used |= {first[0]: math.inf, last[0]: math.inf}
         joined, mesh = [first], self._mesh.within_series()
         for link, rest in zip(middle, self._joined[-2::-1], strict=True):
             corners = corners_of(self._series, (joined[-1], link), mesh, work)
-            cells = _Cells(self._series, corners, rest, passing, mesh.alpha, work)
+            cells = _Cells(self._series, corners, rest, passing, work)
             if not (kept := cells.open_at(target)).any():
-                return min(target * (1 - MARGIN / 2), shown)
+                return min(target, shown)
             shown = cells.edge(target, shown)
             knots = link[1].knots
             self.used[link[0]] = float(knots[:-1][kept.any(axis=1)].max() - knots[0])
@@ -75,29 +69,21 @@ class Chain:
 
 
 class _Cells:
-    """The cells of three tables that hold all the parts: the two of a join, and one of the rest.
-
-    Within a cell, both the chance of passing and the reliability are linear in each mixture.
-    """
+    """The cells of three tables that hold all the parts: a join's two, and one of the rest."""
 
     def __init__(
-        self,
-        series: Module,
-        corners: Corners,
-        rest: Link,
-        passing: Passing,
-        alpha: float,
-        work: Work,
+        self, series: Module, corners: Corners, rest: Link, passing: Passing, work: Work
     ) -> None:
         module, table = rest
         known = excess(series.best, corners.module.best + module.best)
         passes = passing(known + corners.levels[:, None] + table.levels) @ table.masses.T
-        self._chances = corners.means(passes) / (alpha * (1 - MARGIN))
+        self._chances = corners.means(passes) / rounding.down(
+            corners.mesh.alpha, 8 + len(table.levels)
+        )
         knots = (part.knots for part in (*corners.parts, table))
         self._least, self._work = series.least, work
-        self._hazards = reduce(np.add.outer, knots) + excess(
-            series.least, corners.module.least + module.least
-        )
+        stated = excess(series.least, corners.module.least + module.least)
+        self._hazards = reduce(np.add.outer, knots) + stated
         # Each test is negated, so that a NaN could only keep a cell.
         self._open = np.array(np.nonzero(~(self._chances[:-1, :-1, :-1] < 1)))
 
@@ -120,11 +106,10 @@ class _Cells:
         return high
 
     def _beyond(self, target: float) -> Indices:
-        target *= 1 - MARGIN
         cells = self._open[:, ~(self._hazards[tuple(self._open + 1)] < target)]
-        if not cells.size or not self._least < target < 700:
+        if not cells.size or not self._least < target < rounding.UNDERFLOW:
             return cells
         self._work.add(1000 * cells.shape[1])
         corners = tuple(np.indices((2, 2, 2))[..., None] + cells[:, None, None, None])
         rising = 1 + np.expm1(target - self._hazards[corners]) / math.expm1(self._least - target)
-        return cells[:, ~(sum_excess(self._chances[corners], rising) < -MARGIN)]
+        return cells[:, ~(sum_excess(self._chances[corners], rising) < 0)]

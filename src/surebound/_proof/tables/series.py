@@ -4,16 +4,17 @@ import math
 from collections.abc import Sequence
 from dataclasses import replace
 
+from surebound._proof.tables.chance_table import ChanceTable
 from surebound._proof.tables.gate_moments import has_own_moments
 from surebound._proof.tables.join import Corners
 from surebound._proof.tables.mesh import Mesh, Work
 from surebound._proof.tables.modules import Module, Series, excess
 from surebound._proof.tables.moments import by_moments
-from surebound._proof.tables.table import Table
 
 _JOINED = (0, 30, 40, 60)  # How many parts are joined one by one, at each fineness.
 
-Link = tuple[Module, Table]
+Link = tuple[Module, ChanceTable]
+Tables = Sequence[ChanceTable | None]  # None for a gate that has its own moments.
 
 
 def by_own_moments(series: Module, child: Module, mesh: Mesh) -> bool:
@@ -25,7 +26,7 @@ def _most_joined(mesh: Mesh) -> int:
     return _JOINED[min(mesh.fineness, len(_JOINED) - 1)]
 
 
-def of_series(series: Module, tables: Sequence[Table | None], mesh: Mesh, work: Work) -> Table:
+def of_series(series: Module, tables: Tables, mesh: Mesh, work: Work) -> ChanceTable:
     """The table of a series within some other module, from those of its children."""
     links = links_of(series, tables, mesh, work)
 
@@ -43,12 +44,11 @@ def of_series(series: Module, tables: Sequence[Table | None], mesh: Mesh, work: 
 
 
 def links_of(
-    series: Module, tables: Sequence[Table | None], mesh: Mesh, work: Work, one_level: bool = False
+    series: Module, tables: Tables, mesh: Mesh, work: Work, one_level: bool = False
 ) -> list[Link]:
     """The parts in the order in which to join them. `one_level` tells only passing from failing.
 
-    A join lets each part choose its state for each score. That concedes least where the most
-    scattered parts come first. Those that scatter least are taken together by their moments.
+    Joins lose least if the most scattered parts come first. The rest are taken by their moments.
     """
     budget = math.sqrt(mesh.scores.pivot * mesh.scores.top)
     every = list(zip(series.children, tables, strict=True))
@@ -74,8 +74,8 @@ def corners_of(
     return Corners(both, tables, own, own.edges(both)[-1 if one_level else 0 :], work)
 
 
-def with_known(series: Module, link: Link) -> Table:
+def with_known(series: Module, link: Link) -> ChanceTable:
     """The table of the series, from that of all its tested parts."""
     tested, table = link
     knots = table.knots + excess(series.least, tested.least)
-    return Table(knots, table.levels + excess(series.best, tested.best), table.chances)
+    return ChanceTable(knots, table.levels + excess(series.best, tested.best), table.chances)

@@ -1,9 +1,4 @@
-"""A table for a vote among many modules, from the sum of its units' hazards.
-
-For a given sum, a vote is least reliable with equal hazards, and most with all the excess on the
-unit that starts highest (Pledger and Proschan, 1971). The first bounds the true hazard, and the
-second the score. Where failures are many and spread, that is loose by several times the hazard.
-"""
+"""A table for a vote among many modules, from the sum of its units' hazards (Lemma 5.10)."""
 
 from collections.abc import Sequence
 from dataclasses import replace
@@ -12,23 +7,25 @@ from functools import partial
 import numpy as np
 
 from surebound._model.logic import Logic
+from surebound._proof import rounding
 from surebound._proof.arrays import Floats
+from surebound._proof.tables.chance_table import ChanceTable
 from surebound._proof.tables.mesh import Mesh, Work
 from surebound._proof.tables.modules import Series, Shared, WideVote
 from surebound._proof.tables.series import of_series
-from surebound._proof.tables.table import Table
 from surebound._structure.system import System
 
 _TOTALS = np.append(np.geomspace(1e-13, 1e4, 800), np.inf)
 
 
-def of_wide_vote(vote: WideVote, parts: Sequence[Table], mesh: Mesh, work: Work) -> Table:
+def of_wide_vote(
+    vote: WideVote, parts: Sequence[ChanceTable], mesh: Mesh, work: Work
+) -> ChanceTable:
     units = np.array(vote.units)
     bests = np.array([child.best for child in vote.children])
     copies = zip(vote.children, vote.units, strict=True)
-    whole = Series.of(
-        [Shared(u * c.least, u * c.dead, u * c.best, (c,), shares=1) for c, u in copies]
-    )
+    summed = [Shared(u * c.least, u * c.dead, u * c.best, (c,), shares=1) for c, u in copies]
+    whole = Series.of(summed)
 
     def hazard(totals: Floats) -> Floats:
         return vote.hazard(np.stack([totals / units.sum()] * len(units)), ranked=False)
@@ -44,7 +41,8 @@ def of_wide_vote(vote: WideVote, parts: Sequence[Table], mesh: Mesh, work: Work)
         return apart.hazard(rows, ranked=True)
 
     def reaching(values: Floats, limit: float) -> float:
-        return float(_TOTALS[np.argmax(np.append(values[:-1] > limit * (1 + 1e-13), True))])
+        beyond = values[:-1] > limit * (1 + rounding.SCORE_SLACK)
+        return float(_TOTALS[np.argmax(np.append(beyond, True))])
 
     far = 5.0 * units.sum()
     totals, scores = hazard(whole.least + _TOTALS), score(_TOTALS)
@@ -54,12 +52,12 @@ def of_wide_vote(vote: WideVote, parts: Sequence[Table], mesh: Mesh, work: Work)
         mesh,
         hazards=replace(mesh.hazards, pivot=pivot, top=min(top, far)),
         scores=replace(mesh.scores, pivot=min(cap, 1), top=min(cap, far)),
-        cap=whole.best * (1 + 1e-13) + cap,
+        cap=whole.best * (1 + rounding.SCORE_SLACK) + cap,
     )
     copied = [
         part if u == 1 else replace(part.mapped(partial(np.multiply, u)), levels=u * part.levels)
         for part, u in zip(parts, vote.units, strict=True)
     ]
     table = of_series(whole, copied, own, work).mapped(hazard)
-    excess = np.maximum(table.levels * (1 - 1e-13) - whole.best, 0)
+    excess = np.maximum(table.levels * (1 - rounding.SCORE_SLACK) - whole.best, 0)
     return replace(table, levels=np.maximum.accumulate(score(excess)))

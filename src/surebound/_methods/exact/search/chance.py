@@ -26,7 +26,7 @@ def _at_most(variable: Variable, hazards: Floats) -> Floats:
         return table
     reached = np.ones((len(table), 1))
     for layer in variable.layers:
-        below = _sparing_repeats(layer.source, hazards)
+        below = _at_most_once_each(layer.source, hazards)
         parent, first, stop, starts = layer.by_child
         flow = below.take(stop, axis=1) - below.take(first, axis=1)
         flow *= reached.take(parent, axis=1)
@@ -35,7 +35,7 @@ def _at_most(variable: Variable, hazards: Floats) -> Floats:
     return table
 
 
-def _sparing_repeats(variable: Variable, hazards: Floats) -> Floats:
+def _at_most_once_each(variable: Variable, hazards: Floats) -> Floats:
     """`_at_most`. A climb steps along one axis at a time, so most variables repeat one state."""
     if isinstance(variable, Leaf) and len(variable.tops) * hazards.shape[1] < _FEW_CELLS:
         return _at_most(variable, hazards)

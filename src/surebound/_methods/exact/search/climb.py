@@ -9,7 +9,7 @@ import numpy as np
 
 from surebound._methods.exact.extreme import Extreme
 from surebound._methods.exact.search.chance import chance
-from surebound._methods.exact.search.rays import merit, project, starting_rays
+from surebound._methods.exact.search.rays import best_state, merit, project, starting_rays
 from surebound._model.progress import Deadline, report_progress
 from surebound._proof.arrays import Floats
 from surebound._proof.distributions import DEAD
@@ -20,13 +20,13 @@ from surebound._proof.question import Question
 _STEP = 1e-7  # Of the finite differences.
 _MANY_EDGES = 8_000  # Above this, the search explores a rougher set and only finishes on this one.
 _KEPT = 12
-_GENERATIONS = 3
-_RIVAL = 0.04  # A state this close to the best may still climb past it.
+_VARIATIONS = 3
+_CLOSE = 0.04  # A state this close to the best may still climb past it.
 _NUDGES = (0.15, 0.6, 2.0)  # Expected failures given to an axis that has none.
 
 
 def search(question: Question, outcomes: Trie, deadline: Deadline) -> Extreme:
-    """Screen many rays, breed from the best of them, and climb from the most promising."""
+    """Follow many rays, vary the best at random, and climb from the most promising."""
     report_progress("Searching for the worst case")
     free = len(question.axes)
     rough, latest = outcomes, deadline.with_grace()
@@ -34,7 +34,7 @@ def search(question: Question, outcomes: Trie, deadline: Deadline) -> Extreme:
         fewer = list_outcomes(question, [Effort(ROUGH, max(free - 1, 1), 100_000)], None, latest)
         rough = fewer if fewer and fewer.edges < outcomes.edges else outcomes
     rays = starting_rays(question)
-    states = _fittest(question, project(question, rough, *rays, tolerance=1e-3, deadline=latest))
+    states = _leading(question, project(question, rough, *rays, tolerance=1e-3, deadline=latest))
     if not states.size:
         # Even with every axis dead the results are too bad, so the upper bound is least there.
         dead = np.full(free, np.inf)
@@ -43,27 +43,24 @@ def search(question: Question, outcomes: Trie, deadline: Deadline) -> Extreme:
         return Extreme(float(question.hazard(states[:, 0])), states[:, 0], complete=False)
     first = states
     random = np.random.default_rng(0)
-    for _ in range(_GENERATIONS if free > 1 and not deadline.passed else 0):
-        young = np.repeat(states, 3, axis=1)
-        young *= np.exp(0.3 * random.standard_normal(young.shape))
-        seeded = random.random(young.shape) < 1 / free
-        young += seeded * np.exp(random.normal(-0.5, 1, young.shape)) / question.sizes[:, None]
-        young = project(
-            question, rough, np.zeros_like(young), young, tolerance=1e-3, deadline=latest
-        )
-        states = _fittest(question, np.hstack([states, young]))
+    for _ in range(_VARIATIONS if free > 1 and not deadline.passed else 0):
+        varied = np.repeat(states, 3, axis=1)
+        varied *= np.exp(0.3 * random.standard_normal(varied.shape))
+        seeded = random.random(varied.shape) < 1 / free
+        varied += seeded * np.exp(random.normal(-0.5, 1, varied.shape)) / question.sizes[:, None]
+        varied = project(question, rough, None, varied, tolerance=1e-3, deadline=latest)
+        states = _leading(question, np.hstack([states, varied]))
 
     found = _climbs(question, rough, states, 6, deadline)
     if latest.passed:
         return replace(best_of(question, found), complete=False)
-    found += _climbs(
-        question, rough, _nudged(question, rough, best_of(question, found)), 2, deadline
-    )
+    nudged = _nudged(question, rough, best_of(question, found))
+    found += _climbs(question, rough, nudged, 2, deadline)
     if rough is not outcomes:
-        # Rounding may have flattered a few states, so the first ones get their turn again.
+        # The rough set may have overrated some states, so the first ones are tried again.
         states = np.column_stack([*(each.state for each in found), states[:, :4], first])
-        states = project(question, outcomes, np.zeros_like(states), states, tolerance=1e-3)
-        found = _climbs(question, outcomes, _fittest(question, states), 3, deadline) or found
+        states = project(question, outcomes, None, states, tolerance=1e-3)
+        found = _climbs(question, outcomes, _leading(question, states), 3, deadline) or found
     return replace(best_of(question, found), complete=not deadline.passed)
 
 
@@ -72,7 +69,7 @@ def best_of(question: Question, found: Sequence[Extreme]) -> Extreme:
     return max(found, key=lambda extreme: question.sign * extreme.hazard)
 
 
-def _fittest(question: Question, states: Floats) -> Floats:
+def _leading(question: Question, states: Floats) -> Floats:
     """The most extreme states, the best first, leaving out any that lies close to a better one."""
     states = states[:, np.argsort(-merit(question, states), kind="stable")]
     states = states[:, ~np.isnan(states[0])]
@@ -91,22 +88,22 @@ def _climbs(
     found: list[Extreme] = []
     merits = merit(question, states)
     for state, value in zip(states.T[:most], merits, strict=False):
-        if found and (deadline.passed or not value > merits[0] * (1 - question.sign * _RIVAL)):
+        if found and (deadline.passed or not value > merits[0] * (1 - question.sign * _CLOSE)):
             break
         found.append(climb(question, outcomes, state))
     return found
 
 
 def _nudged(question: Question, outcomes: Trie, best: Extreme) -> Floats:
-    """States beside `best` that use one more axis. A climb may rest at 0 on flat ground."""
-    idle = np.eye(len(best.state))[:, best.state * question.sizes < 0.1] / question.sizes[:, None]
-    base = np.hstack([idle * nudge for nudge in _NUDGES])
+    """States beside `best` that use one more axis. A climb may leave a flat axis at 0."""
+    unused = np.eye(len(best.state))[:, best.state * question.sizes < 0.1] / question.sizes[:, None]
+    base = np.hstack([unused * nudge for nudge in _NUDGES])
     if not base.size:
         return base
     direction = np.repeat(best.state[:, None], base.shape[1], axis=1)
     states = project(question, outcomes, base, direction, tolerance=1e-6)
-    close = merit(question, states) > question.sign * best.hazard * (1 - question.sign * _RIVAL / 4)
-    return _fittest(question, states[:, close])
+    close = merit(question, states) > question.sign * best.hazard * (1 - question.sign * _CLOSE / 4)
+    return _leading(question, states[:, close])
 
 
 def climb(
@@ -156,13 +153,6 @@ def climb(
     end = np.where(solution.x > 1e-9, np.expm1(solution.x) / sizes, 0.0)
     # The optimiser may have stopped short or outside, so its answer counts only as a direction.
     directions = np.column_stack([end, start])
-    states = project(
-        question,
-        outcomes,
-        np.zeros_like(directions),
-        directions,
-        tolerance=precision,
-        ceiling=box and high,
-    )
-    best = states[:, int(np.argmax(merit(question, states)))]
-    return origin if np.isnan(best[0]) else Extreme(float(question.hazard(best)), best)
+    states = project(question, outcomes, None, directions, precision, ceiling=box and high)
+    best = best_state(question, states)
+    return origin if best is None else Extreme(float(question.hazard(best)), best)

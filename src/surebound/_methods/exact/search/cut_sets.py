@@ -48,14 +48,13 @@ def weak_cuts(question: Question, deadline: Deadline) -> Flags:
     count = starts_for(question)
     # One failure of an axis uses up about this share of the threshold.
     _, slope = question.system.gradient(question.ranked_rest)
-    strain = (
-        slope[question.axes, None] / sizes / max(question.threshold - question.least_score, 1e-300)
-    )
-    prices = sizes * (1 + np.minimum(strain, 1e3) * np.resize([0, 1, 5, 30, 300], count))
+    room = max(question.threshold - question.least_score, 1e-300)
+    score_used = slope[question.axes, None] / sizes / room
+    prices = sizes * (1 + np.minimum(score_used, 1e3) * np.resize([0, 1, 5, 30, 300], count))
     budgets = np.resize([2.0, 8, 30], count) * np.median(prices / sizes, axis=0)
     spent = spread_budget(question, prices, budgets, deadline) * prices
 
-    # Drop members one by one, the dearest first, wherever the rest still harm the system.
+    # Drop members one by one, the highest price first, wherever the rest still harm the system.
     members = spent > 1e-3 * spent.max(axis=0)
     keep_first = np.where(members, np.log(prices) - 1e-3 * spent / spent.max(axis=0), -np.inf)
     order = np.argsort(-keep_first, axis=0, kind="stable")

@@ -10,19 +10,19 @@ from collections.abc import Iterator
 import numpy as np
 
 from surebound._methods.exact.search.simulation import resolves, seems_plausible, simulated_edge
-from surebound._methods.exact.search.windows import Found, settled
+from surebound._methods.exact.search.windows import SparseState, settled
 from surebound._model.progress import Deadline, report_progress
 from surebound._proof.arrays import Floats, Indices
 from surebound._proof.distributions import DEAD
 from surebound._proof.question import Question
 
 _LEAD = 0.005  # A state must beat the best by this share, so that a tie is not simulated.
-_RIVAL = 0.04
+_NEARLY_BEST = 0.04
 _MOST_LISTED = 128
 _AGREEMENT = 0.05
 
 
-def broadened(question: Question, found: Found, deadline: Deadline) -> Found:
+def broadened(question: Question, found: SparseState, deadline: Deadline) -> SparseState:
     """`found`, or a more extreme state that shares its hazard among many axes."""
     report_progress("Trying states of many components")
     best, inside = found, None
@@ -30,14 +30,14 @@ def broadened(question: Question, found: Found, deadline: Deadline) -> Found:
         gain = best.hazard - question.least_hazard
         if math.isinf(gain):
             break
-        # A simulated edge errs outward, so its rivals are tried a little short of it.
-        lead = _LEAD if inside is None else -_RIVAL
+        # A simulated edge errs outward, so other directions are tried a little short of it.
+        lead = _LEAD if inside is None else -_NEARLY_BEST
         state = _scaled(question, direction, best.hazard + question.sign * lead * gain)
         if state is not None and seems_plausible(question, state):
             axes, edge = np.flatnonzero(state), simulated_edge(question, state, deadline)
             hazard = float(question.hazard(edge))
             if question.sign * (hazard - best.hazard) > 0:
-                best, inside = Found(axes, edge[axes], hazard, listed=False), state[axes]
+                best, inside = SparseState(axes, edge[axes], hazard, listed=False), state[axes]
         if deadline.passed:
             break
     if inside is not None and len(best.axes) <= _MOST_LISTED and not deadline.passed:
@@ -45,15 +45,15 @@ def broadened(question: Question, found: Found, deadline: Deadline) -> Found:
     return max(found, best, key=lambda each: question.sign * each.hazard)
 
 
-def _directions(question: Question, found: Found) -> Iterator[Floats]:
-    """Equal hazards on each crowd, and on all axes hazards that fall or rise with their samples."""
-    for axes in _crowds(question, found):
+def _directions(question: Question, found: SparseState) -> Iterator[Floats]:
+    """Equal hazards on each group, and on all axes hazards that fall or rise with their samples."""
+    for axes in _groups(question, found):
         yield np.isin(np.arange(len(question.axes)), axes).astype(np.float64)
     sizes = question.sizes
     yield from (sizes.min() / sizes, sizes / sizes.max())
 
 
-def _crowds(question: Question, found: Found) -> Iterator[Indices]:
+def _groups(question: Question, found: SparseState) -> Iterator[Indices]:
     """All axes, and those in parts like the worst case's. Of each, the least and most tested."""
     parts = [part for part in question.parts if len(part.axes)]
     shapes = {part.shape for part in parts if np.isin(part.axes, found.axes).any()}
@@ -87,7 +87,9 @@ def _scaled(question: Question, direction: Floats, hazard: float) -> Floats | No
     return direction * math.exp(high)
 
 
-def _listed(question: Question, simulated: Found, inside: Floats, deadline: Deadline) -> Found:
+def _listed(
+    question: Question, simulated: SparseState, inside: Floats, deadline: Deadline
+) -> SparseState:
     """The same edge from a listing, unless that rounds so heavily that it lies well beyond."""
     if not resolves(question):
         return settled(question, simulated.axes, inside, deadline) or simulated

@@ -14,9 +14,9 @@ from surebound._proof.outcomes.trie import Trie
 from surebound._proof.question import Question
 
 _PROBES = 8
-_SHARP = 1e-6
+_PRECISION = 1e-6
 _HALVINGS = 8
-_BEAM = 250
+_BOXES_KEPT = 250
 
 
 def probed(
@@ -26,7 +26,7 @@ def probed(
     order = np.argsort(-excess)
     chosen = np.union1d(order[: _PROBES // 2], order[:: len(order) * 2 // _PROBES + 1])
     centres = middle(*boxes[:, :, chosen])
-    states = project(question, outcomes, np.zeros_like(centres), centres, tolerance=1e-7)
+    states = project(question, outcomes, None, centres, tolerance=1e-7)
     merits = merit(question, states)
     if merits.max() < question.sign * best.hazard * (1 + question.sign * lead):
         return best
@@ -34,20 +34,21 @@ def probed(
 
 
 def sharpened(question: Question, outcomes: Trie, best: Extreme, deadline: Deadline) -> Extreme:
-    """`best`, or a better state that lies too close to it in hazard for a proof to care.
+    """`best`, or a more extreme state that is within the tolerance of the proof.
 
     It is the proof with almost no tolerance, keeping only the most promising boxes.
     """
     proof, boxes = ByBoxes(question, outcomes), first_box(question)
     rounds = _HALVINGS * len(question.axes)
     for done in range(1, rounds + 1):
-        if not boxes.size or question.at_utmost(best.hazard):
+        if not boxes.size or question.is_most_extreme(best.hazard):
             break
         if deadline.passed:
             return replace(best, complete=False)
-        boxes, excess, worth = proof.survivors(boxes, best.hazard * (1 + question.sign * _SHARP))
+        target = best.hazard * (1 + question.sign * _PRECISION)
+        boxes, excess, priority = proof.survivors(boxes, target)
         if boxes.size and done > rounds // 2 and done % len(question.axes) == 0:
-            best = probed(question, outcomes, boxes, excess, best, _SHARP)
-        kept = np.argsort(-excess)[:_BEAM]
-        boxes = halves(boxes[:, :, kept], worth[:, kept])
+            best = probed(question, outcomes, boxes, excess, best, _PRECISION)
+        kept = np.argsort(-excess)[:_BOXES_KEPT]
+        boxes = halves(boxes[:, :, kept], priority[:, kept])
     return best

@@ -15,9 +15,10 @@ from surebound._proof.arrays import Floats, Indices
 from surebound._proof.distributions import ranked_hazard
 from surebound._proof.question import Question
 
+SMALL_PART = 4  # Axes.
 _MOST_CUTS = 64
 _MOST_LEADING = 24  # In a wider cut set only the two least tested get a role of their own.
-_LARGE = 200  # Operations for one state, from which late rays would overrun the deadline.
+_LARGE = 200  # From so many operations for one state, few rays are tried after the deadline.
 _GRID = 32
 _ROLES = ((1, math.inf), (0, 1), (0.4, 1))  # The power of one member, and that of the others.
 
@@ -29,7 +30,7 @@ class Proposal:
     axes: Indices
     state: Floats
     hazards: tuple[float, float]
-    part: Indices
+    explored: Indices  # The axes to search for it: its whole part if that is small, or its own.
 
 
 class Rays:
@@ -41,7 +42,7 @@ class Rays:
 
     def __init__(self, question: Question, axes: Indices, deadline: Deadline) -> None:
         self._axes = axes
-        self._steady: dict[float, list[Proposal]] = {}
+        self._seldom_over: dict[float, list[Proposal]] = {}
         self._part = part = question.restricted(axes)
         cuts = minimal_cuts(part) if len(axes) <= MOST_LISTED_AXES else weak_cuts(part, deadline)
         cuts = cuts[cuts.any(axis=1)]
@@ -73,17 +74,19 @@ class Rays:
         states = self._true(np.concatenate([counts, np.floor(counts)], axis=2), z)
         hazards = self._part.hazard(states) - self._part.least_hazard
         used = (self._moving | self._dead)[:, :, 0].T
+        explored = used | (len(self._axes) <= SMALL_PART)
         within = np.flatnonzero(self._scores[:, 0] <= budget + 1e-12 * self._part.least_score)
+        axes = self._axes
         return [
-            Proposal(self._axes[used[i]], states[used[i], i, 0], tuple(hazards[i]), self._axes)
+            Proposal(axes[used[i]], states[used[i], i, 0], tuple(hazards[i]), axes[explored[i]])
             for i in within[np.argsort(-hazards[within, 1], kind="stable")[:most]]
         ]
 
-    def steady(self, budget: float) -> list[Proposal]:
+    def seldom_over(self, budget: float) -> list[Proposal]:
         """The state, if any, that adds the most hazard while seldom scoring over the budget."""
-        if budget not in self._steady:
-            self._steady[budget] = self.proposals(budget, -1.2, most=1)
-        return self._steady[budget]
+        if budget not in self._seldom_over:
+            self._seldom_over[budget] = self.proposals(budget, -1.2, most=1)
+        return self._seldom_over[budget]
 
     def _true(self, counts: Floats, z: float) -> Floats:
         """Each count's own upper limit, with z shared out so that the smallest gets the most.

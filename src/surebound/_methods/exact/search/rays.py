@@ -40,18 +40,23 @@ def starting_rays(question: Question) -> tuple[Floats, Floats]:
 
 def merit(question: Question, states: Floats) -> Floats:
     """How extreme each state is. A column of NaN, which is no state, comes last."""
-    return np.where(
-        np.isnan(states[0]), -np.inf, question.sign * question.hazard(np.nan_to_num(states))
-    )
+    hazards = question.hazard(np.nan_to_num(states))
+    return np.where(np.isnan(states[0]), -np.inf, question.sign * hazards)
+
+
+def best_state(question: Question, states: Floats) -> Floats | None:
+    """The most extreme of these states, if there is any."""
+    best = states[:, int(np.argmax(merit(question, states)))]
+    return None if np.isnan(best[0]) else best
 
 
 def project(
     question: Question,
     outcomes: Trie,
-    base: Floats,
+    base: Floats | None,
     direction: Floats,
+    tolerance: float,
     *,
-    tolerance: float = 1e-11,
     ceiling: Floats | None = None,
     deadline: Deadline | None = None,
 ) -> Floats:
@@ -61,7 +66,7 @@ def project(
     """
     level = question.alpha if question.sign == LOWER else 1 - question.alpha
     goal = math.log(-math.log(level))
-    count = base.shape[1]
+    base, count = np.zeros_like(direction) if base is None else base, direction.shape[1]
     most = 2 * DEAD if ceiling is None else ceiling[:, None]
     result = np.full(base.shape, np.nan)
     log, slope = np.zeros(count), np.full(count, 2.0)

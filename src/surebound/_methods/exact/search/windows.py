@@ -7,19 +7,11 @@ import numpy as np
 from scipy import special
 
 from surebound._methods.exact.search.climb import climb
-from surebound._methods.exact.search.rays import merit, project
+from surebound._methods.exact.search.rays import best_state, project
 from surebound._model.progress import Deadline
 from surebound._proof.arrays import Floats, Indices
 from surebound._proof.distributions import DEAD, Count
-from surebound._proof.outcomes.listing import (
-    COARSE,
-    EXACT,
-    FINE,
-    ROUGH,
-    Effort,
-    Window,
-    list_outcomes,
-)
+from surebound._proof.outcomes.listing import COARSE, EXACT, FINE, ROUGH, Effort, list_outcomes
 from surebound._proof.outcomes.trie import Trie
 from surebound._proof.question import Question
 
@@ -29,11 +21,11 @@ _MOST_CLIMBED = 16
 _MOST_LISTED = 300  # Axes. The work of starting a listing grows with their square.
 _AMOUNTS = np.geomspace(0.08, 3, 10)
 _PRECISION = 1e-6
-_AS_GOOD_AS_DEAD = 40.0  # One window serves all hazards from here on.
+_NEARLY_CERTAIN = 40.0  # From this hazard on failure is nearly certain, so one window serves.
 
 
 @dataclass(frozen=True, eq=False)
-class Found:
+class SparseState:
     """A state at the edge of the plausible. Axes that it does not name are at hazard 0."""
 
     axes: Indices
@@ -42,32 +34,34 @@ class Found:
     listed: bool = True
 
     @classmethod
-    def of(cls, axes: Indices, state: Floats, hazard: float) -> "Found":
+    def of(cls, axes: Indices, state: Floats, hazard: float) -> "SparseState":
         used = (state > 0) | ~state.any()
         return cls(axes[used], state[used], hazard)
 
 
 def extended(
-    question: Question, found: Found, axes: Indices, state: Floats, deadline: Deadline
-) -> Found | None:
+    question: Question, found: SparseState, axes: Indices, state: Floats, deadline: Deadline
+) -> SparseState | None:
     """`found` with the best of several amounts of a state of further axes. It does not climb."""
     every, both = np.concatenate([found.axes, axes]), np.concatenate([found.state, state])
-    near = _Near.of(question.restricted(every), both, deadline, thorough=False)
+    near = _Neighbourhood.of(question.restricted(every), both, deadline, thorough=False)
     if near is None:
         return None
     added = np.arange(len(every)) >= len(found.axes)
     edge = near.edge(np.outer(both * added, _AMOUNTS), np.outer(both * ~added, _AMOUNTS**0))
     if edge is None or (edge < near.low).any():
         return None
-    return Found.of(every, edge, float(near.question.hazard(edge)))
+    return SparseState.of(every, edge, float(near.question.hazard(edge)))
 
 
-def settled(question: Question, axes: Indices, state: Floats, deadline: Deadline) -> Found | None:
+def settled(
+    question: Question, axes: Indices, state: Floats, deadline: Deadline
+) -> SparseState | None:
     """The local extreme from a state. None where even the counts near it are too many to list."""
     narrow = question.restricted(axes)
     found, latest = None, deadline.with_grace()
     for _ in range(_MOST_MOVES):
-        near = _Near.of(narrow, state, latest, thorough=True)
+        near = _Neighbourhood.of(narrow, state, latest, thorough=True)
         if near is None:
             break
         edge = near.edge(0 * state[:, None], state[:, None])
@@ -76,7 +70,7 @@ def settled(question: Question, axes: Indices, state: Floats, deadline: Deadline
             continue  # Below its window a count is rounded too far for the value to be of use.
         if len(axes) <= _MOST_CLIMBED and not deadline.passed:
             state = climb(narrow, near.outcomes, state, (near.low, near.high), _PRECISION).state
-        found = Found.of(axes, state, float(narrow.hazard(state)))
+        found = SparseState.of(axes, state, float(narrow.hazard(state)))
         at_ceiling = (state > 0.999 * near.high) & (near.high < DEAD)
         if not at_ceiling.any() and (deadline.passed or not (state < 1.001 * near.low).any()):
             break
@@ -84,7 +78,7 @@ def settled(question: Question, axes: Indices, state: Floats, deadline: Deadline
 
 
 @dataclass(frozen=True, eq=False)
-class _Near:
+class _Neighbourhood:
     """The outcomes that matter to the states from `low` to `high`."""
 
     question: Question
@@ -95,7 +89,7 @@ class _Near:
     @classmethod
     def of(
         cls, question: Question, state: Floats, deadline: Deadline, *, thorough: bool
-    ) -> "_Near | None":
+    ) -> "_Neighbourhood | None":
         free = len(state)
         if free > _MOST_LISTED:
             return None
@@ -116,21 +110,19 @@ class _Near:
 
     def edge(self, base: Floats, direction: Floats) -> Floats | None:
         """The most extreme of the states at which these rays meet the edge of the plausible."""
-        states = project(
-            self.question, self.outcomes, base, direction, tolerance=_PRECISION, ceiling=self.high
-        )
-        best = states[:, int(np.argmax(merit(self.question, states)))]
-        return None if np.isnan(best[0]) else best
+        question, outcomes = self.question, self.outcomes
+        states = project(question, outcomes, base, direction, _PRECISION, ceiling=self.high)
+        return best_state(question, states)
 
 
-def _window(count: Count, hazard: float, deviations: float) -> Window:
-    mean = count.mean(min(hazard, _AS_GOOD_AS_DEAD))
+def _window(count: Count, hazard: float, deviations: float) -> tuple[float, float]:
+    mean = count.mean(min(hazard, _NEARLY_CERTAIN))
     variance = mean if count.timed else mean * math.exp(-hazard)
     reach = deviations * (math.sqrt(variance) + 1)
-    return max(mean - reach, 0), mean + reach if hazard < _AS_GOOD_AS_DEAD else math.inf
+    return max(mean - reach, 0), mean + reach if hazard < _NEARLY_CERTAIN else math.inf
 
 
-def _hazards(count: Count, window: Window) -> tuple[float, float]:
+def _hazards(count: Count, window: tuple[float, float]) -> tuple[float, float]:
     low, high = (failures / count.size for failures in window)
     if count.timed:
         return low, min(high, DEAD)

@@ -21,7 +21,6 @@ from surebound._proof.problem import Problem
 from surebound._proof.proof import Case
 from surebound._proof.question import LOWER, UPPER, Question
 from surebound._proof.ranking import TIE, observed_score
-from surebound._proof.rounding import MARGIN
 from surebound._proof.separation import product_excess, sum_excess
 
 
@@ -62,7 +61,7 @@ def test_no_box_with_a_common_point_is_cleared(test):
         falling, rising = falling.cumsum(axis), rising.cumsum(axis)
     falling, w = falling[::-1, ::-1, ::-1], rng.random((3, 2000)).round(1)
     falling, rising = falling / between(falling, w), rising / between(rising, w)
-    assert test(falling, rising).min() >= -MARGIN
+    assert test(falling, rising).min() >= 0
     assert test(np.full_like(falling, 0.9), np.full_like(rising, 1.5)).max() < 0
 
 

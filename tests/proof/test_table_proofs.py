@@ -18,10 +18,10 @@ from surebound._proof.problem import Problem
 from surebound._proof.question import Question
 from surebound._proof.ranking import system_weight
 from surebound._proof.tables import decomposition, series
-from surebound._proof.tables.assembled import as_whole_tests
-from surebound._proof.tables.envelope import Envelope
+from surebound._proof.tables.assembled import assembly_bound
+from surebound._proof.tables.chance_table import ChanceTable, between, share
 from surebound._proof.tables.modules import Component, Shared
-from surebound._proof.tables.table import Table, between, share
+from surebound._proof.tables.upper_line import UpperLine
 
 pytestmark = pytest.mark.filterwarnings("error")
 
@@ -154,8 +154,8 @@ def test_a_line_lies_above_its_points_and_segments(seed):
     hazards, knots = rng.exponential(1, 60), np.append(0, np.sort(rng.exponential(1, 12)))
     chances = np.minimum(rng.random((7, 60)) * 3 * np.exp(-2 * hazards), 1)
     near, far = segments = rng.integers(0, 60, (2, 40))
-    line = Table.of(
-        knots, np.arange(1.0), Envelope(hazards, knots, segments).above(chances).T[:, :1], math.inf
+    line = ChanceTable.of(
+        knots, np.arange(1.0), UpperLine(hazards, knots, segments).above(chances).T[:, :1], math.inf
     )
     assert (line.at(hazards)[:, 0] >= chances[0] - 1e-15).all()
     for w in np.linspace(0, 1, 11):
@@ -171,7 +171,7 @@ def test_a_line_lies_above_its_points_and_segments(seed):
 def test_any_rising_function_of_a_module_has_a_table(function):
     # The last is the hazard of a unit with one cold spare.
     knots = np.append(0, np.geomspace(0.01, 8, 20))
-    table = Table.of(knots, np.zeros(1), np.exp(-3 * knots)[:, None], math.inf)
+    table = ChanceTable.of(knots, np.zeros(1), np.exp(-3 * knots)[:, None], math.inf)
     hazards = np.random.default_rng(0).exponential(1, 2000)
     assert (table.mapped(function).at(function(hazards)) >= table.at(hazards) - 1e-12).all()
 
@@ -208,7 +208,7 @@ def test_a_very_deep_structure():
 
 
 @pytest.mark.parametrize("seed", range(40))
-def test_the_bound_from_whole_tests_holds_at_every_state(seed):
+def test_the_bound_from_assembled_modules_holds_at_every_state(seed):
     rng = random.Random(seed)
     system = Tiny.random(rng, count := 2 + seed % 2, timed=0.3 if count == 2 else 0.15)
     module = decomposition.decomposed(asked(system.study([1] * count)))
@@ -216,13 +216,13 @@ def test_the_bound_from_whole_tests_holds_at_every_state(seed):
     fails = [np.geomspace(1e-3, 0.999, 25)] * count
     hazards = -np.log1p(-np.minimum(system.unreliability(fails), 1 - 1e-12)).ravel()
     for rank in np.quantile(ranks[ranks < 0.9], [0, 0.01, 0.1, 0.5], method="lower"):
-        bound = as_whole_tests(module, -np.log1p(-np.array([rank])), 1)(hazards)[0]
+        bound = assembly_bound(module, -np.log1p(-np.array([rank])), 1)(hazards)[0]
         assert (system.expect(1.0 * (ranks <= rank), fails).ravel() <= bound + 1e-12).all()
 
 
-def test_the_bound_from_whole_tests_survives_underflow():
+def test_the_bound_from_assembled_modules_survives_underflow():
     pair = Study({"a": PassFail(1000, 700), "b": PassFail(1000, 700)}, "parallel(a, b)")
-    bound = as_whole_tests(decomposition.decomposed(asked(pair)), np.array([0.0125, 5]), 1)
+    bound = assembly_bound(decomposition.decomposed(asked(pair)), np.array([0.0125, 5]), 1)
     low, high = bound(np.linspace(0.6, 0.9, 400))
     assert (low > 0).all()
     assert (high == 1).all()

@@ -5,19 +5,19 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from surebound._proof import rounding
 from surebound._proof.arrays import Floats, Indices
 
 _PIECES = 48  # On which a map is sampled between two knots.
 
 
 @dataclass(frozen=True, eq=False)
-class Table:
+class ChanceTable:
     """A broken line that lies above every state of a module.
 
     Row k is an imagined state of hazard `knots[k]`, which scores `levels[l]` or less with the
-    chance `chances[k, l]`. Any chance that is left over stands for scores too high to pass. For
-    every real state, some mixture of two neighbouring rows has no less unreliability, and scores
-    stochastically no more. So whatever no such mixture can do, no real state can.
+    chance `chances[k, l]`. For every real state, some mixture of two neighbouring rows has no less
+    unreliability and scores no worse (Lemma 5.1).
 
     Knots and levels never fall. Chances fall along a column and rise along a row.
     """
@@ -32,13 +32,11 @@ class Table:
             raise FloatingPointError
 
     @classmethod
-    def of(cls, knots: Floats, levels: Floats, chances: Floats, dead: float) -> "Table":
+    def of(cls, knots: Floats, levels: Floats, chances: Floats, dead: float) -> "ChanceTable":
         """The table whose last row also serves for all greater hazards, up to `dead`."""
         if knots[-1] < dead or len(knots) == 1:
-            knots, chances = (
-                np.append(knots, max(dead, knots[-1])),
-                np.vstack([chances, chances[-1]]),
-            )
+            knots = np.append(knots, max(dead, knots[-1]))
+            chances = np.vstack([chances, chances[-1]])
         chances = np.maximum.accumulate(np.maximum.accumulate(chances[::-1])[::-1], axis=1)
         return cls(knots, levels, chances)
 
@@ -50,7 +48,7 @@ class Table:
     def at(self, hazards: Floats) -> Floats:
         """Rows that hold for all states of these hazards or more."""
         low = np.clip(np.searchsorted(self.knots, hazards) - 1, 0, len(self.knots) - 2)
-        w = share(hazards, self.knots[low], self.knots[low + 1])[:, None]
+        w = rounding.down(share(hazards, self.knots[low], self.knots[low + 1]))[:, None]
         return np.asarray((1 - w) * self.chances[low] + w * self.chances[low + 1])
 
     def reach(self, budget: float, alpha: float) -> float:
@@ -59,17 +57,13 @@ class Table:
         knots = np.minimum(self.knots, 1e300)
         return float(np.interp(-alpha, -self.chances[:, level], knots) - knots[0])
 
-    def merged(self, edges: Floats) -> "Table":
+    def merged(self, edges: Floats) -> "ChanceTable":
         """One level for the scores up to each edge, at the best of them. Higher scores go."""
         first, last = runs(np.searchsorted(edges, self.levels), len(edges))
-        return Table(self.knots, self.levels[first], self.chances[:, last])
+        return ChanceTable(self.knots, self.levels[first], self.chances[:, last])
 
-    def mapped(self, hazard: Callable[[Floats], Floats]) -> "Table":
-        """The table of a module whose true hazard is a rising function of this one's.
-
-        A mixture of two new rows may have less unreliability than the image of the same mixture of
-        the old. Both rows are then moved out by the most that it can fall short.
-        """
+    def mapped(self, hazard: Callable[[Floats], Floats]) -> "ChanceTable":
+        """The table of a module whose hazard is a rising function of this one's (Lemma 5.4)."""
         w = np.linspace(0, 1, _PIECES + 1)
         images = hazard(between(w, self.knots[:-1, None], self.knots[1:, None]))
         images = np.maximum.accumulate(images.ravel()).reshape(images.shape)
@@ -81,7 +75,7 @@ class Table:
         # A row cannot move beyond certain failure. There the nearer row covers the whole interval.
         near, far = np.where(np.isinf(far) & (short > 0), high, (near, far))
         knots = np.maximum(np.append(near, 0), np.append(0, far))
-        return Table(np.maximum.accumulate(knots), self.levels, self.chances)
+        return ChanceTable(np.maximum.accumulate(knots), self.levels, self.chances)
 
 
 def share(hazard: Floats, low: Floats, high: Floats) -> Floats:

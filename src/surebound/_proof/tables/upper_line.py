@@ -1,4 +1,4 @@
-"""A broken line above points and segments in the plane of unreliability and chance.
+"""A broken line above points and segments in the plane of unreliability and chance (Lemma 5.5).
 
 Points have fixed hazards, and one chance for each of many scores. Chances are shaped
 (scores, points), and a line is its values at the knots, shaped (scores, knots). Its last value
@@ -9,13 +9,15 @@ from collections.abc import Callable
 
 import numpy as np
 
+from surebound._proof import rounding
 from surebound._proof.arrays import Floats, Indices
-from surebound._proof.tables.table import Table, between, share
+from surebound._proof.tables.chance_table import ChanceTable, between, share
 
 _PIECES = 12  # On which a bound is sampled between two knots.
+_LIFT = 1e-8  # It keeps a point that sits on a knot from deciding the slope.
 
 
-class Envelope:
+class UpperLine:
     """Lines above these points, and above the segments between the given pairs of them."""
 
     def __init__(self, hazards: Floats, knots: Floats, segments: Indices | None = None) -> None:
@@ -36,7 +38,7 @@ class Envelope:
         by_knot = np.argsort(knot, kind="stable")
         knot, segment = knot[by_knot], segment[by_knot]
         self._near, self._far = near[segment], far[segment]
-        self._along = share(knots[knot], hazards[self._near], hazards[self._far])
+        self._along = rounding.down(share(knots[knot], hazards[self._near], hazards[self._far]))
         self._crossings = _Groups(knot, len(knots))
 
     @property
@@ -64,12 +66,11 @@ class Envelope:
             slope = np.diff(line, axis=1, append=line[:, -1:])
             lifted = points.highest(ordered - points.spread(slope) * w)
             near = np.maximum(np.minimum(lifted, 1), line)
-        # The slight excess keeps a point that sits on the knot from deciding the slope.
-        near = near * (1 + 1e-8)
+        near = near * (1 + _LIFT)
         # No point lies above `near`, so a weight that is rounded up only flattens the line.
         ordered -= points.spread(near)
         ordered /= np.maximum(w, 1e-30)
-        far = near + points.highest(ordered, empty=-np.inf)
+        far = rounding.up(near, 8) + points.highest(ordered, empty=-np.inf)
         near[:, 1:] = np.maximum(near[:, 1:], far[:, :-1])
         return near
 
@@ -89,15 +90,15 @@ class Thinned:
 
 def tabulated(
     bound: Callable[[Floats], Floats], knots: Floats, edges: Floats, best: float, dead: float
-) -> Table:
+) -> ChanceTable:
     """The table of a bound on the chance of scoring each edge or less.
 
     `bound` gives it, shaped (edges, hazards), for all states of each hazard or more.
     """
     hazards = between(np.arange(_PIECES) / _PIECES, knots[:-1, None], knots[1:, None]).ravel()
     hazards = np.append(hazards, knots[-1])
-    chances = Envelope(np.append(hazards[1:], knots[-1]), knots).above(bound(hazards))
-    return Table.of(knots, np.append(best, edges[:-1]), chances.T, dead)
+    chances = UpperLine(np.append(hazards[1:], knots[-1]), knots).above(bound(hazards))
+    return ChanceTable.of(knots, np.append(best, edges[:-1]), chances.T, dead)
 
 
 class _Groups:
