@@ -14,8 +14,10 @@ from surebound._methods.exact.extreme import Extreme
 from surebound._methods.exact.proving import prove
 from surebound._methods.exact.search.chance import chance
 from surebound._methods.exact.search.climb import search
+from surebound._methods.exact.upper import upper_bound
 from surebound._model.progress import Deadline
 from surebound._proof.boxes.enclosure import Enclosure
+from surebound._proof.failure_free import by_form
 from surebound._proof.outcomes.listing import EXACT, FINE, ROUGH, Effort, list_outcomes
 from surebound._proof.problem import Problem
 from surebound._proof.proof import Case
@@ -68,11 +70,28 @@ def test_no_box_with_a_common_point_is_cleared(test):
 @pytest.mark.parametrize("seed", range(8))
 def test_the_boxes_recover_from_a_poor_search(seed):
     question, outcomes = listed(small_system(seed, count=3))
-    best = search(question, outcomes, Deadline())
-    poor = Extreme(best.hazard / 3, best.state)
-    case = Case(question)
-    prove(case, case.outcomes([Effort(EXACT, 1, 10**6)], Deadline()), poor, Aim(), Deadline())
-    assert best.hazard <= case.hazard < np.inf
+    searched = search(question, outcomes, Deadline())
+    state, case = searched.state / 3, Case(question)
+    own = case.outcomes([Effort(EXACT, 1, 10**6)], Deadline())
+    found = prove(case, own, Extreme(float(question.hazard(state)), state), Aim(), Deadline())
+    # The search is no oracle. With seed 5 it stops at a local extreme, 4 % short of the worst case.
+    assert found.hazard >= searched.hazard * (1 - 1e-6)
+    assert chance(question, outcomes, found.state[:, None]) >= question.alpha * (1 - 1e-9)
+    assert found.hazard <= case.hazard <= 1.01 * found.hazard
+
+
+def test_an_upper_bound_is_not_proved_where_alpha_is_lost_in_rounding():
+    study = Study({"a": PassFail(20, 6), "b": PassFail(30, 9)})
+    for confidence, guarantee in ((1 - 1e-6, "proved"), (1 - 1e-12, "searched")):
+        assert upper_bound(Problem.of(replace(study, confidence=confidence))).guarantee == guarantee
+
+
+def test_parts_share_a_form_only_if_the_same_members_vary():
+    parts = {name: PassFail(50, 0) for name in "abcdef"}
+    study = Study(parts, "series(parallel(a, series(b, c)), parallel(d, series(e, f)))")
+    question = Question.lower(Problem.of(study))
+    assert len(by_form(question)) == 1
+    assert len(by_form(question.restricted([0, 1, 4, 5]))) == 2
 
 
 @pytest.mark.parametrize("seed", range(8))

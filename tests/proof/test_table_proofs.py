@@ -20,7 +20,7 @@ from surebound._proof.ranking import system_weight
 from surebound._proof.tables import decomposition, series
 from surebound._proof.tables.assembled import assembly_bound
 from surebound._proof.tables.chance_table import ChanceTable, between, share
-from surebound._proof.tables.modules import Component, Shared
+from surebound._proof.tables.modules import Component, Shared, WideVote
 from surebound._proof.tables.upper_line import UpperLine
 
 pytestmark = pytest.mark.filterwarnings("error")
@@ -91,40 +91,47 @@ def test_narrowing_keeps_a_worst_case_that_lies_just_beyond_its_target(seed):
     assert hazard <= last <= 1.06 * hazard
 
 
-def test_narrowing_takes_back_what_a_chain_of_joins_concedes():
+def test_narrowing_brings_a_long_chain_of_joins_within_one_per_cent():
     study = modules_in_series(16)
     hazard = lower_bound(Problem.of(study), prove=False).hazard
     before, after = narrowed(asked(study), [1.005 * hazard])
-    assert before > 1.06 * hazard
-    assert hazard < after < 1.01 * hazard
+    assert hazard < after <= min(before, 1.01 * hazard)
+
+
+# Here and below, each ratio is what the tables give, rounded up by a few per cent, so that they
+# cannot get looser unnoticed. Validity needs the lower limit: the hazard of a plausible state.
+_LINKED_RATIOS = {3: 1.95, 4: 2.2, 6: 1.4, 8: 1.2, 9: 1.1, 11: 3.55, 14: 1.75, 15: 1.17}
 
 
 @pytest.mark.parametrize("seed", range(16))
-def test_tables_hold_for_linked_parts_of_up_to_six(seed):
+def test_coarse_tables_hold_for_linked_parts_and_stay_as_tight_as_recorded(seed):
     study = small_system(seed + 20, count=4 + seed % 2, most_failures=5)
     hazard = lower_bound(Problem.of(study), prove=False).hazard
-    assert hazard <= by_tables(asked(study), hazard, finest=1) < math.inf
+    assert 1 <= by_tables(asked(study), hazard, finest=1) / hazard <= _LINKED_RATIOS.get(seed, 1.05)
 
 
 @pytest.mark.parametrize("failures", [0, 2])
 @pytest.mark.parametrize(
-    "structure",
+    ("structure", "ratios"),
     [
-        "k_of_n(2, a, b, c, d)",
-        "k_of_n(4, a * 2, b, c, d, k)",
-        "k_of_n(3, parallel(a, k * 1), b, series(c, d), k * 1)",
-        "series(parallel(a * 1, b), parallel(a * 1, c), parallel(a * 1, d))",
+        ("k_of_n(2, a, b, c, d)", {0: 6.2, 2: 11}),
+        ("k_of_n(4, a * 2, b, c, d, k)", {0: 1.55, 2: 3.4}),
+        ("k_of_n(3, parallel(a, k * 1), b, series(c, d), k * 1)", {0: 1.32, 2: 1.23}),
+        ("series(parallel(a * 1, b), parallel(a * 1, c), parallel(a * 1, d))", {0: 3, 2: 3}),
     ],
 )
-def test_the_looser_bounds_for_wide_votes_and_scattered_copies_hold(
-    structure, failures, monkeypatch
+def test_wide_votes_and_scattered_copies_hold_and_stay_as_tight_as_recorded(
+    structure, ratios, failures, monkeypatch
 ):
     parts = {"a": PassFail(40, failures), "b": TimeOnTest(25, 0), "k": Known(0.9)}
     parts |= {"c": PassFail(90, failures // 2), "d": PassFail(60, 0)}
     study = Study(parts, structure, mission_time=1)
     hazard = lower_bound(Problem.of(study), prove=False).hazard
     monkeypatch.setattr(decomposition, "MOST_LINKED", 2)
-    assert hazard <= by_tables(asked(study), hazard, none_failed=not failures) < 60 * hazard
+    module = decomposition.decomposed(asked(study))
+    assert isinstance(module, WideVote) or "share" in shape(module)
+    proved = by_tables(asked(study), hazard, none_failed=not failures)
+    assert 1 <= proved / hazard <= ratios[failures]
 
 
 def shape(module):

@@ -88,5 +88,5 @@ def slope_error(magnitude: Floats, failures: Floats, size: float, timed: bool) -
     """The absolute error of the logarithm of that chance's slope, whose terms are this large."""
     # SciPy subtracts values of ln Γ near n·ln n, unless one argument is 1e6 times the other.
     cancelled = np.minimum(size, 1e6 * (np.minimum(failures, size - failures) + 1))
-    operations: Floats = 2 * magnitude + failures + cancelled * (0 if timed else math.log1p(size))
-    return error(1000 + operations)
+    operations = 2 * magnitude + failures + cancelled * (0 if timed else math.log1p(size))
+    return np.asarray(error(1000 + operations))

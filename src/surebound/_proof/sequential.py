@@ -1,6 +1,6 @@
-"""The states that stay plausible however testing goes on: those with Σ r·u·θ ≤ Λ (Lemma 7.3).
+"""The states that stay plausible however testing goes on: those with Σ r·v·θ ≤ Λ (Lemma 7.3).
 
-Here r are weights fixed before any result, u the passed trials or the missions on test, and θ the
+Here r are weights fixed before any result, v the passed trials or the missions on test, and θ the
 hazards. Arrays have one entry for each node.
 """
 
@@ -41,7 +41,7 @@ def budget(failures: Floats, weights: Floats, alpha: float) -> float:
 
 
 def passed(problem: Problem) -> Floats:
-    """u: the trials that passed, or the missions on test."""
+    """v: the trials that passed, or the missions on test."""
     size, failures, timed = problem.evidence
     return np.where(timed, size, size - failures)
 
@@ -49,7 +49,7 @@ def passed(problem: Problem) -> Floats:
 def failure_free(problem: Problem, weights: Floats) -> Problem:
     """The problem with no failures that has the same bound (Lemma 7.4).
 
-    Both sides of Σ r·u·θ ≤ Λ are scaled until the right one is −ln α. The sizes are then no whole
+    Both sides of Σ r·v·θ ≤ Λ are scaled until the right one is −ln α. The sizes are then no whole
     numbers, so every count is taken as Poisson.
     """
     scale = -math.log(problem.alpha) / budget(problem.evidence.failures, weights, problem.alpha)

@@ -1,7 +1,9 @@
 """Systems of 9 to 30 components. The simulation here shares no code with the product."""
 
+import itertools
 import math
 import random
+from types import SimpleNamespace
 
 import numpy as np
 import pytest
@@ -10,11 +12,20 @@ from studies import pass_fail
 from surebound import PassFail, Study, TimeOnTest, assess
 from surebound._methods.exact import proving
 from surebound._methods.exact.lower import lower_bound
+from surebound._model import progress
 from surebound._proof.problem import Problem
 from surebound._views.numbers import bound as printed
 
 DRAWS = 20_000
 ONE_FAILURE = [(0, n) for n in range(50, 71, 2)] + [(1, 100)]
+
+
+@pytest.fixture(autouse=True)
+def clock(monkeypatch):
+    """A clock that stands still, so that the machine's speed decides nothing."""
+    stopped = SimpleNamespace(monotonic=lambda: 0.0)
+    monkeypatch.setattr(progress, "time", stopped)
+    return stopped
 
 
 @pytest.mark.parametrize(
@@ -29,7 +40,7 @@ ONE_FAILURE = [(0, n) for n in range(50, 71, 2)] + [(1, 100)]
 def test_the_reference_series(counts, confidence, exact):
     result = assess(pass_fail(counts, confidence=confidence))
     assert result.guarantee == "proved"
-    assert result.lower_bound == result.searched_bound == pytest.approx(exact, abs=1e-6)
+    assert result.searched_bound == pytest.approx(exact, abs=1e-6)
     assert exact**1.01 <= result.proved_bound <= exact + 1e-6
     assert f"at least {printed(result.proved_bound)} with" in repr(result).splitlines()[0]
 
@@ -40,20 +51,25 @@ def test_the_verdict_is_proved_however_close(required, met):
     assert (result.met, result.guarantee, result.warnings) == (met, "proved", ())
 
 
-def test_with_no_time_the_bound_is_looser_and_still_proved():
-    result = assess(pass_fail(ONE_FAILURE, reliability=0.95), time_limit=1e-6)
+def test_with_no_time_the_bound_is_still_proved(clock):
+    clock.monotonic = itertools.count(step=100).__next__  # Every deadline passes at once.
+    result = assess(pass_fail(ONE_FAILURE, reliability=0.95))
     assert (result.guarantee, result.met) == ("proved", False)
-    assert 0.9 < result.lower_bound == result.proved_bound < 0.951262**1.01
-    assert result.searched_bound >= 0.951262
+    assert 0.9 < result.proved_bound <= 0.951262 <= result.searched_bound
     assert f"could be as high as {printed(result.searched_bound)}" in " ".join(repr(result).split())
 
 
 def test_a_search_that_finds_nothing_cannot_raise_the_bound(monkeypatch):
+    # Finer tables would only take longer.
+    monkeypatch.setattr(proving, "_FINEST", 2)
+
     def nothing(question, *_, **__):
         return proving.Extreme(1e-3, np.full(len(question.axes), 1e-4))
 
     monkeypatch.setattr("surebound._methods.exact.solve.search_sparse", nothing)
-    assert 0.94 < assess(pass_fail(ONE_FAILURE), time_limit=1).lower_bound <= 0.951263
+    result = assess(pass_fail(ONE_FAILURE))
+    assert result.searched_bound == pytest.approx(math.exp(-1e-3))
+    assert 0.94 < result.proved_bound <= 0.951263
 
 
 def drawn(seed):

@@ -1,4 +1,4 @@
-"""A bound for any module that needs no mesh. Lemma 5.11 states it and defines the symbols."""
+"""A bound for any module that needs no mesh. Lemma 5.13 states it and defines the symbols."""
 
 import math
 from collections.abc import Callable

@@ -1,4 +1,4 @@
-"""The proof by tables, for a system of any size (Lemma 5.12, rounded as in Lemma 6.6)."""
+"""The proof by tables, for a system of any size (Lemma 5.8, rounded as in Lemma 6.6)."""
 
 import math
 from typing import NamedTuple

@@ -1,4 +1,4 @@
-"""E[exp(−t·S)] for a gate of single components, without going through a table (Lemma 5.13)."""
+"""E[exp(−t·S)] for a gate of single components, without going through a table (Lemma 5.11)."""
 
 import math
 from functools import lru_cache

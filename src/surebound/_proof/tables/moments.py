@@ -1,4 +1,4 @@
-"""Chernoff's bound for many modules in series. Lemma 5.9 states it and defines the symbols."""
+"""Chernoff's bound for many modules in series. Lemma 5.10 states it and defines the symbols."""
 
 import math
 from collections.abc import Sequence

@@ -1,4 +1,4 @@
-"""Tightens the bound of a series, by leaving out of each join what cannot matter (Lemma 5.8).
+"""Tightens the bound of a series, by leaving out of each join what cannot matter (Lemma 5.9).
 
 The chain is joined from each end in turn, and each pass takes the tables of the remaining parts
 from the pass before.

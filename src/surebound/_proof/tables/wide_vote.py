@@ -1,4 +1,4 @@
-"""A table for a vote among many modules, from the sum of its units' hazards (Lemma 5.10)."""
+"""A table for a vote among many modules, from the sum of its units' hazards (Lemma 5.12)."""
 
 from collections.abc import Sequence
 from dataclasses import replace
