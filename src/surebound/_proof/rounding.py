@@ -78,10 +78,11 @@ def chance_error(failures: Floats, size: float, timed: bool) -> Floats:
     if timed:
         # Its series stops short at large counts, and loses the tail beyond 4.5 deviations.
         return error(40_000 + failures) + np.where(failures > 1e5, 4e-6, 0)
-    fewer = np.minimum(failures, size - failures)
+    fewer = np.minimum(failures, np.maximum(size - failures, 0))
     # In these cases a rounded reliability is raised to the number of trials.
     power = np.where((size <= 1e6) | (fewer < 64), min(size, 2.0**31), 0)
-    return error(40_000 + fewer + power)
+    # The root is for a hazard of up to 35 that is 4 roundings off, at up to 33 deviations.
+    return np.asarray(error(40_000 + fewer + 5000 * np.sqrt(fewer) + power))
 
 
 def slope_error(magnitude: Floats, failures: Floats, size: float, timed: bool) -> Floats:
