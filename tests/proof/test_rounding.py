@@ -55,7 +55,7 @@ def true_chance(count, failures, hazard):
         for k in range(int(c)):
             term *= odds * (n if count.timed else n - k) / (k + 1)
             total += term
-        return total
+        return min(total, 1)
     return integrated(count, failures, hazard)
 
 
@@ -280,3 +280,20 @@ def test_the_least_time_on_test_meets_its_requirement(failures):
     study = Study({"a": TimeOnTest(exposure, failures)}, mission_time=1)
     assert lower_bound(Problem.of(study)).meets(0.003)
     assert not lower_bound(Problem.of(study)).meets(0.003 * (1 - 1e-13))
+
+
+@pytest.mark.parametrize("failures", [0, 2, 150, 300, 5000])
+@pytest.mark.parametrize("trials", [10**4, 10**7, 10**11])
+def test_the_least_number_of_trials_meets_its_requirement(trials, failures):
+    def meets(size, required):
+        return lower_bound(Problem.of(Study({"a": PassFail(size, failures)}))).meets(required)
+
+    # The true limit for these trials, raised by a tenth of what one trial is worth.
+    count = Count(float(trials), False)
+    guess = mpf(count.limit(failures, 0.1))
+    true = guess + (true_chance(count, failures, guess) - 0.1) / mpmath.exp(
+        true_log_slope(count, failures, guess)
+    )
+    required = float(true) * (1 + 0.1 / trials)
+    assert meets(trials, required)
+    assert not meets(trials - 1, required)

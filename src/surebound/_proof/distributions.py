@@ -22,7 +22,9 @@ from surebound._proof.quantiles import beta_quantile, gamma_quantile
 DEAD = 745.0
 # Up to here exp(−θ) holds enough digits of n·θ for the quicker of SciPy's two beta functions.
 _MANY_TRIALS = 1e6
-_MOST_SUMMED = 200  # Up to this many failures, a limit is confirmed without SciPy.
+# Up to this many failures, a limit is confirmed without SciPy. The second is for many trials, where
+# the allowance for SciPy could be worth more than the one trial by which a plan just passes.
+_MOST_SUMMED, _MOST_SUMMED_OF_MANY = 200, 100_000
 
 
 @dataclass(frozen=True)
@@ -174,11 +176,11 @@ def _confirmed(count: Count, failures: float, hazard: float, alpha: float, sign:
     """A guess at `Count.limit`, moved outward until the true one is no further (Lemma 6.3)."""
     if failures % 1:
         return hazard  # No proof has a fractional count.
-    step = rounding.EQUAL_HAZARD
+    step, many = rounding.EQUAL_HAZARD, count.size > _MANY_TRIALS and not count.timed
     with localcontext(Context(prec=50)):
         while 0 < hazard < math.inf:
             beyond = hazard * (1 + sign * rounding.EQUAL_HAZARD)
-            if failures <= _MOST_SUMMED:
+            if failures <= (_MOST_SUMMED_OF_MANY if many else _MOST_SUMMED):
                 chance = _summed(count, int(failures), Decimal(beyond))
             else:
                 bound = count.rounded(np.array([failures], float), np.array([beyond]), sign)
