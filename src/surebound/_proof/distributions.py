@@ -20,8 +20,6 @@ from surebound._proof.quantiles import beta_quantile, gamma_quantile
 
 # Beyond this hazard a reliability underflows, and the component counts as dead.
 DEAD = 745.0
-# Up to here exp(−θ) holds enough digits of n·θ for the quicker of SciPy's two beta functions.
-_MANY_TRIALS = 1e6
 # Up to this many failures, a limit is confirmed without SciPy. The second is for many trials, where
 # the allowance for SciPy could be worth more than the one trial by which a plan just passes.
 _MOST_SUMMED, _MOST_SUMMED_OF_MANY = 200, 100_000
@@ -99,7 +97,7 @@ def at_most(
         return np.asarray(special.gammaincc(failures + 1, size * hazards))
     passes = np.maximum(size - failures, 1)
     chance = special.betainc(passes, failures + 1, np.exp(-hazards))
-    if np.max(size, initial=0) > _MANY_TRIALS:
+    if np.max(size, initial=0) > rounding.MANY_TRIALS:
         # Of the reliability and the unreliability, the smaller holds more digits of the hazard.
         by_unreliability = special.betaincc(failures + 1, passes, -np.expm1(-hazards))
         chance = np.where(hazards < math.log(2), by_unreliability, chance)
@@ -176,7 +174,7 @@ def _confirmed(count: Count, failures: float, hazard: float, alpha: float, sign:
     """A guess at `Count.limit`, moved outward until the true one is no further (Lemma 6.3)."""
     if failures % 1:
         return hazard  # No proof has a fractional count.
-    step, many = rounding.EQUAL_HAZARD, count.size > _MANY_TRIALS and not count.timed
+    step, many = rounding.EQUAL_HAZARD, count.size > rounding.MANY_TRIALS and not count.timed
     with localcontext(Context(prec=50)):
         while 0 < hazard < math.inf:
             beyond = hazard * (1 + sign * rounding.EQUAL_HAZARD)

@@ -1,7 +1,7 @@
 """Every allowance for rounding error on which a proof depends.
 
 An allowance is counted in operations, so it grows with the sizes of the problem (Lemma 6.1).
-Constants elsewhere in this folder steer the effort, and any value of theirs gives a valid bound.
+Constants elsewhere in this folder steer the effort, or keep a divisor above 0.
 """
 
 import math
@@ -32,6 +32,8 @@ UNDERFLOW = 700.0
 LOST_CHANCE = 1e-240
 LOST_MEAN = 1e-300
 
+# Up to here exp(−θ) holds enough digits of n·θ for the quicker of SciPy's two beta functions.
+MANY_TRIALS = 1e6
 # SciPy is checked up to this count. A Poisson chance beyond it is taken as 0 or 1, with the step
 # moved outward by this share of the count, which is over 300 standard deviations.
 MOST_CHECKED, UNCHECKED_SHARE = 1e15, 1e-5
@@ -80,7 +82,7 @@ def chance_error(failures: Floats, size: float, timed: bool) -> Floats:
         return error(40_000 + failures) + np.where(failures > 1e5, 4e-6, 0)
     fewer = np.minimum(failures, np.maximum(size - failures, 0))
     # In these cases a rounded reliability is raised to the number of trials.
-    power = np.where((size <= 1e6) | (fewer < 64), min(size, 2.0**31), 0)
+    power = np.where((size <= MANY_TRIALS) | (fewer < 64), min(size, 2.0**31), 0)
     # The root is for a hazard of up to 35 that is 4 roundings off, at up to 33 deviations.
     return np.asarray(error(40_000 + fewer + 5000 * np.sqrt(fewer) + power))
 
