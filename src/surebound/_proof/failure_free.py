@@ -16,7 +16,7 @@ from surebound._proof.question import Part, Question
 from surebound._structure.simplify import is_parallel, simplify
 
 # These two decide only how tight a ceiling is, and how long it takes.
-_STEPS = {2: 200, 3: 60, 4: 24}  # Of the budget, by the number of a part's axes.
+_STEPS = {2: 200, 3: 60, 4: 24}  # Steps of the budget, by the number of a part's axes.
 _MANY_PARTS = 30
 
 

@@ -14,7 +14,7 @@ from surebound._proof.arrays import Floats
 from surebound._proof.problem import Problem
 
 _PANELS, _NODES = 26, 16
-_PRECISION = 1e-12  # Of Newton's method, which stays above the root wherever it stops.
+_PRECISION = 1e-12  # Newton's method stops at this share. It stays above the root throughout.
 
 
 def budget(failures: Floats, weights: Floats, alpha: float) -> float:

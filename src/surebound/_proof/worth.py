@@ -21,7 +21,7 @@ if TYPE_CHECKING:
     from surebound._fitting.weibull import Weibull
 
 
-_LEAST, _MOST = math.log(1e-100), math.log(1e15)  # Of a worth that a search can work with.
+_LEAST, _MOST = math.log(1e-100), math.log(1e15)  # The range of worths that a search can handle.
 
 
 class Worth(NamedTuple):

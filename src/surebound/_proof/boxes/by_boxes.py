@@ -17,7 +17,7 @@ from surebound._proof.separation import product_excess, sum_excess
 
 _CORNERS_AT_ONCE = 1 << 18
 _MOST_AT_ONCE = 4096
-_LEAST_GAIN = 1e-280  # Of a target over the least hazard. Below it, dividing could overflow.
+_LEAST_GAIN = 1e-280  # A target this near the least hazard would make a division overflow.
 
 
 class ByBoxes:

@@ -77,7 +77,7 @@ def most_failures(question: Question) -> Floats:
     high = np.array([count.most + 1 for count in counts], dtype=float)
     best = question.best_ranks
     while True:
-        # Sixteen trial counts a round, since a call costs more than its length does.
+        # Sixteen counts are tried at once, since one long call is quicker than many short ones.
         trial = np.floor(np.linspace(low, high, 17, axis=1)[:, :-1])
         ranked = np.tile(best[:, None, None], (1, *trial.shape))
         for axis, failures in enumerate(trial):
@@ -136,7 +136,7 @@ class _Lister:
         size = np.minimum(hazards, 1e3) if bounded else -np.expm1(-hazards)
         order = np.argsort(hazards, kind="stable")
         bins = np.floor(np.log(size[order] + scale) / self._effort.tolerance)
-        # The best outcome is a level of its own, so that rounding never costs it its place.
+        # The best outcome is a level of its own, so that it is never scored as a worse one.
         bins[0] -= 1
         new = np.diff(bins, prepend=-np.inf) > 0
         levels = np.empty(len(hazards), dtype=np.intp)

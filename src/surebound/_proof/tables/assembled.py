@@ -10,7 +10,7 @@ from surebound._proof.arrays import Floats
 from surebound._proof.distributions import Count
 from surebound._proof.tables.modules import Component, Gate, Module, Shared
 
-_FURTHER = 16  # Values of y beyond those next to the scores asked about.
+_FURTHER = 16  # How many values of y are tried beyond those next to the scores.
 _LEAST_GAP = 1e-6  # A y within this share of x is not tried.
 
 
@@ -64,7 +64,7 @@ def _trials_and_share(module: Module, shares: int) -> tuple[float, float]:
         if isinstance(each, Component):
             count = each.count
             trials = min(trials, max(math.floor(count.size), 1) if count.timed else count.size + 1)
-            # A slice of time this long has the ranking's chance of holding any one failure.
+            # A slice of this length holds any one failure with the chance that the ranking uses.
             length = count.size * -math.expm1(-each.best) if count.timed else 1.0
             kept[each, own] = min(length, 1.0) / own
         elif isinstance(each, Gate):

@@ -19,7 +19,7 @@ from surebound._proof.tables.tabulation import Tabulator
 _REFINED_IF_ALONE = (0.3, 0.6, 0.7, 0.8)
 _REFINED_IF_OPEN = (0.02, 0.1, 0.2, 0.2)  # Or this share, in a state that narrowing leaves open.
 _FEW_STEPS = 1e7  # Or if it was narrowed, and its last table took fewer steps.
-_SAMPLES = np.linspace(0, 1, 256)  # Of an interval, in each round of the search for the bound.
+_SAMPLES = np.linspace(0, 1, 256)  # Where an interval is tried, in each round of `_edge`.
 
 
 class _PartTable(NamedTuple):
@@ -112,7 +112,7 @@ class ByTables:
         """The least hazard found from which on no state is plausible."""
         hazards, edge = table.knots, math.inf
         for _ in range(4):
-            # Asked in this way, a NaN rules nothing out.
+            # The comparison is false for a NaN, which so rules nothing out.
             ruled_out = self._chance(table, hazards) < self._question.alpha
             if not ruled_out.any():
                 break

@@ -8,7 +8,7 @@ import numpy as np
 from surebound._proof import rounding
 from surebound._proof.arrays import Floats, Indices
 
-_PIECES = 48  # On which a map is sampled between two knots.
+_PIECES = 48  # A function is sampled on this many pieces between two knots.
 
 
 @dataclass(frozen=True, eq=False)

@@ -14,7 +14,7 @@ from surebound._proof.tables.upper_line import Thinned, UpperLine
 
 _CELLS_AT_ONCE = 1 << 17
 _ROWS_AT_ONCE = 24
-_BINS = 6  # Between two knots, where corners are too many to keep.
+_BINS = 6  # Where corners are many, they are merged into this many between two knots.
 # Shares of a negligible chance and of a row's total, within which levels are not told apart.
 _DROPPED, _MERGED = 1e-13, 1e-7
 

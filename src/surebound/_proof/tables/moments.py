@@ -14,12 +14,12 @@ from surebound._proof.tables.mesh import Mesh, Work
 from surebound._proof.tables.modules import Module
 from surebound._proof.tables.upper_line import tabulated
 
-_RATIO = 1.3  # Between the values of t that are tried.
+_RATIO = 1.3  # The ratio between the values of t that are tried.
 _MOST_TRIED = 64
 _TRIAL_CONSTANTS = (1e-4, 3e-3, 0.05, 1.0)  # Values of the greatest cⱼ, from which λ is guessed.
-# On each module's hazard, in units of the mesh's pivot.
+# The ceilings that are tried on each module's hazard, in units of the mesh's pivot.
 _CEILINGS = (0.5, 1.05, 1.12, 1.2, 1.28, 1.38, 1.5, 1.75)
-_STEP = 0.06  # At most, between the knots of the sum.
+_STEP = 0.06  # The widest step between the knots of the sum.
 
 
 def by_moments(
@@ -77,7 +77,7 @@ class _Intervals(NamedTuple):
     end: Floats
     near: Floats
     far: Floats
-    first: Indices  # Of each module.
+    first: Indices  # The index of each module's first piece.
 
     @classmethod
     def of(cls, lines: Sequence[tuple[Floats, Floats]]) -> "_Intervals":

@@ -13,7 +13,7 @@ from surebound._proof import rounding
 from surebound._proof.arrays import Floats, Indices
 from surebound._proof.tables.chance_table import ChanceTable, between, share
 
-_PIECES = 12  # On which a bound is sampled between two knots.
+_PIECES = 12  # A bound is sampled on this many pieces between two knots.
 _LIFT = 1e-8  # It keeps a point that sits on a knot from deciding the slope.
 
 

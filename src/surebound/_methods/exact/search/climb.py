@@ -17,7 +17,7 @@ from surebound._proof.outcomes.listing import ROUGH, Effort, list_outcomes
 from surebound._proof.outcomes.trie import Trie
 from surebound._proof.question import Question
 
-_STEP = 1e-7  # Of the finite differences.
+_STEP = 1e-7  # The step of the finite differences.
 _MANY_EDGES = 8_000  # Above this, the search explores a rougher set and only finishes on this one.
 _KEPT = 12
 _VARIATIONS = 3

@@ -15,7 +15,7 @@ from surebound._proof.arrays import Floats, Indices
 from surebound._proof.distributions import ranked_hazard
 from surebound._proof.question import Question
 
-SMALL_PART = 4  # Axes.
+SMALL_PART = 4  # A part with no more axes is searched whole.
 _MOST_CUTS = 64
 _MOST_LEADING = 24  # In a wider cut set only the two least tested get a role of their own.
 _LARGE = 200  # From so many operations for one state, few rays are tried after the deadline.

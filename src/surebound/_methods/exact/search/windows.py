@@ -18,7 +18,7 @@ from surebound._proof.question import Question
 _REACH = 2.5  # How far a state may move before its counts are listed again, in deviations.
 _MOST_MOVES = 8
 _MOST_CLIMBED = 16
-_MOST_LISTED = 300  # Axes. The work of starting a listing grows with their square.
+_MOST_LISTED = 300  # The work of starting a listing grows with the square of its axes.
 _AMOUNTS = np.geomspace(0.08, 3, 10)
 _PRECISION = 1e-6
 _NEARLY_CERTAIN = 40.0  # From this hazard on failure is nearly certain, so one window serves.
