@@ -11,6 +11,7 @@ from random_studies import small_system
 from surebound import Known, PassFail, Study, TimeOnTest
 from surebound._methods.exact.aim import Aim
 from surebound._methods.exact.extreme import Extreme
+from surebound._methods.exact.lower import lower_bound
 from surebound._methods.exact.proving import prove
 from surebound._methods.exact.search.chance import chance
 from surebound._methods.exact.search.climb import search
@@ -84,6 +85,12 @@ def test_an_upper_bound_is_not_proved_where_alpha_is_lost_in_rounding():
     study = Study({"a": PassFail(20, 6), "b": PassFail(30, 9)})
     for confidence, guarantee in ((1 - 1e-6, "proved"), (1 - 1e-12, "searched")):
         assert upper_bound(Problem.of(replace(study, confidence=confidence))).guarantee == guarantee
+
+
+def test_a_series_with_no_failures_is_always_called_a_closed_form():
+    for trials in range(10, 60):
+        study = Study({"a": PassFail(trials, 0), "b": PassFail(trials + 3, 0)})
+        assert "closed form" in lower_bound(Problem.of(study)).basis
 
 
 def test_parts_share_a_form_only_if_the_same_members_vary():

@@ -84,6 +84,8 @@ class Case:
     @property
     def hazard(self) -> float:
         """No plausible state of this case lies beyond this hazard."""
+        if self._closed:
+            return self._closed.hazard  # It is exact, so a ceiling could beat it only by rounding.
         sign = self._undivided.sign
         return sign * min(sign * hazard for hazard in (self.ceiling, *self.shown))
 
