@@ -1,7 +1,7 @@
 """The one interface to the methods, which `assess`, `life`, `plan`, `audit` and the curves call.
 
 A subclass supplies `plain_bound`. What is the same for every method is done here: a common cause
-never raises a bound or lengthens a life (Lemma 8.1), and a floor is applied last.
+never raises a bound or lengthens a life, and a floor is applied last.
 """
 
 import math

@@ -1,6 +1,6 @@
 """The questions that decide a life, which ends at the first length that misses the requirement.
 
-Each length needs a ranking of outcomes that is fixed before the results (Lemma 8.2). Lengths up to
+Each length needs a ranking of outcomes that is fixed before the results (Lemma 8.1). Lengths up to
 the study's mission may take that mission's ranking, and any other is ranked for itself.
 """
 
@@ -14,7 +14,8 @@ from surebound._proof.arrays import Floats
 from surebound._proof.distributions import Count
 from surebound._proof.missions import Missions
 from surebound._proof.question import Question
-from surebound._proof.ranking import TIE, ranked_hazards
+from surebound._proof.ranking import ranked_hazards
+from surebound._proof.rounding import tie
 
 _FRACTIONS = 8  # Of a failure, in which the scores of all shorter missions are counted.
 
@@ -88,7 +89,7 @@ class LifeQuestions:
         return spanning(self.missions, shortest, longest)
 
     def at(self, length: float) -> Question:
-        """The question for one length (Lemma 8.3). 0 and infinity give its limits."""
+        """The question for one length (Lemma 8.2). 0 and infinity give its limits."""
         missions = self.missions
         own = missions.own if self.as_mission and length <= missions.start else None
         problem = missions.of_length(length, whole=own is not None)
@@ -113,7 +114,7 @@ class LifeQuestions:
 
 
 def spanning(missions: Missions, shortest: float, longest: float) -> Question:
-    """The question for all lengths above `shortest`, which may be 0, up to `longest` (Lemma 8.4).
+    """The question for all lengths above `shortest`, which may be 0, up to `longest` (Lemma 8.3).
 
     An outcome that ranks as well as the observed one at any length of the span has a score for the
     shortest no greater than the observed score for the longest. All such outcomes are taken, with
@@ -154,6 +155,9 @@ def spanning(missions: Missions, shortest: float, longest: float) -> Question:
     threshold = (
         float(hazard(best))
         + budget
-        + 2 * TIE * truth.threshold * (longest / shortest if shortest and divided else 1)
+        + 2
+        * tie(longer.system)
+        * truth.threshold
+        * (longest / shortest if shortest and divided else 1)
     )
     return replace(truth, counts=counts, ranked_rest=best, threshold=threshold, none_failed=False)

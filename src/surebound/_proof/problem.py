@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from surebound._model import checks
-from surebound._model.errors import InputError, located
+from surebound._model.errors import InputError, add_requirement, located
 from surebound._model.evidence import Known, PassFail
 from surebound._model.study import Study, needs_mission_time
 from surebound._proof.arrays import Flags, Floats, Indices
@@ -167,7 +167,7 @@ def _check_mission_time(study: Study) -> None:
     if study.mission_time is None:
         for name in study._logic.components:
             if needs_mission_time(study.components[name]):
-                remedy = "Add mission_time under [requirement], or give --mission-time."
+                remedy = add_requirement("mission_time")
                 problem = f"{name} fails with time, but there is no mission time"
                 raise InputError(problem, remedy, place)
 

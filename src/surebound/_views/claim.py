@@ -52,7 +52,7 @@ def label(claim: Claim, method: str) -> str:
 def provided(claim: Claim) -> str:
     """The end of a first line whose figure rests on priors, or on assumptions in doubt."""
     conditions = list(claim.rests_on("doubt"))
-    if claim.derivation == "posterior":
+    if claim.if_granted == "assumed":
         conditions.insert(0, "the priors hold")
     return f", if {' and '.join(conditions)}" if conditions else ""
 

@@ -14,7 +14,8 @@ from surebound._methods.exact.upper import upper_bound
 from surebound._model.progress import Deadline
 from surebound._proof.problem import Problem
 from surebound._proof.question import Question
-from surebound._proof.ranking import TIE, observed_score, score
+from surebound._proof.ranking import observed_score, score
+from surebound._proof.rounding import TIE
 
 
 def simulated_chance(problem, state, draws=20_000):

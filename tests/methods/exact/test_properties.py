@@ -46,7 +46,7 @@ def test_out_of_time_the_proof_is_only_looser():
     study = small_system(3, count=5)
     result = bound(study, deadline=Deadline(0))
     assert result.guarantee == "proved"
-    assert result.hazard == result.hazard > bound(study, close=False).hazard
+    assert result.hazard > bound(study, close=False).hazard
 
 
 @pytest.mark.parametrize("confidence", [0.01, 0.9, 0.9999999])

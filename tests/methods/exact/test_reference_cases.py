@@ -65,7 +65,7 @@ def test_matches_and_is_proved(source):
     study, expected = CASES[source]
     problem = Problem.of(study)
     bound = lower_bound(problem)
-    assert bound.reliability == pytest.approx(expected, abs=1e-6)
+    assert math.exp(-bound.searched) == pytest.approx(expected, abs=1e-6)
     assert bound.guarantee == "proved"
-    assert bound.hazard <= bound.hazard <= 1.01 * bound.hazard
-    assert math.isclose(problem.system.hazard(bound.worst_case), bound.hazard, rel_tol=1e-12)
+    assert bound.searched <= bound.hazard <= 1.01 * bound.searched
+    assert math.isclose(problem.system.hazard(bound.worst_case), bound.searched, rel_tol=1e-12)

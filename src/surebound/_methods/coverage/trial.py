@@ -17,7 +17,8 @@ from surebound._methods.coverage.states import Rays
 from surebound._methods.method import Method
 from surebound._model.progress import Deadline, listening
 from surebound._proof.arrays import Flags, Floats
-from surebound._proof.ranking import TIE, score
+from surebound._proof.ranking import score
+from surebound._proof.rounding import TIE
 
 # How much worse than a bound, in hazard, a state "just below" it is. This is well above the
 # numerical error of the bounds, and costs the coverage's dip a few parts in ten thousand.

@@ -21,8 +21,8 @@ from surebound._proof.outcomes.listing import EXACT, Effort, list_outcomes
 from surebound._proof.problem import OUTERMOST, Problem
 from surebound._proof.proof import has_tables
 from surebound._proof.question import Question
-from surebound._proof.ranking import TIE, score
-from surebound._proof.rounding import within
+from surebound._proof.ranking import score
+from surebound._proof.rounding import TIE, within
 
 _EXCESSES = (3, 1, 0.3, 0.1, 0.03, 0.01, 1e-3, 2e-5)  # Of the risks put to the proof, in turn.
 _ROUGHLY = 0.01  # To what share a large system's last passing score is found, from above.

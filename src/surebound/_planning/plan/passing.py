@@ -19,7 +19,7 @@ from surebound._planning.plan.sequential import SequentialGoal
 from surebound._proof.arrays import Flags, Floats
 from surebound._proof.distributions import Count
 from surebound._proof.problem import Problem
-from surebound._proof.ranking import TIE
+from surebound._proof.rounding import TIE
 
 _SMALL_STEPS = 6e7  # For each proof that a further result of a small system passes.
 # The least gain in the chance that is worth a proof: for up to three components, and for more.

@@ -10,7 +10,8 @@ import numpy as np
 from surebound._proof.arrays import Floats
 from surebound._proof.distributions import Count
 from surebound._proof.problem import Problem
-from surebound._proof.ranking import TIE, score
+from surebound._proof.ranking import score
+from surebound._proof.rounding import TIE
 
 _RARE = 1e-11  # Less likely results are left out, and so count as not passing.
 _MOST_CELLS = 4_000_000  # Results times components.

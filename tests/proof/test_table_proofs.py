@@ -19,10 +19,10 @@ from surebound._proof.problem import Problem
 from surebound._proof.question import Question
 from surebound._proof.ranking import system_weight
 from surebound._proof.tables import decomposition, series
-from surebound._proof.tables.assembled import as_whole_tests
-from surebound._proof.tables.envelope import Envelope
-from surebound._proof.tables.modules import Component, Shared
-from surebound._proof.tables.table import Table, between, share
+from surebound._proof.tables.assembled import assembly_bound
+from surebound._proof.tables.chance_table import ChanceTable, between, share
+from surebound._proof.tables.modules import Component, Shared, WideVote
+from surebound._proof.tables.upper_line import UpperLine
 
 pytestmark = pytest.mark.filterwarnings("error")
 
@@ -92,40 +92,47 @@ def test_narrowing_keeps_a_worst_case_that_lies_just_beyond_its_target(seed):
     assert hazard <= last <= 1.06 * hazard
 
 
-def test_narrowing_takes_back_what_a_chain_of_joins_concedes():
+def test_narrowing_brings_a_long_chain_of_joins_within_one_per_cent():
     study = modules_in_series(16)
     hazard = lower_bound(Problem.of(study), Aim(prove=False)).hazard
     before, after = narrowed(asked(study), [1.005 * hazard])
-    assert before > 1.06 * hazard
-    assert hazard < after < 1.01 * hazard
+    assert hazard < after <= min(before, 1.01 * hazard)
+
+
+# Here and below, each ratio is what the tables give, rounded up by a few per cent, so that they
+# cannot get looser unnoticed. Validity needs the lower limit: the hazard of a plausible state.
+_LINKED_RATIOS = {3: 1.95, 4: 2.2, 6: 1.4, 8: 1.2, 9: 1.1, 11: 3.55, 14: 1.75, 15: 1.17}
 
 
 @pytest.mark.parametrize("seed", range(16))
-def test_tables_hold_for_linked_parts_of_up_to_six(seed):
+def test_coarse_tables_hold_for_linked_parts_and_stay_as_tight_as_recorded(seed):
     study = small_system(seed + 20, count=4 + seed % 2, most_failures=5)
     hazard = lower_bound(Problem.of(study), Aim(prove=False)).hazard
-    assert hazard <= by_tables(asked(study), hazard, finest=1) < math.inf
+    assert 1 <= by_tables(asked(study), hazard, finest=1) / hazard <= _LINKED_RATIOS.get(seed, 1.05)
 
 
 @pytest.mark.parametrize("failures", [0, 2])
 @pytest.mark.parametrize(
-    "structure",
+    ("structure", "ratios"),
     [
-        "k_of_n(2, a, b, c, d)",
-        "k_of_n(4, a * 2, b, c, d, k)",
-        "k_of_n(3, parallel(a, k * 1), b, series(c, d), k * 1)",
-        "series(parallel(a * 1, b), parallel(a * 1, c), parallel(a * 1, d))",
+        ("k_of_n(2, a, b, c, d)", {0: 6.2, 2: 11}),
+        ("k_of_n(4, a * 2, b, c, d, k)", {0: 1.55, 2: 3.4}),
+        ("k_of_n(3, parallel(a, k * 1), b, series(c, d), k * 1)", {0: 1.32, 2: 1.23}),
+        ("series(parallel(a * 1, b), parallel(a * 1, c), parallel(a * 1, d))", {0: 3, 2: 3}),
     ],
 )
-def test_the_looser_bounds_for_wide_votes_and_scattered_copies_hold(
-    structure, failures, monkeypatch
+def test_wide_votes_and_scattered_copies_hold_and_stay_as_tight_as_recorded(
+    structure, ratios, failures, monkeypatch
 ):
     parts = {"a": PassFail(40, failures), "b": TimeOnTest(25, 0), "k": Known(0.9)}
     parts |= {"c": PassFail(90, failures // 2), "d": PassFail(60, 0)}
     study = Study(parts, structure, mission_time=1)
     hazard = lower_bound(Problem.of(study), Aim(prove=False)).hazard
     monkeypatch.setattr(decomposition, "MOST_LINKED", 2)
-    assert hazard <= by_tables(asked(study), hazard, none_failed=not failures) < 60 * hazard
+    module = decomposition.decomposed(asked(study))
+    assert isinstance(module, WideVote) or "share" in shape(module)
+    proved = by_tables(asked(study), hazard, none_failed=not failures)
+    assert 1 <= proved / hazard <= ratios[failures]
 
 
 def shape(module):
@@ -155,8 +162,8 @@ def test_a_line_lies_above_its_points_and_segments(seed):
     hazards, knots = rng.exponential(1, 60), np.append(0, np.sort(rng.exponential(1, 12)))
     chances = np.minimum(rng.random((7, 60)) * 3 * np.exp(-2 * hazards), 1)
     near, far = segments = rng.integers(0, 60, (2, 40))
-    line = Table.of(
-        knots, np.arange(1.0), Envelope(hazards, knots, segments).above(chances).T[:, :1], math.inf
+    line = ChanceTable.of(
+        knots, np.arange(1.0), UpperLine(hazards, knots, segments).above(chances).T[:, :1], math.inf
     )
     assert (line.at(hazards)[:, 0] >= chances[0] - 1e-15).all()
     for w in np.linspace(0, 1, 11):
@@ -172,7 +179,7 @@ def test_a_line_lies_above_its_points_and_segments(seed):
 def test_any_rising_function_of_a_module_has_a_table(function):
     # The last is the hazard of a unit with one cold spare.
     knots = np.append(0, np.geomspace(0.01, 8, 20))
-    table = Table.of(knots, np.zeros(1), np.exp(-3 * knots)[:, None], math.inf)
+    table = ChanceTable.of(knots, np.zeros(1), np.exp(-3 * knots)[:, None], math.inf)
     hazards = np.random.default_rng(0).exponential(1, 2000)
     assert (table.mapped(function).at(function(hazards)) >= table.at(hazards) - 1e-12).all()
 
@@ -209,7 +216,7 @@ def test_a_very_deep_structure():
 
 
 @pytest.mark.parametrize("seed", range(40))
-def test_the_bound_from_whole_tests_holds_at_every_state(seed):
+def test_the_bound_from_assembled_modules_holds_at_every_state(seed):
     rng = random.Random(seed)
     system = Tiny.random(rng, count := 2 + seed % 2, timed=0.3 if count == 2 else 0.15)
     module = decomposition.decomposed(asked(system.study([1] * count)))
@@ -217,13 +224,13 @@ def test_the_bound_from_whole_tests_holds_at_every_state(seed):
     fails = [np.geomspace(1e-3, 0.999, 25)] * count
     hazards = -np.log1p(-np.minimum(system.unreliability(fails), 1 - 1e-12)).ravel()
     for rank in np.quantile(ranks[ranks < 0.9], [0, 0.01, 0.1, 0.5], method="lower"):
-        bound = as_whole_tests(module, -np.log1p(-np.array([rank])), 1)(hazards)[0]
+        bound = assembly_bound(module, -np.log1p(-np.array([rank])), 1)(hazards)[0]
         assert (system.expect(1.0 * (ranks <= rank), fails).ravel() <= bound + 1e-12).all()
 
 
-def test_the_bound_from_whole_tests_survives_underflow():
+def test_the_bound_from_assembled_modules_survives_underflow():
     pair = Study({"a": PassFail(1000, 700), "b": PassFail(1000, 700)}, "parallel(a, b)")
-    bound = as_whole_tests(decomposition.decomposed(asked(pair)), np.array([0.0125, 5]), 1)
+    bound = assembly_bound(decomposition.decomposed(asked(pair)), np.array([0.0125, 5]), 1)
     low, high = bound(np.linspace(0.6, 0.9, 400))
     assert (low > 0).all()
     assert (high == 1).all()
