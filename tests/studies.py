@@ -92,4 +92,4 @@ def after(study, additional, failed=()):
 
 
 def missions_of(study):
-    return Missions(study, System(study._logic))
+    return Missions(study, System(study._logic), lambda results: results)

@@ -107,7 +107,7 @@ def life(
         claim, checked, cautions = chosen.life(deadline), Review(), []
         limiting: tuple[Limit, ...] = ()
         if length := claim.figure:
-            problem = Missions(study, chosen.system).of_length(length)
+            problem = Missions(study, chosen.system, lambda results: results).of_length(length)
             checked = review(chosen, problem, deadline, life=length)
             if length < math.inf:
                 cautions = chosen.cautions(problem, deadline)

@@ -48,6 +48,11 @@ class Aim:
         shown = -math.log1p(-min(math.ceil(fails / step) * step, 0.9999)) * (1 - 1e-9)
         return max(min(max(shown, found), self.near(found)), self.enough)
 
+    def closest(self, found: float, sign: int = LOWER) -> float:
+        """The hazard to try first, which two or three components can usually prove at once."""
+        closest = max(found * (1 + sign * 1e-6), self.enough)
+        return sign * min(sign * closest, sign * self.printed(found, sign))
+
     def undecided(self, found: float, proved: float) -> bool:
         """Whether the requirement lies between the state found and the proof."""
         return self.required is not None and (found <= self.required) != (proved <= self.required)

@@ -48,7 +48,7 @@ class Pavlov(Method):
 
     def plain_life(self, required: float, deadline: Deadline) -> LifeBound:
         confidence = self._proved_confidence(self.study.confidence)
-        missions = Missions(self.study, self.system)
+        missions = Missions(self.study, self.system, self.equivalent)
         problem = missions.of_length(missions.start)
         single, duplicated = self._terms(problem, problem.outcome)[:, 0].tolist()
 

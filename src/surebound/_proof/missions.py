@@ -11,14 +11,10 @@ from surebound._model.evidence import Known, TimeOnTest
 from surebound._model.study import Study, duty, for_any_mission
 from surebound._model.wear import RISING
 from surebound._proof.problem import Problem
-from surebound._proof.ranking import observed_score
+from surebound._proof.rounding import JUST_PAST
 from surebound._proof.worth import runs_of, worth
-from surebound._structure.simplify import is_series, series_parts, simplify
+from surebound._structure.simplify import is_series, simplify
 from surebound._structure.system import System
-
-_NEGLIGIBLE = 1e-3  # Of the observed score.
-_JUST_PAST = 1e-14  # More than a length's rounding error, and far less than a tie between scores.
-_LONGEST_REACH = 1e30  # Missions that a test may be worth, or its inverse.
 
 
 class Missions:
@@ -34,16 +30,17 @@ class Missions:
         own: The problem for the study's own mission, if it has one.
         tested: The components that can matter and have results, whatever those are worth.
         none_failed: Whether none of those has a failure.
+        shapes: The known Weibull shapes, and 0 for all other components.
         rated: The components whose failure rate is stated.
         ageing: Those of both kinds whose hazard grows with the length.
     """
 
     def __init__(
-        self, study: Study, system: System, equivalent: Callable[[Problem], Problem] | None = None
+        self, study: Study, system: System, equivalent: Callable[[Problem], Problem]
     ) -> None:
         given, study = study, for_any_mission(study)
         _check(study)
-        self._equivalent = equivalent or _unchanged
+        self._equivalent = equivalent
         parts = [study.components[name] for name in system.components]
         timed = {row: part for row, part in enumerate(parts) if isinstance(part, TimeOnTest)}
         # Where the shape is known, the worth is a power of the length. The others are worked out.
@@ -57,7 +54,7 @@ class Missions:
         self.start = study.mission_time or min([*times, *(1 / rates[rates > 0])], default=1.0)
         self._base = Problem.of(replace(study, mission_time=self.start), system)
         self.own = self._equivalent(Problem.of(given, system)) if study.mission_time else None
-        self._shapes = shapes
+        self.shapes = shapes
         self.rated = rates > 0
         has_results = self._base.size > 0
         has_results[list(self._worn)] = [part._total() > 0 for part in self._worn.values()]
@@ -74,16 +71,12 @@ class Missions:
         )
         # Elements in series with the rest, alone or as copies, whose failure rate is constant.
         self.units = np.zeros(len(parts))
-        row = {name: index for index, name in enumerate(system.components)}
-        for part in series_parts(system.logic):
-            *below, top = simplify(part).nodes
-            if len(part.components) == 1 and (
-                not below or (is_series(top) and len(top.children) == len(below))
-            ):
-                self.units[row[part.components[0]]] = max(len(below), 1)
+        for part, rows in system.parts:
+            *below, top = simplify(part.logic).nodes
+            is_copies = not below or (is_series(top) and len(top.children) == len(below))
+            if len(rows) == 1 and is_copies:
+                self.units[rows] = max(len(below), 1)
         self.lone = self.ageing & (self.units > 0) & (self.rated | (shapes == 1))
-        # Beyond these, a test would be worth too many missions, or too few, to count.
-        self.reach = _LONGEST_REACH ** (1 / max(shapes.max(initial=0), 1))
 
     def of_length(self, length: float, *, whole: bool = False) -> Problem:
         """The problem for this length. 0 and infinity give its limits.
@@ -94,7 +87,7 @@ class Missions:
         if length in (0, math.inf):
             return self.of_length(self.start, whole=whole).stating(self.ageing, length)
         base, ratio = self._base, length / self.start
-        size = base.size / ratio**self._shapes
+        size = base.size / ratio**self.shapes
         for row, part in self._worn.items():
             size[row] = worth(part, length * self._duties[row], base.alpha).missions
         known = np.where(self.rated, base.known * ratio, base.known)
@@ -104,7 +97,7 @@ class Missions:
 
     def just_past(self, length: float) -> Problem:
         """The problem for missions longer than this one by the least amount."""
-        return self.of_length(length * (1 + _JUST_PAST) if self.drops_at(length) else length)
+        return self.of_length(length * (1 + JUST_PAST) if self.drops_at(length) else length)
 
     def drops_at(self, length: float) -> bool:
         """Whether a test's worth drops just past this length."""
@@ -114,24 +107,6 @@ class Missions:
         """The longest length strictly between these, just past which a test's worth drops."""
         between = self._drops[(shortest < self._drops) & (self._drops < longest)]
         return float(between[-1]) if len(between) else None
-
-    def is_very_short(self, length: float) -> bool:
-        """Whether failures that do not depend on the length all but decide so short a mission."""
-        shortest = self.of_length(0.0)
-        if not shortest.failures[shortest.uncertain].any():
-            return False
-        score = observed_score(self.of_length(length))
-        return score < observed_score(shortest) * (1 + _NEGLIGIBLE)
-
-    def is_very_long(self, length: float) -> bool:
-        """Whether a mission this long outlasts all that the ageing components can show."""
-        problem = self.of_length(length)
-        gone = np.where(self.rated, problem.known > 40, problem.size < 0.05)
-        return bool(gone[self.ageing].all())
-
-
-def _unchanged(problem: Problem) -> Problem:
-    return problem
 
 
 def _check(study: Study) -> None:

@@ -21,6 +21,8 @@ OPERATION = 2.0**-50
 # requirement meets it. By the second, a run that equals the mission covers it.
 EQUAL_HAZARD = 1e-14
 EQUAL_LENGTH = 1e-15
+# A mission this much longer than a run is beyond that tolerance, and scores within a tie of it.
+JUST_PAST = 1e-14
 
 # Scores this close are ties, which can only widen a bound (Lemma 6.4).
 TIE = 1e-11

@@ -28,7 +28,6 @@ SURE_AXES = 6  # With no more axes, the proof by boxes nearly always ends, so it
 _CORNERS_FOR_DIGITS, _MOST_CORNERS = 4e5, 2e7
 # How many steps tables may take, by how far the proof still lies beyond the state found.
 _STEPS_BY_GAP = ((TOLERANCE, 1e8), (0.025, 1e9), (0.08, 2e9), (0.2, 4.5e9), (math.inf, 1.5e10))
-_TIGHTEST = 1e-6  # The gap that is tried first, and that two or three axes can usually prove.
 _LOOSER_GAPS = (0.03, 0.1, 0.3, 1, 3)  # For the boxes that are left when their budget is spent.
 _FEW_STEPS = 6e7  # For tables, where boxes can finish the work.
 _GROWTH = 5  # About how many times more steps each fineness takes than the last.
@@ -50,7 +49,7 @@ def prove(
         return found  # No target near it can be proved.
     proofs = _Schedule(case, outcomes, found, aim, deadline)
     if aim.close:
-        proofs.by_boxes(partial(_beyond, _TIGHTEST), _CORNERS_FOR_DIGITS / 8, deadline.share(0.05))
+        proofs.by_boxes(aim.closest, _CORNERS_FOR_DIGITS / 8, deadline.share(0.05))
         proofs.by_boxes(aim.printed, _CORNERS_FOR_DIGITS, deadline.share(0.1))
         close = partial(_beyond, TOLERANCE / 8)
         proofs.by_boxes(close, 2 * _CORNERS_FOR_DIGITS, deadline.share(0.1))

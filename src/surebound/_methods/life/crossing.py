@@ -25,11 +25,13 @@ from surebound._model.progress import Deadline, listening, report_progress
 from surebound._model.study import listed
 from surebound._proof.life import LifeQuestions
 from surebound._proof.problem import Problem
+from surebound._proof.ranking import observed_score
 from surebound._proof.rounding import within
 
 _STRIDE = 4.0  # Between the lengths tried while looking for a bracket.
 # To what share of the life a crossing is found: by a closed form, by a search, by quick proofs.
 _CLOSED, _SEARCHED, _QUICK = 1e-9, 1e-6, 0.02
+_MOST_MISSIONS = 1e30  # No length is tried that changes a test's worth by more than this factor.
 _NARROWEST = 2e-5  # Span of a sweep toward a crossing that is known to many digits.
 
 
@@ -69,18 +71,29 @@ class _Search:
         high = min((t for t in self.bounds if not self.meets(t)), default=math.inf)
         return max((t for t in self.bounds if t < high), default=0.0), high
 
+    def is_very_short(self, length: float) -> bool:
+        """Whether failures that do not depend on the length all but decide so short a mission."""
+        shortest, own = self.missions.of_length(0.0), self.missions.of_length(length)
+        return shortest.has_failures and observed_score(own) < 1.001 * observed_score(shortest)
+
+    def is_very_long(self, length: float) -> bool:
+        """Whether a mission this long outlasts all that the ageing components can show."""
+        problem = self.missions.of_length(length)
+        gone = np.where(self.missions.rated, problem.known > 40, problem.size < 0.05)
+        return bool(gone[self.missions.ageing].all())
+
     def surround(self, endless: bool) -> None:
         """Find lengths on both sides of a crossing, where there are any."""
-        start, reach = self.missions.start, self.missions.reach
-        length = start
+        reach = _MOST_MISSIONS ** (1 / self.missions.shapes.max(initial=1))
+        length = start = self.missions.start
         while start / reach < length < start * reach:
             self.hazard(length)
             low, high = self.bracket()
-            if low > 0 and (high < math.inf or (endless and self.missions.is_very_long(length))):
+            if low > 0 and (high < math.inf or (endless and self.is_very_long(length))):
                 return
             if low > 0:
                 length = low * _STRIDE
-            elif self.missions.is_very_short(high):
+            elif self.is_very_short(high):
                 return
             else:
                 # The hazard grows with the length at least in proportion, as a rule.
@@ -149,7 +162,7 @@ def _first_crossing(
         return _endless(longest, sweep)
     aim = _swept(search, sweep, endless, work)
     is_swept = sweep.covered == aim and math.isinf(search.bracket()[1])
-    if endless and aim and is_swept and missions.is_very_long(aim):
+    if endless and aim and is_swept and search.is_very_long(aim):
         found = _endless(longest, sweep)
     else:
         found = _life(method, search, sweep, aim)
@@ -198,7 +211,7 @@ def _life(method: Method, search: _Search, sweep: Sweep, aim: float) -> LifeBoun
     bound = f"{method.name} bound"
     if not covered:
         basis = f"No mission was found short enough for the {bound} to meet the requirement."
-        if not aim and math.isfinite(beyond) and missions.is_very_short(beyond):
+        if not aim and math.isfinite(beyond) and search.is_very_short(beyond):
             basis += " The pass/fail results leave too little margin for what fails with time."
         return LifeBound(0.0, "proof", basis)
     derivation: Derivation = "proof" if sweep.proved else "search"

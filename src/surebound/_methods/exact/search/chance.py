@@ -1,9 +1,13 @@
 """The chance of a set of outcomes, at many states in one pass."""
 
+import math
+
 import numpy as np
 
 from surebound._proof.arrays import Floats
+from surebound._proof.outcomes.listing import COARSE, EXACT, FINE, Effort, list_outcomes
 from surebound._proof.outcomes.trie import Leaf, Trie, Variable
+from surebound._proof.problem import Problem
 from surebound._proof.question import Question
 
 _CELLS_AT_ONCE = 1 << 19
@@ -43,3 +47,16 @@ def _at_most_once_each(variable: Variable, hazards: Floats) -> Floats:
     new = (own != own[:, :1]).any(axis=0)
     new[0] = True
     return _at_most(variable, hazards[:, new])[np.where(new, np.cumsum(new) - 1, 0)]
+
+
+def is_plausible(results: Problem, states: Floats) -> bool:
+    """Whether a quick listing shows that these results leave one of these states plausible."""
+    question = Question.lower(results)
+    free = len(question.axes)
+    if free < 2 or math.isinf(question.threshold) or not question.ranks_components:
+        return False
+    efforts = [Effort(EXACT, 1, 4_000), Effort(FINE, free, 60_000), Effort(COARSE, free, 300_000)]
+    outcomes = list_outcomes(question, efforts)
+    return outcomes is not None and bool(
+        chance(question, outcomes, states[question.axes]).max() > results.alpha
+    )
