@@ -86,8 +86,8 @@ def test_nothing_above_the_methods_compares_a_methods_name_or_imports_its_search
     for layer in LAYERS[LAYERS.index("_methods") + 1 :]:
         for file in (root / layer).rglob("*.py"):
             for node in ast.walk(ast.parse(file.read_text(encoding="utf-8"))):
-                # `size` has a setting that is called sequential too.
-                if isinstance(node, ast.Compare) and file.name != "demonstration.py":
+                # Some of the names are also those of a setting or of a font's weight.
+                if isinstance(node, ast.Compare) and re.search("method|name", ast.unparse(node)):
                     constants = {c.value for c in ast.walk(node) if isinstance(c, ast.Constant)}
                     assert not constants & set(METHODS), (file, node.lineno)
                 if isinstance(node, ast.ImportFrom):

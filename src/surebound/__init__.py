@@ -10,36 +10,25 @@ import typing as _typing
 from surebound._version import __version__ as __version__
 
 _HOMES = {
-    "Assessment": "_analyses.assessment",
-    "Audit": "_audit.records",
-    "Growth": "_planning.growth",
-    "InputError": "_model.errors",
-    "Known": "_model.evidence",
-    "Life": "_analyses.life",
-    "LogEntry": "_model.programme",
-    "Network": "_model.network",
-    "Parameter": "_model.programme",
-    "PassFail": "_model.evidence",
-    "Plan": "_planning.plan",
-    "Programme": "_model.programme",
-    "ProgrammePlan": "_planning.programme",
-    "Report": "_report.report",
-    "Sizing": "_planning.size",
-    "Study": "_model.study",
-    "TestType": "_model.programme",
-    "TimeOnTest": "_model.evidence",
-    "assess": "_analyses.assess",
-    "audit": "_audit.run",
-    "example": "_files.examples",
-    "growth": "_planning.growth",
-    "life": "_analyses.life",
-    "load": "_files.study",
-    "load_programme": "_files.programme",
-    "load_stages": "_files.stages",
-    "plan": "_planning.plan",
-    "programme": "_planning.programme",
-    "report": "_report.report",
-    "size": "_planning.size",
+    "_analyses.assess": ["assess"],
+    "_analyses.assessment": ["Assessment"],
+    "_analyses.life": ["Life", "life"],
+    "_audit.records": ["Audit"],
+    "_audit.run": ["audit"],
+    "_files.examples": ["example"],
+    "_files.programme": ["load_programme"],
+    "_files.stages": ["load_stages"],
+    "_files.study": ["load"],
+    "_model.errors": ["InputError"],
+    "_model.evidence": ["Known", "PassFail", "TimeOnTest"],
+    "_model.network": ["Network"],
+    "_model.programme": ["LogEntry", "Parameter", "Programme", "TestType"],
+    "_model.study": ["Study"],
+    "_planning.growth": ["Growth", "growth"],
+    "_planning.plan": ["Plan", "plan"],
+    "_planning.programme": ["ProgrammePlan", "programme"],
+    "_planning.size": ["Sizing", "size"],
+    "_report.report": ["Report", "report"],
 }
 
 __all__ = [
@@ -98,9 +87,10 @@ if _typing.TYPE_CHECKING:
 else:
 
     def __getattr__(name: str) -> object:
-        if name not in _HOMES:
-            raise AttributeError(f"module 'surebound' has no attribute {name!r}")
-        return getattr(_importlib.import_module(f"surebound.{_HOMES[name]}"), name)
+        for home, names in _HOMES.items():
+            if name in names:
+                return getattr(_importlib.import_module(f"surebound.{home}"), name)
+        raise AttributeError(f"module 'surebound' has no attribute {name!r}")
 
     def __dir__() -> list[str]:
         return [*__all__, "__version__"]

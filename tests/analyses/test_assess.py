@@ -26,9 +26,9 @@ def exact_answering(monkeypatch, bound):
 
 
 def test_the_five_elements_meet_their_requirement(compared):
-    assert compared.lower_bound == pytest.approx(0.940416, abs=1e-5)  # Recomputed independently.
+    assert compared.searched_bound == pytest.approx(0.940416, abs=1e-5)  # Worked out separately.
     assert (compared.met, compared.guarantee) == (True, "proved")
-    assert compared.reliability <= compared.proved_bound <= compared.lower_bound
+    assert compared.reliability <= compared.proved_bound == compared.lower_bound <= 0.940416
     assert compared.unreliability_bound == pytest.approx(1 - compared.lower_bound)
     assert set(compared.worst_case) == set(compared.components)
     assert repr(compared).startswith("Met: reliability is at least 0.9404 with 90% confidence (pro")

@@ -128,3 +128,40 @@ def test_whole_system_tests_show_no_life_beyond_their_mission():
     result = life(Study({"a": TimeOnTest(0), "b": PassFail(99, 0)}, **keys))
     assert (result.life, result.guarantee) == (3, "proved")
     assert "not beyond it" in result.warnings[0]
+
+
+def covers(questions, shortest, longest, length):
+    span, own = (
+        answer(question, Aim(), Deadline())
+        for question in (questions.over(shortest, longest), questions.at(length))
+    )
+    return span.figure >= own.searched
+
+
+@pytest.mark.parametrize("shortest", [0, 99])
+def test_a_span_in_which_a_test_loses_all_its_worth_still_covers_its_lengths(shortest):
+    worn = TimeOnTest(times=[100, 10, 20, 30], failures=3, shape="rising")
+    study = Study({"a": TimeOnTest(1e6, 100), "c": worn}, "parallel(a, c)")
+    assert covers(LifeQuestions(missions_of(study), False), shortest, 101, 100)
+
+
+def test_a_span_across_the_mission_still_covers_the_whole_system_tests():
+    parts = {"a": TimeOnTest(1e5, 0), "b": TimeOnTest(1e5, 0)}
+    study = Study(parts, mission_time=100, system_trials=10, system_failures=3)
+    assert covers(LifeQuestions(missions_of(study), True), 0, 101, 100)
+
+
+@pytest.mark.parametrize(
+    ("shape", "method", "guarantee"),
+    [
+        (0.3, "exact", "assumed"),
+        ((0.4, 2), "exact", "assumed"),
+        (0.3, "sequential", "proved"),
+        (0.8, "exact", "proved"),
+    ],
+)
+def test_renewals_under_a_steeply_falling_rate_are_not_proved(shape, method, guarantee):
+    part = TimeOnTest(times=[60, 40], failure_times=[40], shape=shape)
+    result = assess(Study({"a": part}, mission_time=1), method=method)
+    assert result.guarantee == guarantee
+    assert ("if no failed unit was replaced" in repr(result)) == (guarantee == "assumed")

@@ -76,8 +76,10 @@ def test_against_brute_force(structure, beta, formula, upper):
     system = Own(None, {"a": 12, "b": 9}, {"a": True, "b": False})
     subject = study(structure, 0.5, a=T(12, 2), b=P(9, 1))
     result = assess(subject, common_cause=beta, stage="production" if upper else "development")
-    found = 1 - (result.upper_bound if upper else result.lower_bound)
-    assert found == pytest.approx(Oracle(system, (2, 1), upper).extreme(), rel=2e-3)
+    exact, found = Oracle(system, (2, 1), upper).extreme(), -math.expm1(-result._claim.searched)
+    assert found == pytest.approx(exact, rel=2e-3)
+    proved = 1 - (result.upper_bound if upper else result.lower_bound)
+    assert 0.99 * found <= proved <= exact if upper else exact <= proved <= 1.01 * found
     assert result.guarantee == "proved"
 
 

@@ -9,7 +9,7 @@ from scipy import stats
 from studies import pass_fail
 from surebound import InputError, PassFail, Study, TimeOnTest, audit, size
 from surebound._audit import campaigns
-from surebound._planning.top_up import top_up_risk
+from surebound._planning.cautions import top_up_risk
 
 
 @pytest.fixture

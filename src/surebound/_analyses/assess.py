@@ -1,6 +1,5 @@
 """`assess`: the bound, the verdict, and what each component contributes."""
 
-import math
 from collections.abc import Callable, Iterable
 from dataclasses import replace
 
@@ -201,12 +200,9 @@ def _refuse_unless_upper(method: Method, stage: str) -> None:
 
 def _with_risk(result: Assessment, method: Method, deadline: Deadline) -> Assessment:
     """Add the chance of passing for a system just at the requirement, or else at the bound."""
-    report_progress("Finding the consumer's risk")
     true, passing = result._claim.figure, result._claim.hazard
     if result.reliability is not None and method.required is not None:
         true, passing = checks.hazard_of(result.reliability), method.required
-    if passing == math.inf:
-        return replace(result, consumer_risk=1.0)
     time = deadline.share(_RISK_TIME) if method.traits.ranks_outcomes else deadline
     risk = method.consumer_risk(method.problem, true, passing, time, result.stage == "production")
     result = replace(result, consumer_risk=risk)

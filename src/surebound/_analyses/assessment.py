@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
-from typing import Any
 
 from surebound._analyses.components import ComponentResult
 from surebound._analyses.diagnostics.review import Review
@@ -14,7 +13,7 @@ from surebound._methods.bound import Bound
 from surebound._methods.normal import Spread
 from surebound._methods.posterior.records import Beta, Distribution, Equivalent
 from surebound._model.claim import Guarantee
-from surebound._model.result import Plottable, Record, Tabular, without_absent
+from surebound._model.result import Plottable, Record, Tabular
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -125,6 +124,4 @@ class Assessment(Plottable, Tabular):
     _upper: Bound | None = field(default=None, compare=False)
     _history: History | None = field(default=None, compare=False)
     _review: Review = field(default=Review(), compare=False)
-
-    def to_dict(self) -> dict[str, Any]:
-        return without_absent(self, super().to_dict())
+    _omits_absent = True

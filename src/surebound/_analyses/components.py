@@ -13,7 +13,7 @@ from surebound._methods.method import Method
 from surebound._methods.normal import Spread
 from surebound._methods.posterior.records import Distribution
 from surebound._model.evidence import Component, PassFail, TimeOnTest
-from surebound._model.result import Plottable, Record, without_absent
+from surebound._model.result import Plottable, Record
 from surebound._model.study import Study, listed
 from surebound._proof.problem import Problem
 
@@ -60,9 +60,7 @@ class ComponentResult(Plottable, Record):
     _unreliability_bound: float = field(repr=False)
     _relevant: bool = field(repr=False)
     _spread: Spread | None = field(default=None, repr=False)
-
-    def to_dict(self) -> dict[str, Any]:
-        return without_absent(self, super().to_dict())
+    _omits_absent = True
 
 
 def component_results(

@@ -41,45 +41,33 @@ _FEW_COMPONENTS, _FEW_FAILURES, _FEW_ROWS = 5, 10, 200  # Within these, a search
 def limits(
     method: Method, results: Problem, hazard: float, deadline: Deadline
 ) -> tuple[Limit, ...]:
-    """The same as `limiting`, by name and as reliabilities. Only a method that `proves` has any."""
-    if not method.traits.proves:
-        return ()
-    return tuple(
-        Limit(
-            components=tuple(results.system.components[row] for row in rows),
-            bound_if_doubled=None if lower is None else math.exp(-method.with_floor(lower)),
-        )
-        for rows, lower in limiting(method, method.equivalent(results), hazard, deadline)
-    )
+    """Groups of components, each with about the bound if its tests were doubled, the best first.
 
-
-def limiting(
-    method: Method, problem: Problem, hazard: float, deadline: Deadline
-) -> list[tuple[Rows, float | None]]:
-    """Groups of components, each with about the bound's hazard if its tests were doubled.
-
-    The lowest estimate comes first. A group has several components only where they help together
-    and not alone. Where the present results give nothing to scale from, the hazard is None.
+    A group has several components only where they help together and not alone.
     """
-    known = problem.stated_hazard
-    if not problem.uncertain.any() or not hazard > known:
-        return []
+    if not (method.traits.proves and results.uncertain.any() and hazard > results.stated_hazard):
+        return ()
+    problem, known = method.equivalent(results), results.stated_hazard
+
+    def limit(rows: Rows, doubled: float) -> Limit:
+        names = tuple(problem.system.components[row] for row in rows)
+        can_scale = doubled < math.inf and problem.size[rows].all()
+        bound = math.exp(-method.with_floor(doubled)) if can_scale else None
+        return Limit(components=names, bound_if_doubled=bound)
+
     if math.isinf(hazard):
-        rows = _dead_cut(problem)
-        return [(rows, None)] if len(rows) else []
-    groups = _gains(problem, known)
-    doubled = [known + (hazard - known) * (1 - gain) for _, gain in groups]
+        return (limit(rows, hazard),) if len(rows := _dead_cut(problem)) else ()
+    groups = [
+        (rows, known + (hazard - known) * (1 - gain)) for rows, gain in _gains(problem, known)
+    ]
     if len(groups) > 1 and _worth_solving(problem):
         for index, (rows, _) in enumerate(groups[:_SOLVED_AGAIN]):
             size = problem.size.copy()
             size[rows] *= 2
             bound = method.plain_bound(problem.with_evidence(size=size), SEARCH, deadline)
             if size[rows].all() and not deadline.passed:
-                doubled[index] = bound.hazard
-    return [
-        (rows, lower if problem.size[rows].all() else None)
-        for (rows, _), lower in sorted(zip(groups, doubled, strict=True), key=lambda pair: pair[1])
-    ]
+                groups[index] = rows, bound.hazard
+    return tuple(limit(*group) for group in sorted(groups, key=lambda group: group[1]))
 
 
 def _worth_solving(problem: Problem) -> bool:

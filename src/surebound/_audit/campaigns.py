@@ -167,9 +167,10 @@ class Game:
     def _planned(self, study: Study) -> Floats | None:
         """None where the limits on the tests leave no plan."""
         if (key := self._results(study).tobytes()) not in self._plans:
-            self._plans[key] = None
+            tests = None
             with self._watched(), suppress(InputError):
-                self._plans[key] = self._plan(study)
+                tests = self._plan(study)
+            self._plans[key] = tests
         return self._plans[key]
 
     def _plan(self, study: Study) -> Floats:

@@ -2,10 +2,9 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
-from typing import Any
 
 from surebound._methods.coverage.records import Coverage
-from surebound._model.result import Plottable, Record, Result, without_absent
+from surebound._model.result import Plottable, Record, Result
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -61,6 +60,4 @@ class Audit(Plottable, Result):
     rounds: int | None = None
     accepted: Mapping[str, Acceptance] | None = None
     notes: tuple[str, ...] = ()
-
-    def to_dict(self) -> dict[str, Any]:
-        return without_absent(self, super().to_dict())
+    _omits_absent = True

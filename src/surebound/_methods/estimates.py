@@ -1,7 +1,6 @@
 """What each component's own results say of it, and the system estimate that follows.
 
-Counts are shaped (components, outcomes). An array of outcomes has one more row, for the failures
-of the whole system.
+Counts are shaped (components, outcomes). An array of outcomes has a row for every node.
 """
 
 import numpy as np

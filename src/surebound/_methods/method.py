@@ -22,7 +22,7 @@ from surebound._methods.table import FOR_FIXED_TESTS, METHODS, method_for
 from surebound._model import checks
 from surebound._model.claim import Assumption
 from surebound._model.evidence import Known
-from surebound._model.progress import Deadline
+from surebound._model.progress import Deadline, report_progress
 from surebound._model.study import Study, listed, with_beta
 from surebound._proof.arrays import Floats
 from surebound._proof.problem import Problem
@@ -173,7 +173,14 @@ class Method(ABC):
     ) -> float:
         """The greatest chance found that a system of the true hazard shows the passing one."""
         from surebound._methods.coverage.search import chance_of_passing
+        from surebound._methods.exact.risk import consumer_risk
 
+        # A floor asks less of the tests than the requirement, and testing on will show that.
+        if passing == math.inf or self.traits.testing_on:
+            return 1.0
+        report_progress("Finding the consumer's risk")
+        if self.traits.ranks_outcomes:
+            return consumer_risk(results, true, passing, upper, deadline)
         return chance_of_passing(self, true, passing, deadline)
 
     def equivalent(self, problem: Problem) -> Problem:

@@ -57,13 +57,10 @@ class Normal(Method):
 
     def plain_upper_bound(self, aim: Aim, deadline: Deadline) -> Bound:
         """The estimate plus as many standard deviations."""
-        problem = self.problem
-        works, fails, variance = system_moments(problem, problem.outcome)
-        margin = -normal_quantile(problem.alpha) * np.sqrt(variance)
-        hazard = to_hazard(np.clip(works + margin, 0, 1), np.clip(fails - margin, 0, 1))
-        return Bound(
-            float(hazard[0]), "approximation", "The estimate plus a multiple of its deviation."
-        )
+        works, fails, variance = system_moments(self.problem, self.problem.outcome)
+        hazard = _hazard(self.problem, works, fails, variance, side=-1)
+        basis = "The estimate plus a multiple of its deviation."
+        return Bound(float(hazard[0]), "approximation", basis)
 
     def details(self, bound: Bound, deadline: Deadline) -> dict[str, Any]:
         problem, blocks = self.problem, _of_blocks(self.problem, deadline)
@@ -113,8 +110,10 @@ def _spreads(problem: Problem, works: Floats, fails: Floats, variance: Floats) -
     ]
 
 
-def _hazard(problem: Problem, works: Floats, fails: Floats, variance: Floats) -> Floats:
-    margin = -normal_quantile(problem.alpha) * np.sqrt(variance)
+def _hazard(
+    problem: Problem, works: Floats, fails: Floats, variance: Floats, side: int = 1
+) -> Floats:
+    margin = -side * normal_quantile(problem.alpha) * np.sqrt(variance)
     return to_hazard(np.clip(works - margin, 0, 1), np.clip(fails + margin, 0, 1))
 
 

@@ -21,9 +21,16 @@ class Record:
     def __post_init__(self) -> None:
         settle(self, **{part.name: _frozen(getattr(self, part.name)) for part in fields(self)})
 
+    @property
+    def _omits_absent(self) -> bool:
+        """Whether the JSON leaves out a field that defaults to None, where it is None."""
+        return False
+
     def to_dict(self) -> dict[str, Any]:
         """The data as `--json` prints it. A number that is not finite becomes None."""
-        return _public_fields(self)
+        absent = {part.name for part in fields(self) if self._omits_absent and part.default is None}
+        data = _public_fields(self)
+        return {key: value for key, value in data.items() if value is not None or key not in absent}
 
 
 @dataclass(frozen=True, kw_only=True, repr=False)
@@ -64,12 +71,6 @@ class Tabular(Result):
             InputError: If the file cannot be written, or is one that the result was read from.
         """
         views().save(self, path)
-
-
-def without_absent(record: Record, data: dict[str, Any]) -> dict[str, Any]:
-    """A field that defaults to None is one that only some answers have. The rest leave it out."""
-    optional = {part.name for part in fields(record) if part.default is None}
-    return {key: value for key, value in data.items() if value is not None or key not in optional}
 
 
 def _frozen(value: object) -> object:

@@ -1,8 +1,14 @@
-"""Warnings that several planners give."""
+"""The true risks of a floor and of a top-up, of which several planners warn."""
 
 import math
 
+from surebound._model import checks
+from surebound._model.errors import InputError
 from surebound._model.notice import Notice, Setting
+from surebound._planning.fixed import Trials
+from surebound._proof.rounding import within
+
+_NEGLIGIBLE = 1e-9  # Of α.
 
 
 def floor_warning(
@@ -17,6 +23,27 @@ def floor_warning(
         f"The floor of {floor} is an assumption, and what rests on it is no confidence bound. The "
         f"consumer's risk {detail}"
     )
+
+
+def top_up_risk(reliability: float, alpha: float) -> float:
+    """The chance that one item at just this reliability passes, at once or after one top-up.
+
+    It gets the least test that passes with no failure. After failures it is topped up to the size
+    that allows those, and passes if no more come. What the sum leaves out is rounded up.
+    """
+    hazard, test = checks.hazard_of(reliability), Trials()
+    risk, counted, last = 0.0, 0.0, 1.0
+    try:
+        first = test.least_size(0, hazard, alpha)
+        for failures in range(int(first) + 1):
+            last = math.exp(-hazard * (test.least_size(failures, hazard, alpha) - first))
+            at_most = test.passing(first, failures, hazard)
+            risk, counted = risk + (at_most - counted) * last, at_most
+            if within((1 - counted) * last, _NEGLIGIBLE * alpha):
+                break
+    except InputError:  # Too many trials to count. The risk is all but the same at fewer nines.
+        return top_up_risk(1 - 1e-9, alpha)
+    return min(risk + max(1 - counted, 0.0) * last, 1.0)
 
 
 def top_up_warning(alpha: float, risk: float) -> str:

@@ -10,7 +10,7 @@ import numpy as np
 from surebound._model import checks
 from surebound._model.claim import Guarantee
 from surebound._model.errors import InputError, located, shown
-from surebound._model.result import Plottable, Record, Result, without_absent
+from surebound._model.result import Plottable, Record, Result
 from surebound._model.stages import Stages, TimedStages
 from surebound._model.study import DEFAULT_CONFIDENCE
 from surebound._planning.crow_amsaa import CrowAmsaa, crow_amsaa
@@ -87,9 +87,9 @@ class Growth(Plottable, Result):
     notes: tuple[str, ...] = ()
     _exact: bool = False  # Whether the stages are the times between failures.
 
-    def to_dict(self) -> dict[str, Any]:
-        data = super().to_dict()
-        return without_absent(self, data) if self.mtbf_floor is None else data
+    @property
+    def _omits_absent(self) -> bool:
+        return self.mtbf_floor is None
 
 
 def growth(

@@ -4,13 +4,12 @@ import math
 from collections.abc import Callable
 from dataclasses import dataclass, field
 from decimal import Decimal
-from typing import Any
 
 import numpy as np
 
 from surebound._model import checks
 from surebound._model.claim import Guarantee
-from surebound._model.result import Plottable, Record, Result, without_absent
+from surebound._model.result import Plottable, Record, Result
 from surebound._planning.cautions import floor_warning
 from surebound._planning.demonstration import Demonstration
 from surebound._planning.fixed import Exposure, Runs, Trials, two_risk_plan
@@ -92,9 +91,7 @@ class Sizing(Plottable, Result):
     # For plots: the operating characteristic, from worse to better, and a sequential test's lines.
     _curve: tuple[Chance, ...] = field(default=(), compare=False)
     _lines: Lines | None = None
-
-    def to_dict(self) -> dict[str, Any]:
-        return without_absent(self, super().to_dict())
+    _omits_absent = True
 
 
 def size(

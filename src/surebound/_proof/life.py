@@ -35,7 +35,7 @@ class _RankedAs(Count):
 
 
 @dataclass(frozen=True)
-class _OrMore(Count):
+class _ChernoffCount(Count):
     """Time on test worth `size` missions or more, scored in fractions of a failure.
 
     With n missions, d failures score more than d/n. Chernoff's bound on the chance of any such
@@ -84,6 +84,8 @@ class LifeQuestions:
 
     def over(self, shortest: float, longest: float) -> Question:
         """A question whose bound covers all lengths above `shortest`, up to `longest`."""
+        if shortest < self.mission_length < longest:
+            return _ruling_nothing_out(self.at(longest))  # No lemma covers two kinds of ranking.
         if self.is_steady(longest):
             return self.at(longest)
         return spanning(self.missions, shortest, longest)
@@ -108,9 +110,13 @@ class LifeQuestions:
         )
         if length or not ageing.any():
             return question
-        # In the limit, what ages is perfect. This only tells the search whether to begin.
+        # In the limit, what ages is perfect. No life is claimed by this: it may only end a search.
         lasting = np.flatnonzero(~ageing)
         return question.restricted(lasting) if len(lasting) else Question.lower(problem)
+
+
+def _ruling_nothing_out(question: Question) -> Question:
+    return replace(question, threshold=math.inf, none_failed=False)
 
 
 def spanning(missions: Missions, shortest: float, longest: float) -> Question:
@@ -119,20 +125,22 @@ def spanning(missions: Missions, shortest: float, longest: float) -> Question:
     An outcome that ranks as well as the observed one at any length of the span has a score for the
     shortest no greater than the observed score for the longest. All such outcomes are taken, with
     the system's hazard for the longest. A lone element in series with a constant rate scores in
-    proportion to the length, so its share is measured at whichever end lets fewer outcomes in.
+    proportion to the length, so its share is measured at whichever end lets fewer outcomes in
+    (Lemma 8.4).
     """
-    longer = missions.of_length(longest)
+    shorter, longer = missions.just_past(shortest), missions.of_length(longest)
     truth = Question.lower(longer)
-    if math.isinf(truth.threshold):
-        return truth
+    # A test that loses all its worth within the span would count as dead in every score.
+    lost = missions.tested & (longer.size == 0) & ((shorter.size > 0) | (shortest == 0))
+    if math.isinf(truth.threshold) or lost.any():
+        return _ruling_nothing_out(truth)
     none = np.zeros((len(longer.size), 1))
     at_longest = ranked_hazards(longer, none)[:, 0]
     seen = ranked_hazards(longer, longer.failures[:, None])[:, 0]
-    shorter = missions.just_past(shortest)
     best = ranked_hazards(shorter, none)[:, 0]
 
     # The observed score above that of no failures: the lone elements' share, and the others'.
-    lone, hazard = missions.lone, longer.system.hazard
+    lone, hazard = missions.constant_in_series, longer.system.hazard
     of_lone = float(missions.units[lone] @ (seen[lone] - at_longest[lone]))
     of_others = max(float(hazard(np.where(lone, 0, seen)) - hazard(np.where(lone, 0, best))), 0)
     # An outcome passes at length t only if (t/longest)·lone + others ≤ (t/longest)·of_lone +
@@ -146,7 +154,7 @@ def spanning(missions: Missions, shortest: float, longest: float) -> Question:
         if kept[row] or not missions.ageing[row]:
             return count
         if not shortest:
-            return _OrMore(count.size, count.timed)
+            return _ChernoffCount(count.size, count.timed)
         return _RankedAs(count.size, count.timed, Count(float(shorter.size[row]), count.timed))
 
     best = np.where(kept, at_longest, best)

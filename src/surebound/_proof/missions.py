@@ -76,7 +76,7 @@ class Missions:
             is_copies = not below or (is_series(top) and len(top.children) == len(below))
             if len(rows) == 1 and is_copies:
                 self.units[rows] = max(len(below), 1)
-        self.lone = self.ageing & (self.units > 0) & (self.rated | (shapes == 1))
+        self.constant_in_series = self.ageing & (self.units > 0) & (self.rated | (shapes == 1))
 
     def of_length(self, length: float, *, whole: bool = False) -> Problem:
         """The problem for this length. 0 and infinity give its limits.

@@ -48,14 +48,10 @@ def _weights(study: Study, assessment: Assessment) -> Table:
     rows = []
     for name, weight in (assessment.weights or {}).items():
         part = study.components[name]
-        size = "not given"
-        if (planned := getattr(part, "planned", None)) is not None:
-            is_trials = isinstance(part, PassFail)
-            size = (
-                numbers.counted(planned, "trial")
-                if is_trials
-                else f"exposure {numbers.plain(planned)}"
-            )
+        planned = getattr(part, "planned", None)
+        size = "not given" if planned is None else f"exposure {numbers.plain(planned)}"
+        if planned is not None and isinstance(part, PassFail):
+            size = numbers.counted(planned, "trial")
         rows.append((name, size, f"{weight:.6g}"))
     return Table(("component", "planned", "weight"), rows, "ll")
 

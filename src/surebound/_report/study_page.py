@@ -15,7 +15,6 @@ from surebound._model.study import Study
 from surebound._report import common_cause, sequential
 from surebound._report.assumptions import study_assumptions
 from surebound._report.findings import Findings
-from surebound._report.importance import importance
 from surebound._report.page import (
     Block,
     Page,
@@ -35,6 +34,7 @@ from surebound._views.claim import LABELS, provided
 from surebound._views.diagram import NARROW, WIDE, block_diagram, drawable
 from surebound._views.evidence import evidence_lines
 from surebound._views.figures import evidence, life, posterior
+from surebound._views.importance import importance_parts
 from surebound._views.limits import limits
 from surebound._views.study import system_tests, tree_summary
 from surebound._views.summary import Table
@@ -103,7 +103,7 @@ def study_page(found: Findings) -> Page:
         Section("Testing on after a look", sequential.testing_on(page, found)),
         Section("Wear", probability_plots(page, study, _limiting(found.assessment))),
         Section("The cheapest further tests", _plan(found)),
-        Section("Importance", importance(found.assessment)),
+        Section("Importance", _importance(found.assessment)),
         Section("The methods compared", _methods(found.assessment)),
         Section("Other confidences", _confidence(page, found)),
         Section("The posterior", _posterior(page, found.assessment)),
@@ -235,14 +235,8 @@ def _components(study: Study, assessment: Assessment) -> list[Block]:
     for name in names[:most]:
         *_, estimate, bound = components.component_row(name, parts[name])
         results = _results(study, name) + ("" if parts[name]._relevant else "; cannot matter")
-        rows.append(
-            (
-                f"{name} ▼\N{NO-BREAK SPACE}limiting" if name in limiting else name,
-                results,
-                estimate,
-                bound,
-            )
-        )
+        marked = f"{name} ▼\N{NO-BREAK SPACE}limiting" if name in limiting else name
+        rows.append((marked, results, estimate, bound))
     table = Table(("component", "results", "estimate", "own lower bound"), rows, "ll")
     if not tested:
         table = Table(
@@ -274,6 +268,14 @@ def _plan(found: Findings) -> list[Block]:
     summary = replace(plan, notes=())._summary()
     cautions = [notice(w, "Warning") for w in _further(found, plan.warnings)]
     return [lead(summary.headline), *summary.parts, _remark(found, "plan"), *cautions]
+
+
+def _importance(assessment: Assessment | None) -> list[Block]:
+    """Nothing for a single component, which has no other to be ranked against."""
+    if assessment is None or len(assessment.importance or ()) < 2:
+        return []
+    table, rest, meaning, basis = importance_parts(assessment)
+    return [basis, table, small(str(rest)), small(str(meaning))]
 
 
 def _methods(assessment: Assessment | None) -> list[Block]:

@@ -69,7 +69,9 @@ def test_failures_in_different_elements_call_for_a_spread_worst_case():
 
     bound = lower_bound(Problem.of(Study(parts)))
     assert bound.guarantee == "proved"
-    assert bound.hazard == pytest.approx(optimize.brentq(lambda x: chance(x) - 0.1, 0, 1), rel=1e-5)
+    assert bound.searched == pytest.approx(
+        optimize.brentq(lambda x: chance(x) - 0.1, 0, 1), rel=1e-5
+    )
 
 
 def test_a_cut_set_too_wide_to_list_is_proved_all_the_same():
@@ -88,7 +90,8 @@ def test_no_failures_in_a_large_linked_part():
     }
     structure = ", ".join(f"series({', '.join(line)})" for line in lines.values())
     bound = lower_bound(Problem.of(Study(parts, f"parallel({structure})")))
-    assert bound.unreliability == pytest.approx((1 - 0.1 ** (1 / 200)) ** 2, rel=1e-6)
+    assert -math.expm1(-bound.searched) == pytest.approx((1 - 0.1 ** (1 / 200)) ** 2, rel=1e-6)
+    assert bound.searched <= bound.hazard <= 1.01 * bound.searched
 
 
 def test_failures_that_redundancy_can_hide_leave_the_upper_bound_at_one():

@@ -7,14 +7,15 @@ from scipy import stats
 
 from random_studies import small_system
 from surebound import Known, PassFail, Study, TimeOnTest
+from surebound._methods.aim import Aim
 from surebound._methods.exact.lower import lower_bound
 from surebound._methods.exact.upper import upper_bound
 from surebound._model.progress import Deadline
 from surebound._proof.problem import Problem
 
 
-def bound(study, **options):
-    return lower_bound(Problem.of(study), **options)
+def bound(study, deadline=None, **aim):
+    return lower_bound(Problem.of(study), Aim(**aim), deadline)
 
 
 @pytest.mark.parametrize("seed", range(9))
@@ -35,7 +36,7 @@ def test_failures_and_confidence_never_raise_it_and_order_changes_nothing(seed):
 def test_a_close_verdict_is_proved(failures, side):
     parts = {"a": PassFail(30, failures), "b": PassFail(40, 0), "c": TimeOnTest(25, 0)}
     study = Study(parts, "k_of_n(2, a, b, c)", mission_time=1)
-    required = bound(study).hazard * (1 + side * 1e-4)
+    required = bound(study).searched * (1 + side * 1e-4)
     result = bound(study, required=required)
     assert result.guarantee == "proved"
     assert result.meets(required) == (side > 0)

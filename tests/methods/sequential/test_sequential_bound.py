@@ -16,7 +16,7 @@ from surebound._methods.exact.lower import lower_bound
 from surebound._methods.sequential.weights import weights_of
 from surebound._model.progress import Deadline
 from surebound._model.study import overridden
-from surebound._planning.top_up import top_up_risk
+from surebound._planning.cautions import top_up_risk
 from surebound._proof.problem import Problem
 from surebound._proof.sequential import budget, failure_free
 

@@ -8,7 +8,7 @@ from itertools import compress
 import numpy as np
 
 from surebound._analyses.diagnostics.findings import WEAR, Finding, findings, worth_under
-from surebound._analyses.diagnostics.wear import wear_notes, wear_warnings
+from surebound._analyses.diagnostics.wear import may_be_renewed, wear_notes, wear_warnings
 from surebound._analyses.stated import stated_note, stated_values
 from surebound._methods.aim import QUICK
 from surebound._methods.method import Method
@@ -90,6 +90,8 @@ def review(
         "the failure rate is constant": any(
             alarm.check in ("length", "shape") and alarm.name in unstated for alarm in alarms
         ),
+        "no failed unit was replaced by a new one": not method.traits.testing_on
+        and any(map(may_be_renewed, timed.values())),
         "no row of the table includes another": any(
             log_of(part).may_overlap for part in parts.values()
         ),

@@ -3,6 +3,8 @@
 import math
 from collections.abc import Collection, Mapping
 
+import numpy as np
+
 from surebound._model.evidence import TimeOnTest
 from surebound._model.study import listed
 from surebound._model.wear import FIT, RISING
@@ -58,6 +60,12 @@ def wear_warnings(
             "if the test was stopped at a failure."
         )
     return warnings
+
+
+def may_be_renewed(part: TimeOnTest) -> bool:
+    """Whether new units may have replaced failed ones, under a shape at which that matters."""
+    is_steep = not isinstance(part.shape, str) and np.min(part.shape) < 0.5
+    return bool(is_steep and part.failures and part.times)
 
 
 def _note(name: str, part: TimeOnTest, mission: float, alpha: float) -> str:

@@ -202,13 +202,9 @@ def _afresh(
 
 
 def _standard_error(trial: Trial) -> float:
-    return standard_error(_lowest(trial), trial.draws) if trial.draws else 0.0
-
-
-def standard_error(share: float, draws: int) -> float:
     """Of a simulated share, with half a count each way, so that 0 or 1 does not pass for sure."""
-    share = (share * draws + 0.5) / (draws + 1)
-    return math.sqrt(share * (1 - share) / draws)
+    share = (_lowest(trial) * trial.draws + 0.5) / (trial.draws + 1)
+    return math.sqrt(share * (1 - share) / trial.draws) if trial.draws else 0.0
 
 
 def _coverage(bench: Bench, trials: Sequence[Trial], worst: Trial | None) -> Coverage:

@@ -1,11 +1,11 @@
 """Buehler's exact bound, behind the interface of the methods."""
 
+from dataclasses import replace
 from functools import cached_property
 
 from surebound._methods.aim import QUICK, SEARCH, Aim
 from surebound._methods.bound import Bound, LifeBound
 from surebound._methods.exact.lower import answer, lower_bound
-from surebound._methods.exact.risk import consumer_risk
 from surebound._methods.exact.upper import upper_bound
 from surebound._methods.life.crossing import first_crossing
 from surebound._methods.method import Method
@@ -26,17 +26,13 @@ class Exact(Method):
         return upper_bound(self.problem, aim, deadline)
 
     def plain_life(self, required: float, deadline: Deadline) -> LifeBound:
-        return first_crossing(self, self._life_questions, required, deadline)
+        life = first_crossing(self, self._life_questions, required, deadline)
+        confidence = self.study.confidence if self.is_estimate else 1.0
+        life = replace(life, counts_whole_tests=self._life_questions.as_mission)
+        return replace(life, confidence=confidence) if life.has_proof else life
 
     def plain_bound_at(self, length: float, deadline: Deadline) -> Bound:
         return answer(self._life_questions.at(length), QUICK, deadline)
-
-    def consumer_risk(
-        self, results: Problem, true: float, passing: float, deadline: Deadline, upper: bool = False
-    ) -> float:
-        return consumer_risk(
-            results, true_hazard=true, passing_hazard=passing, upper=upper, deadline=deadline
-        )
 
     @cached_property
     def _life_questions(self) -> LifeQuestions:

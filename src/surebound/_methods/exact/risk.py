@@ -16,7 +16,7 @@ from surebound._methods.exact.extreme import Extreme
 from surebound._methods.exact.proving import SURE_AXES, proved_chance
 from surebound._methods.exact.solve import solve
 from surebound._methods.exact.upper import best_case
-from surebound._model.progress import DEFAULT_TIME_LIMIT, Deadline, listening, report_progress
+from surebound._model.progress import DEFAULT_TIME_LIMIT, Deadline, listening
 from surebound._proof.outcomes.listing import EXACT, Effort, list_outcomes
 from surebound._proof.problem import OUTERMOST, Problem
 from surebound._proof.proof import has_tables
@@ -31,7 +31,6 @@ _LOGITS = (-25, -3, 1, 5, 25)
 
 def consumer_risk(
     problem: Problem,
-    *,
     true_hazard: float,
     passing_hazard: float,
     upper: bool = False,
@@ -44,7 +43,6 @@ def consumer_risk(
     lower bound has the true hazard. It is proved, except for a large linked part. Out of time, it
     errs toward a greater risk.
     """
-    report_progress("Finding the consumer's risk")
     risk = _Risk(problem, passing_hazard, upper, deadline or Deadline(DEFAULT_TIME_LIMIT))
     with listening(None):
         if not risk.passes(risk.best):

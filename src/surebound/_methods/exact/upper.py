@@ -7,7 +7,7 @@ import numpy as np
 from surebound._methods.aim import SEARCH, Aim
 from surebound._methods.bound import Bound
 from surebound._methods.exact.extreme import Extreme
-from surebound._methods.exact.guarantee import bound_from
+from surebound._methods.exact.lower import bound_from
 from surebound._methods.exact.search.climb import best_of
 from surebound._methods.exact.solve import MOST_AXES_TOGETHER, solve
 from surebound._model.progress import DEFAULT_TIME_LIMIT, Deadline

@@ -122,15 +122,6 @@ def first_crossing(
     method: Method, questions: LifeQuestions, required: float, deadline: Deadline
 ) -> LifeBound:
     """The lower bound of the life at the required hazard, by a method that `proves`."""
-    found = _first_crossing(method, questions, required, deadline)
-    confidence = method.study.confidence if method.is_estimate else 1.0
-    found = replace(found, counts_whole_tests=questions.as_mission)
-    return replace(found, confidence=confidence) if found.has_proof else found
-
-
-def _first_crossing(
-    method: Method, questions: LifeQuestions, required: float, deadline: Deadline
-) -> LifeBound:
     missions, quickly = questions.missions, Aim(required, close=False)
     search, sweep = _Search(questions, required, deadline), Sweep(questions, required)
 

@@ -36,12 +36,6 @@ class Sequential(Exact):
         warnings = (*bound.warnings, *contradiction(problem, bound))
         return replace(bound, basis=basis.replace("Buehler's", "The sequential"), warnings=warnings)
 
-    def consumer_risk(
-        self, results: Problem, true: float, passing: float, deadline: Deadline, upper: bool = False
-    ) -> float:
-        """A floor asks less of the tests than the requirement, and testing on will show that."""
-        return 1.0
-
     def own_hazards(self) -> Floats:
         problem = self.problem
         budgets = {

@@ -13,7 +13,7 @@ from surebound._model.progress import Deadline, listening
 from surebound._model.study import Study
 from surebound._planning.plan.allowance import Allowance
 from surebound._planning.plan.offers import Offers, inexact_rows, matched, with_further
-from surebound._planning.plan.parts import Part, parts_of
+from surebound._planning.plan.parts import Part
 from surebound._planning.plan.placement import with_failures
 from surebound._proof.arrays import Floats
 from surebound._proof.problem import Problem
@@ -35,7 +35,7 @@ class Goal:
 
     @cached_property
     def parts(self) -> list[Part]:
-        return parts_of(self.problem.system)
+        return [Part(*part) for part in self.problem.system.parts]
 
     @cached_property
     def rankings(self) -> list[Self]:

@@ -29,14 +29,6 @@ class Part:
         return float(self.system.hazard(whole.perfect[self.rows]))
 
 
-def parts_of(system: System) -> list[Part]:
-    return [Part(*part) for part in system.parts]
-
-
-def whole_of(system: System) -> Part:
-    return Part(system, np.arange(len(system.components)))
-
-
 def onto_requirement(problem: Problem, states: Floats, required: float | Floats) -> Floats:
     """Each column of hazards scaled down until the system only just reaches the required hazard.
 

@@ -1,6 +1,5 @@
 """`plan`: the cheapest further tests, and what they are worth."""
 
-import math
 from collections.abc import Mapping
 from functools import partial
 
@@ -14,14 +13,14 @@ from surebound._methods.table import PLANNING_METHODS, method_for
 from surebound._model import checks
 from surebound._model.errors import located
 from surebound._model.evidence import PassFail, TimeOnTest
-from surebound._model.progress import DEFAULT_TIME_LIMIT, Deadline, report_progress
+from surebound._model.progress import DEFAULT_TIME_LIMIT, Deadline
 from surebound._model.study import (
     Study,
     missing_requirement,
     overridden,
     study_warnings,
 )
-from surebound._planning.cautions import floor_warning, top_up_warning
+from surebound._planning.cautions import floor_warning, top_up_risk, top_up_warning
 from surebound._planning.plan.allowance import Likely
 from surebound._planning.plan.asking import checked_allowance, goal_of
 from surebound._planning.plan.even import even_split
@@ -31,7 +30,6 @@ from surebound._planning.plan.passing import Expectation, passing
 from surebound._planning.plan.result import Basis, EvenSplit, Line, Plan
 from surebound._planning.plan.solving import Solved, on_frontier, solved
 from surebound._planning.plan.trade_offs import trade_offs
-from surebound._planning.top_up import top_up_risk
 from surebound._proof.arrays import Flags, Floats
 
 
@@ -101,18 +99,27 @@ def _result(
     cost = offers.cost(amounts)
     expected = Expectation.of(study, goal.problem)
     passes = passing(goal, amounts, expected, deadline.share(0.3))
-    risk = _floor_risk(goal, amounts, reliability, deadline) if method.floor else None
-    topped_up = not method.traits.testing_on and amounts.any() and offers.in_hand.any()
-    top_up = top_up_risk(reliability, goal.problem.alpha) if topped_up else None
-    warnings = _warnings(goal, method, found, risk, top_up, deadline)
+    warnings, risk, top_up = [*found.bound.warnings, *method.misuse()], None, None
+    if found.cut_short:
+        warnings.append("The time limit ended the search. A longer one may find a cheaper plan.")
+    if method.floor:
+        true = checks.hazard_of(reliability)
+        risk = goal.method.consumer_risk(goal.outcome(amounts), true, goal.required, deadline)
+        warnings.append(floor_warning(method.floor, reliability, risk, at_most=deadline.passed))
+    if amounts.any() and offers.in_hand.any() and not method.traits.testing_on:
+        top_up = top_up_risk(reliability, goal.problem.alpha)
+        warnings.append(top_up_warning(goal.problem.alpha, top_up))
+    warnings += method.cautions(goal.problem, deadline)
     asked = goal.allowance.risk if isinstance(goal.allowance, Likely) else 1.0
     if missed := 1 - (passes.chance or 0.0) > asked * (1 + 1e-9):
         warnings.append(
             f"A producer's risk as low as {asked:g} could not be shown. Ask for a higher one, or "
             "go by the chance of passing that is given."
         )
-    even = even_split(goal) if amounts.any() else None
-    even = None if even is None else goal.matched(even)
+    even = None
+    if amounts.any() and (split := even_split(goal)) is not None:
+        split = goal.matched(split)
+        even = EvenSplit(additional=_by_name(goal, split), cost=offers.cost(split))
     additional = _by_name(goal, amounts)
     reviewed = review(method, goal.problem, deadline, planned=additional)
     names = goal.problem.system.components
@@ -133,9 +140,7 @@ def _result(
         producer_risk=None if passes.chance is None else max(1 - passes.chance, 0.0),
         failures_alone={names[row]: int(passes.alone[row]) for row in np.flatnonzero(amounts[:-1])},
         top_up_risk=top_up,
-        even_split=None
-        if even is None
-        else EvenSplit(additional=_by_name(goal, even), cost=offers.cost(even)),
+        even_split=even,
         allow_failures=allowed,
         reliability=reliability,
         confidence=study.confidence,
@@ -153,34 +158,6 @@ def _result(
         _system_failures_alone=int(passes.alone[-1]),
         _trade_offs=partial(trade_offs, goal, amounts, on_frontier=method.traits.formula),
     )
-
-
-def _floor_risk(goal: Goal, amounts: Floats, reliability: float, deadline: Deadline) -> float:
-    if math.isinf(goal.required):
-        return 1.0
-    report_progress("Working out the consumer's risk")
-    true = checks.hazard_of(reliability)
-    return goal.method.consumer_risk(goal.outcome(amounts), true, goal.required, deadline)
-
-
-def _warnings(
-    goal: Goal,
-    method: Method,
-    found: Solved,
-    floor_risk: float | None,
-    top_up: float | None,
-    deadline: Deadline,
-) -> list[str]:
-    study = goal.study
-    warnings = [*found.bound.warnings, *method.misuse()]
-    if found.cut_short:
-        warnings.append("The time limit ended the search. A longer one may find a cheaper plan.")
-    if floor_risk is not None:
-        floor, reliability = study.floor or 0.0, study.reliability or 0.0
-        warnings.append(floor_warning(floor, reliability, floor_risk, at_most=deadline.passed))
-    if top_up is not None:
-        warnings.append(top_up_warning(goal.problem.alpha, top_up))
-    return [*warnings, *method.cautions(goal.problem, deadline)]
 
 
 def _basis(goal: Goal, amounts: Floats, expected: Expectation) -> Basis:

@@ -15,7 +15,7 @@ import numpy as np
 from surebound._methods.exact import worst_states
 from surebound._model.progress import Deadline, listening, report_progress
 from surebound._planning.plan.offers import Offers
-from surebound._planning.plan.parts import DEAD, Part, onto_requirement, whole_of
+from surebound._planning.plan.parts import DEAD, Part, onto_requirement
 from surebound._planning.solver import solve
 from surebound._proof.arrays import Flags, Floats
 from surebound._proof.problem import Problem
@@ -68,7 +68,8 @@ def cheapest(
     costs = tuple(plan.least_cost for plan in plans)
     apart = 0.0 if offers.for_sale[-1] else math.fsum(costs)
     solved = all(plan.solved for plan in plans) and not offers.for_sale[-1]
-    whole = _Planes(problem, whole_of(problem.system), offers, required, 0.0, cuts)
+    system = Part(problem.system, np.arange(len(problem.size)))
+    whole = _Planes(problem, system, offers, required, 0.0, cuts)
     if not solved or whole.violations(amounts, deadline).size:
         report_progress("planning the whole system")
         together = whole.settle(deadline, amounts)
