@@ -36,8 +36,9 @@ def assessment(
     if claim.worst_case is not None:
         values = np.exp(-claim.worst_case).tolist()
         worst_case = dict(zip(problem.system.components, values, strict=True))
+    fits = "With each fit taken as a test of known worth: " if claim.rests_on("fit") else ""
     is_lower, ends = stage == "development", [claim] if upper is None else [claim, upper]
-    searched = claim.searched if is_lower and not (method.floor or claim.rests_on("fit")) else None
+    searched = claim.searched if is_lower and not (method.floor or fits) else None
     return Assessment(
         title=study.title,
         method=method.name,
@@ -53,7 +54,7 @@ def assessment(
         confidence=study.confidence,
         mission_time=study.mission_time,
         floor=method.floor or None,
-        basis=_basis(claim),
+        basis=fits + claim.basis,
         limiting=limits(method, problem, claim.hazard, deadline) if is_lower else (),
         worst_case=worst_case,
         components=components,
@@ -72,12 +73,6 @@ def assessment(
         _history=History.of(method),
         **details,
     )
-
-
-def _basis(claim: Bound) -> str:
-    if claim.rests_on("fit"):
-        return f"With each fit taken as a test of known worth: {claim.basis}"
-    return claim.basis
 
 
 def _estimate_hazard(problem: Problem) -> float:

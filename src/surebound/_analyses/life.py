@@ -9,7 +9,6 @@ from surebound._analyses.curves import with_curve
 from surebound._analyses.diagnostics.review import Review, notes_of, review
 from surebound._analyses.limiting import limits
 from surebound._methods.bound import LifeBound
-from surebound._methods.method import Method
 from surebound._methods.table import PLANNING_METHODS, method_for
 from surebound._model import checks
 from surebound._model.claim import Guarantee
@@ -99,8 +98,10 @@ def life(
     """
     deadline = Deadline(checks.positive(time_limit, "time_limit"))
     study = overridden(study, reliability, confidence, mission_time, common_cause)
-    chosen = _method(study, method)
-    study = for_any_mission(study)
+    given, study = study, for_any_mission(study)
+    # A fault tree that was read for another mission has only its failure rates to offer.
+    is_as_read = given._origin.mission_time in (None, given.mission_time)
+    chosen = method_for(given if is_as_read else study, method, among=PLANNING_METHODS)
     with located(file=study._origin.file):
         if study.reliability is None:
             raise missing_requirement("a life")
@@ -141,12 +142,6 @@ def life(
         _claim=claim,
         _curve=tuple(sorted(claim.points.items())),
     )
-
-
-def _method(study: Study, name: str | None = None) -> Method:
-    """The method for a life. A fault tree that was read for another mission has only its rates."""
-    is_as_read = study._origin.mission_time in (None, study.mission_time)
-    return method_for(study if is_as_read else for_any_mission(study), name, among=PLANNING_METHODS)
 
 
 def _unused(study: Study, claim: LifeBound) -> Iterator[str]:

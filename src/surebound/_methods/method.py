@@ -7,6 +7,7 @@ never raises a bound or lengthens a life, and a floor is applied last.
 import math
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterator
+from contextlib import suppress
 from copy import copy
 from dataclasses import replace
 from functools import cached_property
@@ -21,6 +22,7 @@ from surebound._methods.estimates import own_hazards
 from surebound._methods.table import FOR_FIXED_TESTS, METHODS, method_for
 from surebound._model import checks
 from surebound._model.claim import Assumption
+from surebound._model.errors import NotApplicableError
 from surebound._model.evidence import Known
 from surebound._model.progress import Deadline, report_progress
 from surebound._model.study import Study, listed, with_beta
@@ -127,21 +129,20 @@ class Method(ABC):
         work = deadline.share(0.7) if self.floor else deadline
         life = _shortest(*(each.plain_life(required, time) for each, time in self._in_turn(work)))
         mission, needed = study.mission_time or 0.0, floors.needed(study.reliability, self.floor)
+        if not self.floor or life.figure >= mission:
+            return life
         # A floor is stated for the study's mission, and so holds for all shorter ones.
-        if self.floor and life.figure < mission:
-            bound = self.lower_bound(self.problem, self.aim, deadline)
-            if bound.meets(needed):
+        with suppress(NotApplicableError):
+            if (bound := self.lower_bound(self.problem, self.aim, deadline)).meets(needed):
                 basis = "The floor is needed to meet the requirement, and holds up to the mission."
-                return LifeBound(
-                    mission, bound.derivation, basis, bound.assumptions, counts_whole_tests=True
-                )
+                life = LifeBound(mission, bound.derivation, basis, counts_whole_tests=True)
+                return life.assuming(*bound.assumptions)
         return life
 
     def bound_at(self, length: float, deadline: Deadline) -> Bound:
         """A quick bound for a mission of this length, as `life` judges it."""
-        return _lowest(
-            *(each.plain_bound_at(length, time) for each, time in self._in_turn(deadline))
-        )
+        turns = self._in_turn(deadline)
+        return _lowest(*(each.plain_bound_at(length, time) for each, time in turns))
 
     def with_floor(self, hazard: float) -> float:
         """The hazard that is claimed where the tests show this one."""

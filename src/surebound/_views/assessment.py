@@ -147,16 +147,11 @@ def _about(result: Assessment) -> str:
         tests = f"{numbers.counted(failures, 'failure')} in {numbers.counted(trials, 'trial')}"
         sentences.append(f"Whole-system tests: {tests}")
     if result.estimate is not None and not result._certain:
-        sentences.append(_estimate(result, result.estimate))
+        value = numbers.estimate(result.estimate, -math.expm1(-result._estimate_hazard))
+        value += "" if result.sd is None else f", standard deviation {numbers.up(result.sd, 3)}"
+        no_claim = f"Point estimate {value}, which is no claim"
+        sentences.append(f"Posterior mean {value}" if result._posterior else no_claim)
     return " ".join(f"{sentence}." for sentence in sentences if sentence)
-
-
-def _estimate(result: Assessment, estimate: float) -> str:
-    value = numbers.estimate(estimate, -math.expm1(-result._estimate_hazard))
-    spread = "" if result.sd is None else f", standard deviation {numbers.up(result.sd, 3)}"
-    if result._posterior is not None:
-        return f"Posterior mean {value}{spread}"
-    return f"Point estimate {value}{spread}, which is no claim"
 
 
 def undecided_note(result: Assessment) -> str:

@@ -83,7 +83,7 @@ def below_bound(
     rays, anchor, complete = bench.rays, -math.inf, True
     if bench.ranked:
         hazard, witness, complete = _solve(bench, outcome)
-        anchor = float(_scores(bench, outcome[:, None])[0])
+        anchor = float(score(rays.problem, outcome[:, None])[0])
         rays = rays if witness is None else rays.led_by(witness[:, None])
     else:
         hazard = float(hazards(bench, outcome[:, None], Deadline())[0])
@@ -121,8 +121,8 @@ def measured(bench: Bench, trial: Trial, draws: int, seed: list[int], settle: bo
         outcomes, values = _simulated(bench, trial.states, draws, seed, drawing)
         complete = len(values) == draws * count
     else:
-        outcomes = bench.grid.outcomes()
-        values = _scores(bench, outcomes) if bench.ranked else hazards(bench, outcomes, deadline)
+        problem, outcomes = bench.method.problem, bench.grid.outcomes()
+        values = score(problem, outcomes) if bench.ranked else hazards(bench, outcomes, deadline)
         complete = len(values) == outcomes.shape[1]
     if not len(values) or (bench.grid is not None and not complete):
         return replace(trial, complete=False)
@@ -163,7 +163,7 @@ def _simulated(
     count = states.shape[1]
     outcomes = draw(problem, states, draws, rng)
     if bench.ranked:
-        values = _in_steps(partial(_scores, bench), outcomes, _step(bench), deadline)
+        values = _in_steps(partial(score, problem), outcomes, _step(bench), deadline)
     else:
         values = hazards(bench, outcomes, deadline)
     whole = len(values) // count * count
@@ -214,10 +214,6 @@ def _settled(
 
 def _with_ties(anchor: float) -> float:
     return anchor + TIE * abs(anchor) if math.isfinite(anchor) else anchor
-
-
-def _scores(bench: Bench, outcomes: Floats) -> Floats:
-    return score(bench.method.problem, outcomes)
 
 
 def _solve(bench: Bench, outcome: Floats) -> tuple[float, Floats | None, bool]:

@@ -20,7 +20,8 @@ def check_reachable(goal: Goal, deadline: Deadline) -> None:
     best = problem.perfect
     hazard = float(problem.system.hazard(best))
     if hazard >= goal.required:
-        names = _names(goal, _to_blame(goal, best, ~problem.under_test))
+        blamed = _to_blame(goal, best, ~problem.under_test)
+        names = listed([problem.system.components[row] for row in np.flatnonzero(blamed)])
         raise InputError(
             f"no tests can reach {goal.study.reliability}: with every tested component perfect, "
             f"the stated reliability of {names} holds the system to {_shown(goal, hazard)}",
@@ -64,10 +65,6 @@ def _to_blame(goal: Goal, state: Floats, suspects: Flags) -> Flags:
     share = goal.problem.system.importance(state)[2] * -np.expm1(-state) * suspects
     blamed: Flags = share > _NEGLIGIBLE * share.max()
     return blamed if blamed.any() else suspects & (state > 0)
-
-
-def _names(goal: Goal, which: Flags) -> str:
-    return listed([goal.problem.system.components[row] for row in np.flatnonzero(which)])
 
 
 def _shown(goal: Goal, hazard: float) -> str:
