@@ -7,6 +7,7 @@ from matplotlib.figure import Figure
 
 from surebound._audit.records import Acceptance, Audit
 from surebound._methods.coverage.records import Coverage
+from surebound._methods.table import METHODS
 from surebound._model import checks
 from surebound._views import acceptance, numbers
 from surebound._views.audit import coverage_row
@@ -49,7 +50,7 @@ def _by_round(audit: Audit, accepted: Mapping[str, Acceptance]) -> Figure:
         return canvas.words(title, "No campaign could be played in the time allowed.")
     figure, axes = canvas.one_plot()
     for name, found in played.items():
-        colour, marker = (BLUE, "o") if name == "sequential" else (RUST, "s")
+        colour, marker = (BLUE, "o") if METHODS[name].testing_on else (RUST, "s")
         error = acceptance.share(found.standard_error)
         label = f"{name}: {acceptance.share(found.share)} ± {error}"
         rounds = range(1, len(found.by_round) + 1)

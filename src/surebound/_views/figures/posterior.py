@@ -25,7 +25,8 @@ def density(assessment: Assessment, *, parts: bool = False) -> Figure:
 
     With `parts`, each named block and each tested component has its own in a row below.
     """
-    posterior = (assessment.methods or {}).get("posterior", assessment)._posterior
+    answers = (assessment, *(assessment.methods or {}).values())
+    posterior = next((each._posterior for each in answers if each._posterior), None)
     if posterior is None or len(posterior._curve) < 2:
         return canvas.words(_TITLE, "There is none to draw: the posterior is a single value.")
     rows = _parts(assessment) if parts else []
