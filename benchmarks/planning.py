@@ -38,10 +38,10 @@ def _timed(study: Study, **options: float) -> tuple[Plan, float]:
 
 def _longer(study: Study) -> Plan:
     """The search ends by its own count of steps, so it takes more than a longer time limit."""
-    longer = {"_PROPOSALS": 30, "_ALL_STEPS": 8e10, "_PROOF_STEPS": (6e9, 6e9), "_NUDGE": 5e-4}
+    longer = {"_PROPOSALS": 30, "_ALL_STEPS": 8e10, "_PROOF_STEPS": 6e9, "_LEAST_MOVE": 5e-4}
     with (
         patch.multiple(search, **longer),
-        patch.multiple(allocation, _LEADERS=6, _FINEST=0.005, _TRIMMED=12),
+        patch.multiple(allocation, _REFINED=6, _FINEST=0.005, _TRIMMED=12),
     ):
         return plan(study, time_limit=200)
 
