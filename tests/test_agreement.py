@@ -8,7 +8,7 @@ import pytest
 
 from surebound import Known, PassFail, Study, TimeOnTest, assess, life, load, plan, report
 from surebound._cli.main import main
-from surebound._views import numbers
+from surebound._model import numbers
 from surebound._workbench import analyses as workbench
 
 STRUCTURES = (

@@ -1,1 +1,1 @@
-"""`assess`, `life` and `audit`: each runs the methods and builds a result."""
+"""`assess` and `life`: each runs the methods and builds a result."""

@@ -13,7 +13,7 @@ from surebound._analyses.stated import refuse_negation, unused_if_all_stated
 from surebound._analyses.wear import for_estimates, refuse_upper_bound
 from surebound._methods.aim import Aim
 from surebound._methods.method import Method
-from surebound._methods.table import FOR_FIXED_TESTS, METHODS, STAGES, method_for
+from surebound._methods.table import FOR_FIXED_TESTS, METHODS, STAGES, method_for, method_name
 from surebound._model import checks
 from surebound._model.errors import InputError, NotApplicableError, located
 from surebound._model.evidence import NAMED_PRIORS
@@ -80,19 +80,19 @@ def assess(
     checks.boolean(two_sided, "two_sided")
     checks.boolean(importance, "importance")
     study = overridden(study, reliability, confidence, mission_time, common_cause)
-    chosen = method_for(study, method, prior=prior)
-    check_prior(prior, METHODS if compare else [chosen.name])
+    method = method_name(study, method)
+    check_prior(prior, METHODS if compare else [method])
     if two_sided and stage == "production":
         remedy = "Leave out one of the two: a two-sided interval holds an upper bound already."
         raise InputError("the production stage is one-sided", remedy, "two_sided")
     required = study.reliability
     plain = stage == "development" and not (compare or two_sided or importance)
-    is_mtbf = plain and chosen.traits.proves and has_mtbf(study)
+    is_mtbf = plain and METHODS[method].proves and has_mtbf(study)
     with located(file=study._origin.file):
         study = with_short_mission(study) if is_mtbf else study
         problem = Problem.of(study)
         refuse_negation(problem)
-        chosen = method_for(study, chosen.name, problem)
+        chosen = method_for(study, method, problem)
         checked = review(chosen, problem, deadline.share(0.5), as_mtbf=is_mtbf)
         ranked = None
         if importance:
@@ -111,7 +111,7 @@ def assess(
             *study_warnings(study),
             *evidence_warnings(study, problem),
             *checked.warnings,
-            *chosen.misuse(),
+            *chosen.testing_on_warnings(),
             *result.warnings,
             *left_out(problem, ranked),
         ),

@@ -125,3 +125,9 @@ class Assessment(Plottable, Tabular):
     _history: History | None = field(default=None, compare=False)
     _review: Review = field(default=Review(), compare=False)
     _omits_absent = True
+
+    @property
+    def _limiting_names(self) -> list[str]:
+        """The components in `limiting`. A system of one component has none to single out."""
+        names = [name for limit in self.limiting for name in limit.components]
+        return names if len(self.components) > 1 else []

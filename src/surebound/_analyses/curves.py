@@ -19,7 +19,7 @@ from surebound._proof.problem import Problem
 CONFIDENCES = (0.8, 0.95, 0.5, 0.99, 0.9, 0.7, 0.6)
 # Lengths of mission, in lives.
 _LENGTHS = (0.5, 1.5, 0.25, 0.75, 1.25, 1.75, 2, 0.1, 0.375, 0.625, 0.875, 1.125, 1.375)
-_FEW_LENGTHS = 5  # Where each bound is slow.
+_FEW_LENGTHS = 5  # Only so many are added where the search for the life left points of its own.
 
 
 @dataclass(frozen=True)

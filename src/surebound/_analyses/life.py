@@ -99,7 +99,8 @@ def life(
     deadline = Deadline(checks.positive(time_limit, "time_limit"))
     study = overridden(study, reliability, confidence, mission_time, common_cause)
     given, study = study, for_any_mission(study)
-    # A fault tree that was read for another mission has only its failure rates to offer.
+    # The probabilities of a fault tree's common-cause events hold only for the mission time with
+    # which it was loaded. For any other, the method gets the study that has rates in their place.
     is_as_read = given._origin.mission_time in (None, given.mission_time)
     chosen = method_for(given if is_as_read else study, method, among=PLANNING_METHODS)
     with located(file=study._origin.file):
@@ -116,14 +117,14 @@ def life(
                 limiting = limits(chosen.without_floor(), problem, required, deadline)
         claim = with_curve(chosen, claim, deadline)
     claim = claim.assuming(*checked.assumptions)
-    is_firm = claim.guarantee != "assumed" and not claim.rests_on("fit")
+    holds_its_confidence = claim.guarantee != "assumed" and not claim.rests_on("fit")
     return Life(
         title=study.title,
         method=chosen.name,
         guarantee=claim.guarantee,
         life=claim.figure,
         proved_life=claim.figure if claim.guarantee == "proved" else None,
-        proved_confidence=claim.confidence if is_firm else None,
+        proved_confidence=claim.confidence if holds_its_confidence else None,
         reliability=study.reliability,
         confidence=study.confidence,
         mission_time=study.mission_time,
@@ -134,7 +135,7 @@ def life(
             *study_warnings(study),
             *_unused(study, claim),
             *checked.warnings,
-            *chosen.misuse(),
+            *chosen.testing_on_warnings(),
             *claim.warnings,
             *cautions,
         ),

@@ -116,9 +116,8 @@ def _gains(problem: Problem, known: float) -> list[tuple[Rows, float]]:
     worthwhile = [
         i for i in np.argsort(-gains, kind="stable") if gains[i] > max(gains.max() / 4, 1e-3)
     ]
-    return [(np.array([row]), float(gains[i])) for i in worthwhile for row in kinds[i]][
-        :_MOST_NAMED
-    ]
+    named = [(np.array([row]), float(gains[i])) for i in worthwhile for row in kinds[i]]
+    return named[:_MOST_NAMED]
 
 
 def _part_labels(problem: Problem) -> Rows:

@@ -14,9 +14,9 @@ from surebound._proof.problem import Problem
 
 
 def stated_values(method: Method) -> Iterator[Assumption]:
-    """Those that can matter to an estimate."""
-    study, system = method.study, method.system
-    parts = {name: study.components[name] for name in compress(system.components, system.relevant)}
+    """The stated values that a bound rests on. An exact probability lists none."""
+    study = method.study
+    parts = {name: study.components[name] for name in method.system.relevant_names}
     known = {name: part for name, part in parts.items() if isinstance(part, Known)}
     timed = {name: part for name, part in parts.items() if isinstance(part, TimeOnTest)}
     kinds = {
@@ -32,7 +32,7 @@ def stated_values(method: Method) -> Iterator[Assumption]:
 
 
 def stated_note(claim: Claim) -> str:
-    """The sentence that names them, or nothing."""
+    """The sentence that names a claim's stated values, or nothing if it rests on none."""
     values = "; ".join(claim.rests_on("stated"))
     return f"This rests on stated values, which are taken as exact: {values}." if values else ""
 

@@ -1,7 +1,6 @@
 """What a range of shapes, a rising rate or a fit changes in an assessment, besides its sizes."""
 
 import math
-from itertools import compress
 from typing import Any
 
 from surebound._model.errors import NotApplicableError
@@ -18,7 +17,7 @@ def uncertain_shapes(study: Study, problem: Problem) -> dict[str, TimeOnTest]:
 
 
 def _timed(study: Study, problem: Problem) -> list[tuple[str, TimeOnTest]]:
-    names = compress(problem.system.components, problem.system.relevant)
+    names = problem.system.relevant_names
     return [(n, part) for n in names if isinstance(part := study.components[n], TimeOnTest)]
 
 

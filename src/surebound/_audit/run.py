@@ -22,7 +22,8 @@ from surebound._model.study import Study, listed, overridden, study_notes, study
 from surebound._proof.problem import Problem
 
 _MOST_ROUNDS = 10
-_PLANNED = [name for name, traits in METHODS.items() if traits.proves]  # Plans are judged by these.
+# The methods whose plans an audit can play over several rounds.
+_PLAYED_IN_ROUNDS = [name for name, traits in METHODS.items() if traits.proves]
 
 
 def audit(
@@ -71,7 +72,7 @@ def audit(
     names = list(METHODS) if method is None else [checks.choice(method, "method", METHODS)]
     if rounds is not None:
         rounds = _checked_rounds(rounds, method)
-        names = [name for name in names if name in _PLANNED]
+        names = [name for name in names if name in _PLAYED_IN_ROUNDS]
     seed = checks.count(seed, "seed")
     check_prior(prior, names)
     if executor is not None and not hasattr(executor, "submit"):
@@ -105,7 +106,7 @@ def _checked_rounds(rounds: object, method: str | None) -> int:
     count = checks.count(rounds, "rounds", least=1)
     if count > _MOST_ROUNDS:
         raise InputError(f"{count:,} is too many", f"Give {_MOST_ROUNDS} at most.", "rounds")
-    if method not in (None, *_PLANNED):
+    if method not in (None, *_PLAYED_IN_ROUNDS):
         remedy = "Choose exact or sequential, or leave the method out."
         raise InputError(f"rounds cannot be played by the {method} method", remedy, "rounds")
     return count
@@ -146,7 +147,7 @@ def _refusals(methods: list[Method], chosen: str | None) -> dict[str, str]:
         except NotApplicableError as error:
             if method.name == chosen:
                 raise
-            reasons[method.name] = f"{error.problem}."
+            reasons[method.name] = error.problem + "."
     return reasons
 
 

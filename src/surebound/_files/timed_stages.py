@@ -20,8 +20,9 @@ from surebound._files.tables.sheet import is_number, text_of
 from surebound._files.tables.table import DataTable, blank
 from surebound._files.tables.times import Times
 from surebound._files.tables.vocabulary import FAIL, FOUND, HEADINGS, STARTED
-from surebound._model.errors import InputError, counted, shown
+from surebound._model.errors import InputError, shown
 from surebound._model.notice import Notice, Setting, column_for
+from surebound._model.numbers import counted
 from surebound._model.origin import Origin, Source
 from surebound._model.stages import TimedStages
 

@@ -17,7 +17,7 @@ from surebound._methods.series import copies_in_series, proved_if_failure_free
 from surebound._model.progress import Deadline
 from surebound._proof.arrays import Floats
 from surebound._proof.distributions import binomial_hazard
-from surebound._proof.problem import Problem
+from surebound._proof.problem import OUTERMOST, Problem
 
 
 class LindstromMadden(Method):
@@ -51,5 +51,6 @@ def _one_item(problem: Problem, outcomes: Floats) -> tuple[float, Floats]:
     copies = copies_in_series(problem, "lindstrom-madden")
     tested = copies > 0
     trials = float(np.min(problem.size[tested] / copies[tested]))
-    hazard = (copies[tested, None] * likeliest_hazards(problem, outcomes[:-1])[tested]).sum(axis=0)
-    return trials + problem.whole.size, trials * (0.0 - np.expm1(-hazard)) + outcomes[-1]
+    likeliest = likeliest_hazards(problem, outcomes[:OUTERMOST])
+    hazard = (copies[tested, None] * likeliest[tested]).sum(axis=0)
+    return trials + problem.whole.size, trials * (0.0 - np.expm1(-hazard)) + outcomes[OUTERMOST]

@@ -65,7 +65,7 @@ class Method(ABC):
     @cached_property
     def is_estimate(self) -> bool:
         """False where every reliability that matters is stated."""
-        names = np.array(self.system.components, dtype=object)[self.system.relevant]
+        names = self.system.relevant_names
         return not all(isinstance(self.study.components[name], Known) for name in names)
 
     @cached_property
@@ -94,7 +94,7 @@ class Method(ABC):
     @cached_property
     def with_proof(self) -> "Method":
         """This method if it holds its confidence, and otherwise the exact one."""
-        given = vars(self).get("problem")
+        given = vars(self).get("problem")  # A life may have no mission, and so no problem.
         return self if self.traits.proves else method_for(self.study, FOR_FIXED_TESTS, given)
 
     def for_study(self, study: Study) -> Self:
@@ -153,12 +153,15 @@ class Method(ABC):
         """The method's own lower bound, with no floor and no regard to `variants`."""
 
     def plain_upper_bound(self, aim: Aim, deadline: Deadline) -> Bound:
+        """`upper_bound` with no floor. A method that is `two_sided` supplies it."""
         raise NotImplementedError
 
     def plain_life(self, required: float, deadline: Deadline) -> LifeBound:
+        """`life` for this variant alone, with no floor. A method that `plans` supplies it."""
         raise NotImplementedError
 
     def plain_bound_at(self, length: float, deadline: Deadline) -> Bound:
+        """`bound_at` for this variant alone. A method that `proves` supplies it."""
         raise NotImplementedError
 
     def hazards(self, outcomes: Floats) -> Floats:
@@ -205,7 +208,7 @@ class Method(ABC):
         """Warnings about the use of this method on these results."""
         return []
 
-    def misuse(self) -> list[str]:
+    def testing_on_warnings(self) -> list[str]:
         """A warning if the study declares testing on, and this method needs fixed sizes."""
         if not self.study.sequential or self.traits.testing_on or not self.is_estimate:
             return []
@@ -217,7 +220,7 @@ class Method(ABC):
 
     def unused_keys(self) -> Iterator[str]:
         """A note for each key that the study gives, and that only another method reads."""
-        parts = {name: self.study.components[name] for name in self.system.components}
+        parts = {name: self.study.components[name] for name in self.study._logic.components}
         for other, traits in METHODS.items():
             names = [name for name, part in parts.items() if getattr(part, traits.key, None)]
             if names and other != self.name:
@@ -249,7 +252,7 @@ def _lowest(own: Bound, other: Bound | None = None) -> Bound:
 
 
 def _shortest(own: LifeBound, other: LifeBound | None = None) -> LifeBound:
-    """The same for lives."""
+    """The shorter of the lives with and without common causes. The first keeps its guarantee."""
     if other is None:
         return own
     if (other.searched or other.figure) * _NOTICEABLY < (own.searched or own.figure):

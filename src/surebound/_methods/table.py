@@ -27,7 +27,7 @@ class Traits:
         testing_on: Whether it still holds if the amount of testing depends on the results.
         formula: Whether it takes thousands of outcomes at once.
         two_sided: Whether it has an upper bound too.
-        plans: Whether it gives a life and a plan too.
+        plans: Whether `life` and `plan` can use it.
         key: A key of the components that only this method reads.
     """
 
@@ -59,6 +59,13 @@ PLANNING_METHODS = tuple(name for name, traits in METHODS.items() if traits.plan
 STAGES = ("development", "production")
 
 
+def method_name(study: Study, name: str | None, among: Collection[str] = METHODS) -> str:
+    """The checked name of a method. With none given, that of the study's own verdict."""
+    if name is None:
+        return FOR_TESTING_ON if study.sequential else FOR_FIXED_TESTS
+    return checks.choice(name, "method", among)
+
+
 def method_for(
     study: Study,
     name: str | None = None,
@@ -67,9 +74,8 @@ def method_for(
     prior: str | None = None,
     among: Collection[str] = METHODS,
 ) -> Method:
-    """The method of this name for a study. With no name, the one that gives its verdict."""
-    if name is None:
-        name = FOR_TESTING_ON if study.sequential else FOR_FIXED_TESTS
-    module, _, kind = METHODS[checks.choice(name, "method", among)].home.rpartition(".")
+    """The method that `method_name` chooses, set up for a study."""
+    name = method_name(study, name, among)
+    module, _, kind = METHODS[name].home.rpartition(".")
     made: type[Method] = getattr(import_module(f"surebound._methods.{module}"), kind)
     return made(name, study, problem, prior)

@@ -13,7 +13,7 @@ from surebound._methods.series import copies_in_series, proved_if_failure_free
 from surebound._model.progress import Deadline
 from surebound._proof.arrays import Floats
 from surebound._proof.distributions import hazard_limit
-from surebound._proof.problem import Problem
+from surebound._proof.problem import OUTERMOST, Problem
 
 
 class WeakestLink(Method):
@@ -49,10 +49,10 @@ class WeakestLink(Method):
 
 def _element_hazards(problem: Problem, outcomes: Floats) -> Floats:
     copies = copies_in_series(problem, "weakest-link")
-    elements = np.zeros_like(outcomes[:-1], dtype=float)
+    elements = np.zeros_like(outcomes[:OUTERMOST], dtype=float)
     for row in np.flatnonzero(copies):
         size = problem.size[row] + copies[row] * problem.whole.size
-        distinct, index = np.unique(outcomes[row] + outcomes[-1], return_inverse=True)
+        distinct, index = np.unique(outcomes[row] + outcomes[OUTERMOST], return_inverse=True)
         limits = [hazard_limit(size, m, problem.timed[row], problem.alpha) for m in distinct]
         elements[row] = copies[row] * np.array(limits)[index]
     return elements

@@ -1,11 +1,10 @@
 """A figure, how it was got, and what it rests on. This is the only file that decides a label."""
 
 from dataclasses import dataclass, replace
-from typing import Literal, NamedTuple, Self
+from typing import Literal, NamedTuple, Self, get_args
 
-# From the strongest to the weakest.
+# From the strongest to the weakest, an order that `weakest` relies on.
 Guarantee = Literal["proved", "searched", "approximate", "assumed"]
-_ORDER: tuple[Guarantee, ...] = ("proved", "searched", "approximate", "assumed")
 
 Derivation = Literal["proof", "search", "approximation", "posterior"]
 _BY_DERIVATION: dict[Derivation, Guarantee] = {
@@ -74,4 +73,4 @@ class Claim:
 
 def weakest(*guarantees: Guarantee) -> Guarantee:
     """The label of several figures that are given together."""
-    return max(guarantees, key=_ORDER.index)
+    return max(guarantees, key=get_args(Guarantee).index)

@@ -68,11 +68,6 @@ def shown(value: object) -> str:
     return text if len(text) <= 80 else f"{text[:77]}..."
 
 
-def counted(count: int, noun: str) -> str:
-    """A count with its noun: 1 row, 2,844 rows."""
-    return f"{count:,} {noun}{'' if count == 1 else 's'}"
-
-
 def suggestion(word: object, choices: Iterable[str], most: int = 15, otherwise: str = "") -> str:
     """The remedy for an unknown key or name: the nearest choice, else `otherwise`, else a list."""
     from difflib import get_close_matches

@@ -8,7 +8,7 @@ from surebound._model.notice import Notice, Setting
 from surebound._planning.fixed import Trials
 from surebound._proof.rounding import within
 
-_NEGLIGIBLE = 1e-9  # Of α.
+_NEGLIGIBLE = 1e-9  # The sum of risks stops once what remains is less than this share of α.
 
 
 def floor_warning(

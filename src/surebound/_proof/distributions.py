@@ -86,7 +86,7 @@ class Count:
 
     def mean(self, hazard: float) -> float:
         """The expected count."""
-        return self.size * (min(hazard, DEAD) if self.timed else -math.expm1(-hazard))
+        return float(mean_count(self.size, self.timed, min(hazard, DEAD)))
 
 
 def at_most(
@@ -118,7 +118,7 @@ def masses(counts: int, size: Floats | float, timed: bool, hazards: Floats | flo
     return np.asarray(np.exp(logs - passes * hazards))
 
 
-def mean_count(size: Floats | float, timed: ArrayLike, hazards: Floats) -> Floats:
+def mean_count(size: Floats | float, timed: ArrayLike, hazards: Floats | float) -> Floats:
     """The expected count, for arguments that broadcast together."""
     return size * np.where(timed, hazards, -np.expm1(-hazards))
 

@@ -160,12 +160,6 @@ def spanning(missions: Missions, shortest: float, longest: float) -> Question:
     best = np.where(kept, at_longest, best)
     counts = tuple(map(ranked_as, truth.axes.tolist(), truth.counts))
     # Ties are judged on the whole score, which is no more than at the longest.
-    threshold = (
-        float(hazard(best))
-        + budget
-        + 2
-        * tie(longer.system)
-        * truth.threshold
-        * (longest / shortest if shortest and divided else 1)
-    )
+    stretch = longest / shortest if shortest and divided else 1
+    threshold = float(hazard(best)) + budget + 2 * tie(longer.system) * truth.threshold * stretch
     return replace(truth, counts=counts, ranked_rest=best, threshold=threshold, none_failed=False)

@@ -76,7 +76,7 @@ class Problem:
 
     @property
     def size(self) -> Floats:
-        """The components' rows of `evidence.size`. `failures` and `timed` are the like."""
+        """The components' rows of `evidence.size`, without the outermost node's."""
         return self.evidence.size[:OUTERMOST]
 
     @property
@@ -104,7 +104,7 @@ class Problem:
 
     @property
     def uncertain(self) -> Flags:
-        """Those of them that can matter."""
+        """The components under test that can matter."""
         return self.under_test & self.system.relevant
 
     @property
@@ -114,7 +114,7 @@ class Problem:
 
     @property
     def has_failures(self) -> bool:
-        """Whether any of those has failed."""
+        """Whether any `relevant` node has a failure."""
         return bool(self.evidence.failures[self.relevant].any())
 
     @property
@@ -124,7 +124,7 @@ class Problem:
 
     @cached_property
     def stated_hazard(self) -> float:
-        """The system's hazard in that state. No state has less."""
+        """The system's hazard in the `perfect` state. No state has less."""
         return float(self.system.hazard(self.perfect))
 
     def at_nodes(self, states: Floats) -> Floats:

@@ -215,7 +215,7 @@ class Question:
 
     @cached_property
     def dead_hazard(self) -> float:
-        """The same with every axis dead."""
+        """The system's hazard with every axis dead."""
         return float(self.hazard(np.full(len(self.axes), np.inf)))
 
     @cached_property

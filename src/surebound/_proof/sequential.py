@@ -40,6 +40,11 @@ def budget(failures: Floats, weights: Floats, alpha: float) -> float:
     return checked
 
 
+def discount(failures: Floats, weights: Floats, alpha: float) -> float:
+    """−ln α / Λ: the share of its size that each weighted test keeps in `failure_free`."""
+    return -math.log(alpha) / budget(failures, weights, alpha)
+
+
 def passed(problem: Problem) -> Floats:
     """v: the trials that passed, or the missions on test."""
     size, failures, timed = problem.evidence
@@ -52,8 +57,7 @@ def failure_free(problem: Problem, weights: Floats) -> Problem:
     Both sides of Σ r·v·θ ≤ Λ are scaled until the right one is −ln α. The sizes are then no whole
     numbers, so every count is taken as Poisson.
     """
-    scale = -math.log(problem.alpha) / budget(problem.evidence.failures, weights, problem.alpha)
-    sizes = weights * passed(problem) * scale
+    sizes = weights * passed(problem) * discount(problem.evidence.failures, weights, problem.alpha)
     return problem.without_failures().with_evidence(
         size=sizes, timed=np.append(problem.under_test, True)
     )

@@ -1,11 +1,11 @@
 """What a reader must accept before signing. Only those that the answer rests on are listed."""
 
 from surebound._analyses.diagnostics.review import Review, sentence
+from surebound._model import numbers
 from surebound._model.evidence import Known, TimeOnTest, log_of
 from surebound._model.programme import Programme
 from surebound._model.study import Study, listed, listed_causes
 from surebound._model.wear import FIT, RISING
-from surebound._views import numbers
 
 _FIXED_SIZES = (
     "The amount of testing was fixed before the results were seen, and no result was left out. "

@@ -1,9 +1,9 @@
 """What the report says of a common cause in redundant copies."""
 
+from surebound._model import numbers
 from surebound._model.study import listed, listed_causes
 from surebound._report.findings import Findings
 from surebound._report.page import Block, Page, notice, small
-from surebound._views import numbers
 from surebound._views.figures.common_cause import bound_against_beta
 
 _MEANING = (

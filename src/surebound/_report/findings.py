@@ -12,6 +12,7 @@ from surebound._analyses.curves import ConfidenceCurve, confidence_curve
 from surebound._analyses.history import Course
 from surebound._analyses.life import Life, life
 from surebound._methods.table import METHODS
+from surebound._model import numbers
 from surebound._model.errors import InputError
 from surebound._model.evidence import TimeOnTest
 from surebound._model.notice import Setting, aside
@@ -25,7 +26,6 @@ from surebound._model.study import (
 )
 from surebound._planning.plan import Plan, plan
 from surebound._planning.programme import ProgrammePlan, programme
-from surebound._views import numbers
 from surebound._views.life import claimed
 
 T = TypeVar("T")

@@ -4,6 +4,7 @@ from collections.abc import Mapping
 from copy import copy
 from pathlib import PurePath
 
+from surebound._model import numbers
 from surebound._model.frozen import settle
 from surebound._planning.programme import ProgrammePlan
 from surebound._report.assumptions import programme_assumptions
@@ -19,7 +20,6 @@ from surebound._report.page import (
     templated,
     verdict,
 )
-from surebound._views import numbers
 from surebound._views import programme as words
 from surebound._views.figures.programme import growth
 from surebound._views.study import log_table, matrix, types_table

@@ -1,11 +1,11 @@
 """What a report adds where testing may go on after a look."""
 
 from surebound._analyses.assessment import Assessment
+from surebound._model import numbers
 from surebound._model.evidence import PassFail
 from surebound._model.study import Study, as_declared
 from surebound._report.findings import Findings
 from surebound._report.page import Block, Page, notice, small
-from surebound._views import numbers
 from surebound._views.figures import history
 from surebound._views.summary import Table
 

@@ -10,6 +10,7 @@ from pathlib import PurePath
 from surebound._analyses.assessment import Assessment
 from surebound._analyses.life import Life
 from surebound._methods.table import METHODS
+from surebound._model import numbers
 from surebound._model.evidence import TimeOnTest
 from surebound._model.study import Study
 from surebound._report import common_cause, sequential
@@ -29,7 +30,7 @@ from surebound._report.page import (
 from surebound._report.study_verdict import life_basis, verdict_box
 from surebound._report.wear import probability_plots
 from surebound._views import assessment as words
-from surebound._views import components, numbers
+from surebound._views import components
 from surebound._views.claim import LABELS, provided
 from surebound._views.diagram import NARROW, WIDE, block_diagram, drawable
 from surebound._views.evidence import evidence_lines
@@ -143,9 +144,7 @@ def _remark(found: Findings, part: str) -> Block:
 
 
 def _limiting(assessment: Assessment | None) -> set[str]:
-    if assessment is None or len(assessment.components) == 1:
-        return set()
-    return {name for limit in assessment.limiting for name in limit.components}
+    return set(assessment._limiting_names if assessment else ())
 
 
 def _system(study: Study, assessment: Assessment | None) -> list[Block]:

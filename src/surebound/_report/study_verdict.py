@@ -1,17 +1,14 @@
 """The top of a study's report: the verdict, and what it guarantees, in plain words."""
 
-import math
-
 from surebound._analyses.assessment import Assessment
 from surebound._analyses.life import Life
 from surebound._analyses.stated import stated_note
 from surebound._methods.table import METHODS
-from surebound._model import checks
+from surebound._model import checks, numbers
 from surebound._report import page
 from surebound._report.page import Block, Tone
 from surebound._views import assessment as words
 from surebound._views import life as life_words
-from surebound._views import numbers
 from surebound._views.claim import qualifier
 from surebound._views.limits import ceiling_note
 
@@ -41,7 +38,7 @@ def _qualifier(result: Assessment | Life) -> str:
 def _assessment_box(result: Assessment, common_cause: str) -> Block:
     figures = {"Reliability" if result._certain else "Reliability at least": words.claim(result)}
     if result._certain:
-        figures["Probability of failure"] = numbers.up(-math.expm1(-result._claim.figure), 6)
+        figures["Probability of failure"] = numbers.up(result._claim.unreliability, 6)
     elif fails := numbers.failure_probability(result._claim.figure):
         figures["Failure probability at most"] = fails
     if result.reliability is not None:

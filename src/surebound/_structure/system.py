@@ -4,6 +4,7 @@ import math
 from collections import Counter
 from collections.abc import Iterator, Mapping, Sequence
 from functools import cached_property
+from itertools import compress
 
 import numpy as np
 from numpy.typing import NDArray
@@ -42,6 +43,11 @@ class System:
     def relevant(self) -> NDArray[np.bool_]:
         """For each component, whether it can matter."""
         return self._expansion.reaching(self._circuit.used)
+
+    @property
+    def relevant_names(self) -> list[str]:
+        """The names of the components that can matter."""
+        return list(compress(self.components, self.relevant))
 
     @cached_property
     def units(self) -> NDArray[np.intp]:

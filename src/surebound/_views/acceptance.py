@@ -3,8 +3,7 @@
 from collections.abc import Mapping
 
 from surebound._audit.records import Acceptance, Audit
-from surebound._model import checks
-from surebound._views import numbers
+from surebound._model import checks, numbers
 from surebound._views.summary import Table
 
 # With fewer campaigns, a standard error is too rough to condemn a method by, or to clear it.

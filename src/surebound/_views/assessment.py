@@ -6,9 +6,9 @@ from decimal import ROUND_FLOOR, Decimal
 
 from surebound._analyses.assessment import Assessment
 from surebound._methods.table import METHODS
+from surebound._model import numbers
 from surebound._model.notice import Notice, Setting, aside, joined
 from surebound._model.study import listed
-from surebound._views import numbers
 from surebound._views.claim import LABELS, caveats, label, provided, qualifier, summary
 from surebound._views.components import component_tables, mtbf_tables, posterior_tables
 from surebound._views.importance import importance_parts
@@ -59,12 +59,11 @@ def _mtbf_summary(result: Assessment, mtbf: float) -> Summary:
         "claim that a unit lasts so long. For a reliability, give {}.",
         Setting("mission_time"),
     )
-    names = [name for limit in result.limiting for name in limit.components]
-    is_limited = names and len(result.components) > 1
+    limiting = result._limiting_names
     parts = [
         _about(result),
         *mtbf_tables(result),
-        f"Holding the bound down: {listed(names)}." if is_limited else "",
+        f"Holding the bound down: {listed(limiting)}." if limiting else "",
         meaning,
         "" if result._certain else basis(result),
     ]
@@ -73,7 +72,7 @@ def _mtbf_summary(result: Assessment, mtbf: float) -> Summary:
 
 def claim(result: Assessment) -> str:
     """The deciding bound rounded down, with the digits to show its side of the requirement."""
-    value, gap = math.exp(-result._claim.figure), -math.expm1(-result._claim.figure)
+    value, gap = result._claim.reliability, result._claim.unreliability
     text = numbers.bound(value, gap)
     if result.reliability is None or value < result.reliability or " " in text:
         return text
@@ -133,7 +132,7 @@ def _production_headline(result: Assessment) -> str:
 
 def _probability_headline(result: Assessment) -> str:
     opening = {True: "Met: the", False: "Not met: the", None: "The"}
-    fails = numbers.up(-math.expm1(-result._claim.figure), 6)
+    fails = numbers.up(result._claim.unreliability, 6)
     values = f"probability of failure is {fails} and the reliability {claim(result)} (exact)"
     return f"{opening[result.met]} {values}{_required(result)}."
 
@@ -158,7 +157,7 @@ def undecided_note(result: Assessment) -> str:
     """A proved bound has a warning of its own for this."""
     if result.met is not False or result.reliability is None or result.stage == "production":
         return ""
-    if math.exp(-result._claim.figure) < result.reliability:
+    if result._claim.reliability < result.reliability:
         return ""
     return (
         "The bound found reaches the requirement, but the search ran out of time, so it counts as "

@@ -5,7 +5,8 @@ from collections.abc import Mapping
 
 from surebound._audit.records import Audit
 from surebound._methods.coverage.records import Coverage
-from surebound._views import acceptance, numbers
+from surebound._model import numbers
+from surebound._views import acceptance
 from surebound._views.assessment import left_out
 from surebound._views.summary import Summary, Table
 

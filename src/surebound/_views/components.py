@@ -5,9 +5,9 @@ from collections.abc import Mapping
 from surebound._analyses.assessment import Assessment
 from surebound._analyses.components import ComponentResult
 from surebound._methods.posterior.records import Distribution
+from surebound._model import numbers
 from surebound._model.notice import Notice, Setting
 from surebound._model.wear import RISING
-from surebound._views import numbers
 from surebound._views.summary import Table
 
 MOST_ROWS = 20
@@ -74,7 +74,7 @@ def _folded(result: Assessment) -> tuple[Mapping[str, ComponentResult], str]:
     components = result.components
     if len(components) <= MOST_ROWS:
         return components, ""
-    limiting = [name for limit in result.limiting for name in limit.components]
+    limiting = result._limiting_names
     weakest = sorted(
         components, key=lambda n: (not components[n]._relevant, -components[n]._unreliability_bound)
     )

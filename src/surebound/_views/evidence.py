@@ -1,8 +1,8 @@
 """A component's evidence as the study gives it, in a few words."""
 
+from surebound._model import numbers
 from surebound._model.evidence import Component, Known, PassFail
 from surebound._model.wear import FIT, Shape
-from surebound._views import numbers
 
 
 def evidence_lines(component: Component) -> list[str]:

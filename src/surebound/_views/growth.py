@@ -1,8 +1,8 @@
 """The words for growth curves and their floor."""
 
+from surebound._model import numbers
 from surebound._model.notice import Notice, Setting, joined
 from surebound._planning.growth import Growth, LloydLipow, Stage, TimedStage
-from surebound._views import numbers
 from surebound._views.summary import Summary, Table
 
 

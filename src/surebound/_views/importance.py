@@ -5,9 +5,9 @@ from collections.abc import Iterator, Mapping
 
 from surebound._analyses.assessment import Assessment
 from surebound._analyses.importance import Importance
+from surebound._model import numbers
 from surebound._model.notice import Notice, Setting
 from surebound._model.study import listed
-from surebound._views import numbers
 from surebound._views.components import MOST_ROWS
 from surebound._views.summary import Table
 

@@ -3,9 +3,9 @@
 import math
 
 from surebound._analyses.life import Life
+from surebound._model import numbers
 from surebound._model.notice import joined
 from surebound._model.study import listed
-from surebound._views import numbers
 from surebound._views.claim import caveats, label, provided, summary
 from surebound._views.summary import Summary
 

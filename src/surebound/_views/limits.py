@@ -4,8 +4,8 @@ import math
 from decimal import ROUND_CEILING, Decimal
 
 from surebound._analyses.assessment import Assessment, Limit
+from surebound._model import numbers
 from surebound._model.study import listed
-from surebound._views import numbers
 from surebound._views.summary import Table
 
 

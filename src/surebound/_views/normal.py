@@ -2,8 +2,8 @@
 
 from surebound._analyses.assessment import Assessment
 from surebound._methods.normal import Spread
+from surebound._model import numbers
 from surebound._model.notice import Notice, Setting
-from surebound._views import numbers
 from surebound._views.components import MOST_ROWS, results
 from surebound._views.summary import Table
 

@@ -4,10 +4,10 @@ import math
 from itertools import compress
 
 from surebound._methods.table import FOR_FIXED_TESTS, METHODS
+from surebound._model import numbers
 from surebound._model.notice import Notice, Setting, aside, joined
 from surebound._model.study import listed
 from surebound._planning.plan.result import Line, Plan
-from surebound._views import numbers
 from surebound._views.claim import provided, qualifier, summary
 from surebound._views.summary import Summary, Table
 

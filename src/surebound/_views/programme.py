@@ -4,11 +4,11 @@ import math
 from collections.abc import Iterator, Sequence
 
 from surebound._model.notice import Notice, Setting, aside, joined
+from surebound._model.numbers import bound, counted, percent, plain, up
 from surebound._model.programme import logged_runs
 from surebound._model.study import listed
 from surebound._planning.programme.pairs import PairResult
 from surebound._planning.programme.result import ProgrammePlan, Variation
-from surebound._views.numbers import bound, counted, percent, plain, up
 from surebound._views.summary import Summary, Table
 
 _MOST_PAIR_JUDGEMENTS = 20

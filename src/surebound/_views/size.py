@@ -1,8 +1,8 @@
 """The words for a test of one item."""
 
+from surebound._model import numbers
 from surebound._model.notice import Notice, Setting
 from surebound._planning.size import Sizing
-from surebound._views import numbers
 from surebound._views.summary import Summary, Table
 
 

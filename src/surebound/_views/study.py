@@ -3,10 +3,10 @@
 from collections import Counter
 from collections.abc import Mapping
 
+from surebound._model import numbers
 from surebound._model.logic import Node
 from surebound._model.programme import Programme, TestType, parameter_names
 from surebound._model.study import Study, listed
-from surebound._views import numbers
 from surebound._views.diagram import block_diagram, drawable
 from surebound._views.evidence import evidence_lines
 from surebound._views.summary import Summary, Table

@@ -12,6 +12,7 @@ import surebound
 from surebound._analyses.assess import assess
 from surebound._analyses.assessment import Assessment
 from surebound._analyses.life import life as find_life
+from surebound._model import numbers
 from surebound._model.programme import OBJECTIVES, RULES, Programme
 from surebound._model.progress import DEFAULT_TIME_LIMIT, Deadline
 from surebound._model.result import Plottable, Result
@@ -22,7 +23,7 @@ from surebound._report import programme_page
 from surebound._report.findings import gather_programme
 from surebound._report.report import report as make_report
 from surebound._report.study_verdict import standing
-from surebound._views import components, numbers
+from surebound._views import components
 from surebound._views.assessment import claim
 from surebound._views.figures import canvas
 from surebound._views.plan import chance
@@ -110,13 +111,12 @@ def _assessed(result: Assessment) -> Answer:
     else:
         title, bounds = "MTBF", {}
         figure = numbers.down(result.mtbf_bound) if math.isfinite(result.mtbf_bound) else ""
-    limiting = [name for limit in result.limiting for name in limit.components if len(parts) > 1]
     return replace(
         _answer(result),
         tone=tone,
         title=title,
         figure=figure,
-        limiting=frozenset(limiting),
+        limiting=frozenset(result._limiting_names),
         bounds=bounds,
     )
 

@@ -14,8 +14,8 @@ from surebound._methods.aim import Aim
 from surebound._methods.exact import proving
 from surebound._methods.exact.lower import lower_bound
 from surebound._model import progress
+from surebound._model.numbers import bound as printed
 from surebound._proof.problem import Problem
-from surebound._views.numbers import bound as printed
 
 DRAWS = 20_000
 ONE_FAILURE = [(0, n) for n in range(50, 71, 2)] + [(1, 100)]

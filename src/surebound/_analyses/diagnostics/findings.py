@@ -7,9 +7,10 @@ import numpy as np
 
 from surebound._analyses.diagnostics.homogeneity import Difference, difference
 from surebound._analyses.diagnostics.shape import shape_test
-from surebound._model.errors import counted, shown
+from surebound._model.errors import shown
 from surebound._model.evidence import PassFail, TimeOnTest, ages_of, log_of
 from surebound._model.log import Groups
+from surebound._model.numbers import counted
 from surebound._model.wear import FIT, RISING, Shape, shape_limits
 from surebound._proof.arrays import Floats
 from surebound._proof.worth import least_worth, runs_of

@@ -3,7 +3,6 @@
 import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
-from itertools import compress
 
 import numpy as np
 
@@ -86,7 +85,7 @@ def review(
         return outcome if life is None else f"{outcome} for a mission as long as the life"
 
     alarms = [finding for finding in found if finding.is_alarm and is_news(finding)]
-    conditions = {
+    in_doubt = {
         "the failure rate is constant": any(
             alarm.check in ("length", "shape") and alarm.name in unstated for alarm in alarms
         ),
@@ -110,7 +109,7 @@ def review(
                 ]:
                     outcome += f". {_WITH_WEAR}, {outcome_of(worn)}"
             warnings.append(f"{sentence(raised)} {otherwise}, {outcome}. " + _remedy(study, raised))
-    assumptions = [Assumption("doubt", text) for text, holds in conditions.items() if holds]
+    assumptions = [Assumption("doubt", text) for text, doubted in in_doubt.items() if doubted]
     if fitted := [name for name, part in timed.items() if part.shape == FIT]:
         assumptions.append(Assumption("fit", f"the fitted shape of {listed(fitted)}"))
     warnings += wear_warnings(timed, missions, planned or {})
@@ -185,9 +184,8 @@ def _key(name: str) -> str:
 
 
 def _notes(study: Study, problem: Problem, planned: Mapping[str, float]) -> tuple[str, ...]:
-    system = problem.system
     constant, further = [], []
-    for name in compress(system.components, system.relevant):
+    for name in problem.system.relevant_names:
         part = study.components[name]
         if isinstance(part, Known) and part._rate is not None:
             constant.append(name)

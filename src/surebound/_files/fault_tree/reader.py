@@ -25,11 +25,12 @@ from surebound._files.fault_tree.probabilities import (
 )
 from surebound._files.fault_tree.vocabulary import check_known
 from surebound._files.text import StrPath, read_bytes
-from surebound._model.errors import InputError, counted, located, shown, suggestion
+from surebound._model.errors import InputError, located, shown, suggestion
 from surebound._model.evidence import Known
 from surebound._model.frozen import FrozenMap
 from surebound._model.logic import Logic
 from surebound._model.notice import Notice, Setting
+from surebound._model.numbers import counted
 from surebound._model.origin import Source
 from surebound._model.study import listed
 

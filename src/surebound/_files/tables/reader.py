@@ -18,9 +18,10 @@ from surebound._files.tables.shapes import outcome_role
 from surebound._files.tables.sheet import text_of
 from surebound._files.tables.table import DataTable
 from surebound._files.tables.tally import Adder, Tally
-from surebound._model.errors import InputError, counted, located, shown
+from surebound._model.errors import InputError, located, shown
 from surebound._model.log import Log
 from surebound._model.notice import Notice, column_for
+from surebound._model.numbers import counted
 from surebound._model.origin import Source
 from surebound._model.study import listed
 

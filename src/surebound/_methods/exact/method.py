@@ -15,7 +15,9 @@ from surebound._proof.life import LifeQuestions
 from surebound._proof.missions import Missions
 from surebound._proof.problem import Problem
 
-_SECONDS_TO_CHOOSE = 10.0  # For a search with no failures, which seldom takes a tenth of a second.
+# The search that chooses a life's ranking has its own clock, because the time that is left of the
+# user's limit depends on the results. Either choice holds the confidence (Lemma 8.1).
+_SECONDS_TO_CHOOSE = 10.0
 
 
 class Exact(Method):

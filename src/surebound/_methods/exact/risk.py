@@ -21,7 +21,7 @@ from surebound._proof.outcomes.listing import EXACT, Effort, list_outcomes
 from surebound._proof.problem import OUTERMOST, Problem
 from surebound._proof.proof import has_tables
 from surebound._proof.question import Question
-from surebound._proof.ranking import score
+from surebound._proof.ranking import observed_score, score
 from surebound._proof.rounding import TIE, within
 
 _EXCESSES = (3, 1, 0.3, 0.1, 0.03, 0.01, 1e-3, 2e-5)  # Of the risks put to the proof, in turn.
@@ -56,7 +56,7 @@ class _Risk:
         self._problem, self._passing = problem, passing
         self._upper, self._deadline = upper, deadline
         self._verdicts: dict[object, bool] = {}
-        self.best = float(score(problem, 0 * problem.outcome)[0])
+        self.best = observed_score(problem.without_failures())
         question = Question.lower(problem, self.best)
         self._has_tables = has_tables(question) and question.ranks_components
         self._large = self._has_tables and len(question.axes) > SURE_AXES
@@ -81,7 +81,7 @@ class _Risk:
             tested = problem.relevant & (problem.evidence.size > 0)
             one_each = np.eye(len(tested))[:, tested]
             scores = score(problem, one_each)
-            second, failed = scores.min(), one_each[:-1, scores.argmin()]
+            second, failed = scores.min(), one_each[:OUTERMOST, scores.argmin()]
             # That component alone at its own limit is a plausible state, and often bad enough.
             limits = own_hazards(problem.with_evidence(failures=failed))
             alone = problem.system.hazard(np.where(problem.under_test & (failed == 0), 0, limits))

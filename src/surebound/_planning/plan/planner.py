@@ -99,7 +99,7 @@ def _result(
     cost = offers.cost(amounts)
     expected = Expectation.of(study, goal.problem)
     passes = passing(goal, amounts, expected, deadline.share(0.3))
-    warnings, risk, top_up = [*found.bound.warnings, *method.misuse()], None, None
+    warnings, risk, top_up = [*found.bound.warnings, *method.testing_on_warnings()], None, None
     if found.cut_short:
         warnings.append("The time limit ended the search. A longer one may find a cheaper plan.")
     if method.floor:

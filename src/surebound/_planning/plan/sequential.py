@@ -4,7 +4,6 @@ Passed tests suffice when Σ r·u·θ ≥ Λ for each state at the requirement. 
 Λ, so the cutting planes for no failures prove the optimum at every round.
 """
 
-import math
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -17,7 +16,7 @@ from surebound._planning.plan.optimality.cutting import Relaxation, cheapest
 from surebound._planning.plan.placement import with_failures
 from surebound._proof.arrays import Floats
 from surebound._proof.problem import Problem
-from surebound._proof.sequential import budget, passed
+from surebound._proof.sequential import discount, passed
 
 
 @dataclass(frozen=True, eq=False)
@@ -67,7 +66,7 @@ class SequentialGoal(Goal):
     def _cheapest(self, further: Floats, spare: Floats, deadline: Deadline) -> Relaxation:
         problem, offers = self.problem, self.offers
         failures = problem.evidence.failures + further
-        scale = -math.log(problem.alpha) / budget(failures, self.method.weights, problem.alpha)
+        scale = discount(failures, self.method.weights, problem.alpha)
         weighted = replace(
             offers,
             in_hand=scale * self.method.weights * passed(problem),

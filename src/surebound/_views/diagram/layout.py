@@ -2,9 +2,9 @@
 
 from collections.abc import Mapping
 
+from surebound._model import numbers
 from surebound._model.evidence import Component
 from surebound._model.logic import Node
-from surebound._views import numbers
 from surebound._views.diagram import network, shapes
 from surebound._views.diagram.outline import Part, joining
 from surebound._views.diagram.shapes import FRAME, LEAST_BOX, Shape

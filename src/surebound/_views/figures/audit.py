@@ -8,8 +8,8 @@ from matplotlib.figure import Figure
 from surebound._audit.records import Acceptance, Audit
 from surebound._methods.coverage.records import Coverage
 from surebound._methods.table import METHODS
-from surebound._model import checks
-from surebound._views import acceptance, numbers
+from surebound._model import checks, numbers
+from surebound._views import acceptance
 from surebound._views.audit import coverage_row
 from surebound._views.figures import canvas, lettering
 from surebound._views.figures.canvas import BLUE, GREY, HIGHLIGHT, POINT, REQUIRED, RUST

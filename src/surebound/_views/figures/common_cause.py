@@ -3,7 +3,7 @@
 from matplotlib.figure import Figure
 
 from surebound._analyses.beta_factor import BetaCurve
-from surebound._views import numbers
+from surebound._model import numbers
 from surebound._views.figures import canvas
 from surebound._views.figures.canvas import BLUE, HIGHLIGHT
 from surebound._views.figures.scales import Scale, amounts

@@ -8,9 +8,9 @@ from matplotlib.figure import Figure
 
 from surebound._analyses.assessment import Assessment
 from surebound._analyses.components import ComponentResult
+from surebound._model import numbers
 from surebound._model.errors import InputError
 from surebound._model.progress import DEFAULT_TIME_LIMIT, Deadline
-from surebound._views import numbers
 from surebound._views.assessment import one_sided
 from surebound._views.figures import canvas, lettering
 from surebound._views.figures.canvas import BLUE, GREY, HIGHLIGHT, INK, POINT, RUST
@@ -42,8 +42,7 @@ def draw(assessment: Assessment) -> Figure:
 def intervals(assessment: Assessment) -> Figure:
     """Each component's own interval, from its lower bound up to 1, the weakest first."""
     components = assessment.components
-    limiting = {name for limit in assessment.limiting for name in limit.components}
-    limiting = limiting if len(components) > 1 else set()
+    limiting = set(assessment._limiting_names)
     names, rest = _chosen_rows(assessment, limiting)
     labels = [lettering.wrapped(n, _NAME_WIDTH, lines=2, bold=n in limiting) for n in names]
     bounds = [_bound(components[name]) for name in names]

@@ -6,8 +6,8 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
+from surebound._model import numbers
 from surebound._planning.growth import Growth, Stage, TimedStage
-from surebound._views import numbers
 from surebound._views.figures import canvas, lettering
 from surebound._views.figures.canvas import BLUE, GREY, INK, PLOT_WIDTH, POINT, RUST
 from surebound._views.figures.lettering import SMALL

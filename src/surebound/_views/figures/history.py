@@ -6,8 +6,8 @@ from matplotlib.figure import Figure
 
 from surebound._analyses.assessment import Assessment
 from surebound._analyses.history import Course
+from surebound._model import numbers
 from surebound._model.study import listed
-from surebound._views import numbers
 from surebound._views.assessment import claim
 from surebound._views.figures import canvas
 from surebound._views.figures.canvas import BLUE, INK, POINT, RUST

@@ -6,7 +6,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from surebound._analyses.life import Life
-from surebound._views import numbers
+from surebound._model import numbers
 from surebound._views.figures import canvas
 from surebound._views.figures.canvas import BLUE, GREY, HIGHLIGHT, RUST
 from surebound._views.figures.scales import Scale, amounts, stated

@@ -6,10 +6,10 @@ from collections.abc import Sequence
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
+from surebound._model import numbers
 from surebound._planning.plan.result import Plan
 from surebound._planning.plan.trade_offs import Points
 from surebound._proof.arrays import Floats
-from surebound._views import numbers
 from surebound._views.figures import canvas
 from surebound._views.figures.canvas import BLUE, HIGHLIGHT, PALE_BLUE
 from surebound._views.figures.scales import Scale, amounts, chance_of_passing

@@ -7,7 +7,7 @@ from scipy import special
 
 from surebound._analyses.assessment import Assessment
 from surebound._methods.posterior.records import Distribution
-from surebound._views import numbers
+from surebound._model import numbers
 from surebound._views.assessment import one_sided
 from surebound._views.figures import canvas, lettering
 from surebound._views.figures.canvas import BLUE, GREY, PALE_BLUE, REQUIRED, RUST

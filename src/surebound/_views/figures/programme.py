@@ -6,9 +6,9 @@ from itertools import groupby
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
+from surebound._model import numbers
 from surebound._planning.programme.growth import Step
 from surebound._planning.programme.result import ProgrammePlan
-from surebound._views import numbers
 from surebound._views.figures import canvas, lettering
 from surebound._views.figures.canvas import BLUE, GREY, INK, POINT, REQUIRED, RULE, RUST, WASH
 from surebound._views.figures.lettering import SMALL

@@ -5,8 +5,8 @@ from typing import Any
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
+from surebound._model import numbers
 from surebound._planning.size import Sizing
-from surebound._views import numbers
 from surebound._views.figures import canvas
 from surebound._views.figures.canvas import BLUE, HIGHLIGHT, PALE_BLUE, PALE_RUST, POINT, RUST
 from surebound._views.figures.scales import Scale, amounts, chance_of_passing, stated

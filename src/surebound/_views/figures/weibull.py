@@ -9,11 +9,10 @@ from matplotlib.figure import Figure
 
 from surebound._analyses.components import ComponentResult
 from surebound._analyses.probability_plot import ProbabilityPlot, has_plot, probability_plot
-from surebound._model import checks
+from surebound._model import checks, numbers
 from surebound._model.errors import InputError
 from surebound._model.evidence import TimeOnTest
 from surebound._model.wear import FIT
-from surebound._views import numbers
 from surebound._views.figures import canvas
 from surebound._views.figures.canvas import BLUE, GREY, INK, PALE_BLUE, POINT, RUST
 from surebound._views.figures.scales import log_amounts

@@ -8,10 +8,10 @@ from html import escape
 from typing import Any
 
 from surebound._files.components import read_components
+from surebound._model import numbers
 from surebound._model.errors import InputError
 from surebound._model.evidence import Component
 from surebound._model.logic import Logic
-from surebound._views import numbers
 from surebound._views.diagram import Diagram, block_diagram, drawable, shapes
 from surebound._views.diagram.layout import Layout
 from surebound._views.diagram.outline import outline

@@ -20,7 +20,7 @@ from surebound._planning.plan.propose.surrogate import Filler, Surrogate, WorstS
 from surebound._planning.plan.propose.trimming import trimmed
 from surebound._proof.arrays import Floats
 from surebound._proof.problem import Problem
-from surebound._proof.ranking import observed_score, score
+from surebound._proof.ranking import observed_score
 
 # The total scores that are scanned, as logits of their share of the required hazard.
 _SCANNED = (-1.0, -0.25, -1.75, 0.5, -2.5, 1.25, -3.5, 2.25, -5.0)
@@ -86,7 +86,7 @@ class Allocation:
         return math.inf if amounts is None else float(self._offers.token_prices @ amounts)
 
     def _excess(self, outcome: Problem) -> float:
-        best = float(score(outcome, 0 * outcome.outcome)[0])
+        best = observed_score(outcome.without_failures())
         if best < math.inf:
             return min((observed_score(outcome) - best) * self._rounding, 1e3)
         return 1e3
