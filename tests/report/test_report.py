@@ -108,6 +108,14 @@ def test_a_life_that_the_curve_contradicts_is_flagged(monkeypatch):
     assert "Claim no life beyond that" in warnings[-1]
 
 
+def test_the_length_at_which_the_curve_dips_is_rounded_down(monkeypatch):
+    monkeypatch.setattr(curves, "_point", lambda *_: Bound(1.0, "search", ""))
+    study = Study({"fan": TimeOnTest(5000, 0)}, reliability=0.9)
+    searched = LifeBound(228.09, "search", "")  # The shortest length on its curve is 22.809.
+    warnings = curves.with_curve(method_for(study), searched, Deadline()).warnings
+    assert "for a mission of 22.8, which" in warnings[-1]
+
+
 def test_a_verdict_that_is_not_proved_says_so_in_its_heading():
     study = pass_fail([(0, 10)], reliability=0.9, floor=0.7)
     found = findings.gather(study, None, Deadline(60))

@@ -10,6 +10,7 @@ from surebound._methods.aim import QUICK
 from surebound._methods.bound import Bound, LifeBound
 from surebound._methods.method import Method
 from surebound._methods.table import method_for
+from surebound._model import numbers
 from surebound._model.claim import Guarantee, weakest
 from surebound._model.progress import Deadline, listening, report_progress
 from surebound._model.study import Study
@@ -68,8 +69,8 @@ def with_curve(method: Method, life: LifeBound, deadline: Deadline) -> LifeBound
     if not dips or life.has_proof:
         return life
     warning = (
-        f"The bound dips below the requirement for a mission of about {min(dips):,.4g}, which the "
-        "search for the life missed. Claim no life beyond that."
+        f"The bound dips below the requirement for a mission of {numbers.down(min(dips))}, which "
+        "the search for the life missed. Claim no life beyond that."
     )
     return replace(life, warnings=(*life.warnings, warning))
 
